@@ -1,0 +1,1 @@
+"""From trajectories to MSD, effective diffusivity and the study's tables."""

@@ -1,0 +1,52 @@
+"""The effective diffusivity, and whether it deserves the name."""
+
+import numpy as np
+
+Window = tuple[float, float]
+DIFFUSIVE_EXPONENTS = (0.9, 1.1)
+AGEING_STANDARD_ERRORS = 3.0
+EXPLORED_ROD_LENGTHS = 10.0
+WINDOW_OVER_RUN_TIME = 5.0
+FEWEST_LAGS = 3
+
+
+def default_window(duration: float, rotation_time: float) -> Window:
+    """From 1% of the run or 10 τ_rot, whichever is later, to five times that; in s."""
+    start = max(duration / 100, 10 * rotation_time)
+    return start, 5 * start
+
+
+def slope(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Of least-squares lines with an intercept, along the first axis of y."""
+    centred = x - x.mean()
+    return np.tensordot(centred / (centred**2).sum(), y, axes=1)
+
+
+def standard_error(values: np.ndarray) -> np.ndarray:
+    """Of the mean along the first axis; NaN for fewer than two values."""
+    if len(values) < 2:
+        return np.full(values.shape[1:], np.nan)
+    return values.std(axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def objections(
+    exponent: float, ageing: np.ndarray, last_msd: float, rod_length: float, run_time: float, window: Window
+) -> list[str]:
+    """Why motion is not diffusive; empty if it is. `ageing` is each agent's late D_eff minus its early one."""
+    reasons = []
+    if is_trapped(last_msd, rod_length):
+        reasons.append(f"trapped: the rms displacement is only {np.sqrt(last_msd):.3g} um")
+    if not DIFFUSIVE_EXPONENTS[0] <= exponent <= DIFFUSIVE_EXPONENTS[1]:
+        reasons.append(f"the MSD grows with exponent {exponent:.2f}")
+    if np.isnan(standard_error(ageing)):
+        reasons.append("too short a run or too few agents to compare its halves")
+    elif abs(ageing.mean()) > AGEING_STANDARD_ERRORS * standard_error(ageing):
+        reasons.append(f"ageing: D_eff changes by {ageing.mean():+.3g} um2/s between the halves")
+    if run_time * WINDOW_OVER_RUN_TIME > window[0] * (1 + 1e-9):
+        reasons.append("the mean run time is not well below the fit window")
+    return reasons
+
+
+def is_trapped(last_msd: float, rod_length: float) -> bool:
+    """Whether the rms displacement at the window's end stays within ten rod lengths."""
+    return bool(last_msd <= (EXPLORED_ROD_LENGTHS * rod_length) ** 2)

@@ -1,0 +1,57 @@
+"""Time-averaged mean-squared displacements, for each agent and axis."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from poreswim.trajectories.h5md import AGENTS_PER_CHUNK, Trajectory
+
+
+def msd_fft(positions: np.ndarray) -> np.ndarray:
+    """⟨(x(t + lag) − x(t))²⟩ over all origins t, for every lag, along the first axis of an even track.
+
+    The square expands into two running sums and an autocorrelation, which the FFT gives in N log N
+    (Kneller et al. 1995). The result has the shape of `positions`.
+    """
+    frames = len(positions)
+    centred = np.ascontiguousarray(np.moveaxis(positions - positions.mean(axis=0), 0, -1))
+    size = min(factor << (-(-2 * frames // factor) - 1).bit_length() for factor in (1, 3, 5))
+    spectrum = np.fft.rfft(centred, size)
+    correlation = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., :frames]
+    squares = centred**2
+    ends = (squares + squares[..., ::-1]).cumsum(axis=-1)[..., ::-1]
+    return np.moveaxis(np.maximum(ends - 2 * correlation, 0) / np.arange(frames, 0, -1), -1, 0)
+
+
+def _msd_of_part(
+    trajectory: Trajectory, track: np.ndarray, bursts: np.ndarray | None, lags: np.ndarray, frames: slice
+) -> np.ndarray:
+    """[lag, agent, axis] from some frames of the track and the bursts among them. NaN where they are too few."""
+    sampling = trajectory.sampling
+    msd = np.full((len(lags), *track.shape[1:]), np.nan)
+    part = track[frames]
+    even = (lags % sampling.stride == 0) & (lags // sampling.stride < len(part))
+    msd[even] = msd_fft(part)[lags[even] // sampling.stride]
+    if bursts is not None:
+        origins = sampling.burst_origins // sampling.stride
+        inside = np.isin(origins, np.arange(len(track))[frames])
+        steps = bursts[inside] - track[origins[inside], None]
+        msd[np.searchsorted(lags, sampling.burst_lags)] = (steps**2).mean(axis=0)
+    return msd
+
+
+def agent_msds(trajectory: Trajectory, lags: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The MSD [lag, agent, axis] in µm² of the whole run and of each half, for a few agents at a time.
+
+    `lags` are in control intervals: the trajectory's own, and any multiples of its stride, in order.
+    """
+    middle = len(trajectory.sampling.track) // 2
+    for first in range(0, trajectory.simulation.agents, AGENTS_PER_CHUNK):
+        agents = slice(first, first + AGENTS_PER_CHUNK)
+        track = trajectory.positions(agents)
+        bursts = trajectory.burst_positions(agents) if len(trajectory.sampling.bursts) else None
+        whole, early, late = (
+            _msd_of_part(trajectory, track, bursts, lags, frames)
+            for frames in (slice(None), slice(middle + 1), slice(middle, None))
+        )
+        yield whole, early, late

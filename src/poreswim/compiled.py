@@ -1,0 +1,72 @@
+"""How numba compiles our code, and a disk cache that is safe to share between jobs.
+
+numba's own cache overlooks edits to functions in other files, and concurrent writers can corrupt it on
+NFS. Ours lives in a folder named after all the compiled sources, and is entered under a lock.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from filelock import FileLock
+
+from poreswim.provenance import PACKAGE
+
+_OPTIONS = {"error_model": "numpy", "nogil": True}
+# Helpers allocate nothing, so they need neither reference counts nor an entry point for Python.
+_HELPER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+
+inlined: Callable[[Callable[..., Any]], Any] = numba.njit(forceinline=True, **_HELPER)
+helper: Callable[[Callable[..., Any]], Any] = numba.njit(**_HELPER)
+
+
+@cache
+def cache_folder() -> Path:
+    sources = [Path(__file__), *PACKAGE.glob("motility/*.py"), *PACKAGE.glob("engines/native/*.py")]
+    code = b"".join(source.read_bytes() for source in sorted(sources))
+    name = hashlib.sha256(code + f"{numba.__version__} {numba.config.LOOP_VECTORIZE}".encode()).hexdigest()
+    folder = Path(os.environ.get("PORESWIM_CACHE") or platformdirs.user_cache_dir("poreswim")) / name[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "lock").touch()
+    except OSError:  # a read-only home, as on some compute nodes
+        return Path(tempfile.mkdtemp(prefix="poreswim-"))
+    return folder
+
+
+class EntryPoint:
+    """A compiled function that Python calls. Its machine code is kept on disk."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self.dispatcher = self._cached_dispatcher()
+
+    def _cached_dispatcher(self) -> Any:
+        callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+        try:
+            return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(self._function)
+        finally:
+            numba.config.CACHE_DIR = callers_folder
+
+    def prepare(self, *arguments: Any) -> Any:
+        """Load or compile the code for such arguments, and return the function to call with them."""
+        signature = tuple(numba.typeof(argument) for argument in arguments)
+        if signature not in self.dispatcher.overloads:
+            with FileLock(cache_folder() / "lock"):
+                try:
+                    self.dispatcher.compile(signature)
+                except Exception:  # a damaged or unwritable cache must not cost the run
+                    for index in cache_folder().rglob("*.nbi"):
+                        index.unlink(missing_ok=True)
+                    self.dispatcher = numba.njit(**_OPTIONS)(self._function)
+                    self.dispatcher.compile(signature)
+        return self.dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.prepare(*arguments)(*arguments)

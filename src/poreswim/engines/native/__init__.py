@@ -1,0 +1,1 @@
+"""The numba engine: agents side by side in the lanes of vector registers."""

@@ -1,0 +1,194 @@
+"""Contact with an image, through trilinear interpolation of its signed distance field.
+
+Gathering from the field at every step would be slow. Each bead keeps the eight values around it in the table
+instead, and fetches new ones only when it enters another cell of the voxel lattice.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.compiled import helper, inlined
+from poreswim.engines.native.algebra import dot, wca_force
+from poreswim.engines.native.coefficients import Coefficients
+from poreswim.engines.native.column import Column, column_at
+from poreswim.engines.native.lanes import (
+    WIDTH,
+    Lanes,
+    components,
+    floor,
+    lanes_below,
+    load,
+    load3,
+    lowest_lane,
+    maximum,
+    minimum,
+    store,
+    to_float,
+    vector,
+)
+from poreswim.engines.native.table import (
+    AGENT,
+    CELL,
+    CONTACTS,
+    DIRECTOR,
+    FAR_AWAY,
+    OFFSET,
+    WALL_ROWS,
+    Table,
+    most_contacts,
+    read3,
+    set_contacts,
+)
+from poreswim.media.voxels import Voxels
+from poreswim.motility.controller import Triple
+
+_BEADS = 5
+_HOME = WALL_ROWS  # the agent's cell, as an index into `folds`
+_NARROWEST = _HOME + 3  # the smallest gap that any bead has had
+_FIRST_BEAD = _NARROWEST + 1
+_NODE, _CORNERS, _FRACTION, _ROWS_PER_BEAD = 0, 3, 11, 14  # within a bead's rows
+FIELD_ROWS = 4 + _BEADS * _ROWS_PER_BEAD
+_STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
+
+
+class DistanceField(NamedTuple):
+    values: np.ndarray  # flat, in µm
+    folds: np.ndarray  # [axis, margin + node]: that axis's share of the index into `values`
+    margin: int
+    periods: Triple  # in voxels
+    per_voxel: Triple  # 1 / voxel edge
+    diagonal: float  # of a voxel: no position is further from the node of its cell
+
+
+def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
+    margin = math.ceil((step.arm + 10 * step.longest_reach) / min(voxels.voxel_size)) + 2
+    nodes = np.arange(-margin, max(voxels.periods) + margin + 1)
+    _, ny, nz = voxels.distance.shape
+    folds = [voxels.fold(nodes, axis) * stride for axis, stride in enumerate((ny * nz, nz, 1))]
+    values = np.asarray(voxels.distance).reshape(-1).view()
+    values.flags.writeable = False  # one compiled signature, whether or not the field is mapped from disk
+    (px, py, pz), (dx, dy, dz) = voxels.periods, voxels.voxel_size
+    return DistanceField(
+        values,
+        np.array(folds, np.uint32),
+        margin,
+        (float(px), float(py), float(pz)),
+        (1 / dx, 1 / dy, 1 / dz),
+        math.hypot(dx, dy, dz),
+    )
+
+
+@helper
+def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
+    """Mark the agents that could touch a wall in this interval, and move them to the front."""
+    floats, folds = table.floats, field.folds
+    for block in range(len(floats)):
+        cell = load3(floats, block, CELL)
+        store(floats, block, _HOME, cell - floor((cell + 0.5) / field.periods) * field.periods + field.margin)
+    limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + step.longest_reach + field.diagonal)
+    changed = 0
+    for index in range(len(table.column_of)):
+        x, y, z = read3(column_at(floats, index), _HOME)
+        near = field.values[folds[0, np.uint32(x)] + folds[1, np.uint32(y)] + folds[2, np.uint32(z)]] < limit
+        words = column_at(table.words, index)
+        table.changed[np.uint64(changed)] = words[AGENT]
+        changed += near != words[CONTACTS]
+    for index in range(changed):
+        agent = table.changed[index]
+        # No wall rows travel: the corners left in a column still belong to the nodes noted beside them.
+        set_contacts(table, agent, 1 - column_at(table.words, table.column_of[agent])[CONTACTS], 0)
+
+
+@inlined
+def _fetch_corners(column: Column, rows: int, field: DistanceField) -> None:
+    folds = field.folds
+    x, y, z = read3(column, rows + _NODE)
+    i, j, k = np.uint32(x), np.uint32(y), np.uint32(z)
+    xs = (folds[0, i], folds[0, i + np.uint32(1)])
+    ys = (folds[1, j], folds[1, j + np.uint32(1)])
+    zs = (folds[2, k], folds[2, k + np.uint32(1)])
+    for corner in range(8):
+        index = xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]
+        column[rows + _CORNERS + corner] = field.values[index]
+
+
+@inlined
+def _locate_block(table: Table, field: DistanceField, block: int, arm: float) -> None:
+    floats = table.floats
+    home = load3(floats, block, _HOME)
+    middle = load3(floats, block, OFFSET) * field.per_voxel - 0.5  # nodes are the voxels' centres
+    spacing = load3(floats, block, DIRECTOR) * field.per_voxel * (arm / 2)
+    for bead in range(_BEADS):
+        rows = _FIRST_BEAD + bead * _ROWS_PER_BEAD
+        position = middle + (bead - 2) * spacing
+        whole = floor(position)
+        node = maximum(minimum(home + whole, field.folds.shape[1] - 2), 0)  # even a runaway reads in bounds
+        moved = node - load3(floats, block, rows + _NODE)
+        store(floats, block, rows + _NODE, node)
+        store(floats, block, rows + _FRACTION, position - whole)
+        stale = lanes_below(0 - dot(moved, moved), 0)
+        while stale:
+            _fetch_corners(column_at(floats, block * WIDTH + lowest_lane(stale)), rows, field)
+            stale &= stale - 1
+
+
+@inlined
+def _along_z(floats: np.ndarray, block: int, row: int, z: Lanes) -> tuple[Lanes, Lanes]:
+    low = load(floats, block, row)
+    slope = load(floats, block, row + 1) - low
+    return low + z * slope, slope
+
+
+@inlined
+def _across_face(floats: np.ndarray, block: int, row: int, y: Lanes, z: Lanes) -> Lanes:
+    """The value and its slopes along y and z, on one x face of the cell."""
+    low, low_slope = _along_z(floats, block, row, z)
+    high, high_slope = _along_z(floats, block, row + 2, z)
+    return vector(low + y * (high - low), high - low, low_slope + y * (high_slope - low_slope))
+
+
+@inlined
+def _interpolate(floats: np.ndarray, block: int, rows: int) -> tuple[Lanes, Lanes]:
+    """The distance at a bead, and its gradient per voxel."""
+    x, y, z = components(load3(floats, block, rows + _FRACTION))
+    low = _across_face(floats, block, rows + _CORNERS, y, z)
+    change = _across_face(floats, block, rows + _CORNERS + 4, y, z) - low
+    distance, slope_y, slope_z = components(low + x * change)
+    return distance, vector(components(change)[0], slope_y, slope_z)
+
+
+@inlined
+def locate_beads(table: Table, field: DistanceField, arm: float) -> None:
+    """A pass of its own: a vector load stalls on values that were stored one by one just before."""
+    for block in range(len(table.floats)):
+        if most_contacts(table, block):
+            _locate_block(table, field, block, arm)
+
+
+@inlined
+def field_forces(table: Table, block: int, field: DistanceField, step: Coefficients) -> tuple[Lanes, Lanes]:
+    """Σ force and Σ offset × force over the beads, in units of 12 kT / bead radius."""
+    floats = table.floats
+    force = lever = vector(0, 0, 0)
+    if most_contacts(table, block):
+        unmarked = (1 - to_float(load(table.words, block, CONTACTS))) * FAR_AWAY
+        narrowest = load(floats, block, _NARROWEST)
+        for bead in range(_BEADS):
+            gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD)
+            gap += unmarked
+            narrowest = minimum(narrowest, gap)
+            push = wca_force(step.bead_radius / gap) * gradient
+            force += push
+            lever += (bead - 2) * step.arm / 2 * push
+        store(floats, block, _NARROWEST, narrowest)
+    return force * field.per_voxel, lever * field.per_voxel
+
+
+@helper
+def any_bead_in_a_wall(table: Table) -> bool:
+    inside = 0
+    for block in range(len(table.floats)):
+        inside |= lanes_below(load(table.floats, block, _NARROWEST), 0)
+    return inside != 0

@@ -1,0 +1,219 @@
+"""Vector registers as a numba type, so that the kernel reads as if it moved one agent.
+
+A `Lanes` value holds one number or a few (a 3-vector, five beads) for each of WIDTH agents. The usual
+operators act lane by lane, and plain numbers and tuples are copied to all lanes. LLVM lowers each operation
+to the instructions that the CPU has. Nothing here is called from Python.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+# NUMBA_LOOP_VECTORIZE=0 is numba's switch for vector instructions; it turns ours off too.
+WIDTH = 16 if numba.config.LOOP_VECTORIZE else 1
+
+Lanes = Any  # in annotations
+_INT = ir.IntType(32)
+_FLOATS, _WORDS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(_INT, WIDTH)
+_CONTRACT = ("contract",)  # allows fused multiply-add, and no other liberty
+
+
+class LanesType(types.Type):
+    def __init__(self, dtype: Any, components: int) -> None:
+        self.dtype, self.components = dtype, components
+        self.register = _FLOATS if dtype == types.float32 else _WORDS
+        super().__init__(f"Lanes({dtype} x {components})")
+
+
+@register_model(LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
+        super().__init__(manager, lanes, ir.ArrayType(lanes.register, lanes.components))
+
+
+SCALAR, VECTOR = LanesType(types.float32, 1), LanesType(types.float32, 3)
+
+
+def _widest(*operands: Any) -> LanesType | None:
+    lanes = [operand for operand in operands if isinstance(operand, LanesType)]
+    if not lanes:
+        return None
+    counts = [operand.count for operand in operands if isinstance(operand, types.UniTuple)]
+    return LanesType(lanes[0].dtype, max(counts + [operand.components for operand in lanes]))
+
+
+def _registers(context: Any, builder: Any, value: Any, kind: Any, like: LanesType) -> list[Any]:
+    """One register for each component of `like`, copying scalars where needed."""
+    if isinstance(kind, LanesType):
+        registers = [builder.extract_value(value, index) for index in range(kind.components)]
+    elif isinstance(kind, types.UniTuple):
+        items = cgutils.unpack_tuple(builder, value)
+        registers = [_registers(context, builder, item, kind.dtype, SCALAR)[0] for item in items]
+    else:
+        number = context.cast(builder, value, kind, like.dtype)
+        first = builder.insert_element(like.register(ir.Undefined), number, _INT(0))
+        registers = [builder.shuffle_vector(first, first, _WORDS(None))]
+    return registers * (like.components // len(registers))
+
+
+def _lane_by_lane(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = [
+            _registers(context, builder, value, kind, signature.return_type)
+            for value, kind in zip(arguments, signature.args, strict=True)
+        ]
+        return cgutils.pack_array(builder, [emit(builder, *each) for each in zip(*operands, strict=True)])
+
+    return generate
+
+
+def _define_operator(functions: tuple[Any, ...], on_floats: str | None, on_words: str | None) -> None:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        if left.type == _FLOATS:
+            return getattr(builder, str(on_floats))(left, right, flags=_CONTRACT)
+        return getattr(builder, str(on_words))(left, right)
+
+    for function in functions:
+        type_callable(function)(lambda _: lambda left, right: _widest(left, right))
+        lower_builtin(function, LanesType, LanesType)(_lane_by_lane(emit))
+        for plain in (types.Number, types.UniTuple):
+            lower_builtin(function, LanesType, plain)(_lane_by_lane(emit))
+            lower_builtin(function, plain, LanesType)(_lane_by_lane(emit))
+
+
+_define_operator((operator.add, operator.iadd), "fadd", "add")
+_define_operator((operator.sub, operator.isub), "fsub", "sub")
+_define_operator((operator.mul, operator.imul), "fmul", "mul")
+_define_operator((operator.truediv,), "fdiv", None)
+_define_operator((operator.and_,), None, "and_")
+_define_operator((operator.or_,), None, "or_")
+_define_operator((operator.xor, operator.ixor), None, "xor")
+_define_operator((operator.lshift,), None, "shl")
+_define_operator((operator.rshift,), None, "lshr")
+
+
+@intrinsic
+def floor(_: Any, value: Any) -> Any:
+    def emit(builder: Any, register: Any) -> Any:
+        signature = ir.FunctionType(_FLOATS, [_FLOATS])
+        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.floor.v{WIDTH}f32")
+        return builder.call(function, [register])
+
+    return value(value), _lane_by_lane(emit)
+
+
+def _chooser(comparison: str) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, left, right), left, right)
+
+    def typer(_: Any, left: Any, right: Any) -> Any:
+        return left(left, right), _lane_by_lane(emit)
+
+    return intrinsic(typer)
+
+
+minimum, maximum = _chooser("<"), _chooser(">")
+
+
+@intrinsic
+def to_float(_: Any, words: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.pack_array(builder, [builder.sitofp(builder.extract_value(arguments[0], 0), _FLOATS)])
+
+    return SCALAR(words), generate
+
+
+@intrinsic
+def vector(_: Any, x: Any, y: Any, z: Any) -> Any:
+    """A 3-vector from three values, each of them lanes or a plain number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = zip(arguments, signature.args, strict=True)
+        return cgutils.pack_array(builder, [_registers(context, builder, *part, SCALAR)[0] for part in parts])
+
+    return VECTOR(x, y, z), generate
+
+
+@intrinsic
+def components(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        registers = _registers(context, builder, arguments[0], value, value)
+        parts = [cgutils.pack_array(builder, [register]) for register in registers]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(SCALAR, value.components)(value), generate
+
+
+@intrinsic
+def lanes_below(_: Any, value: Any, limit: Any) -> Any:
+    """An integer with one bit set for each lane where `value < limit`. NaN is not below anything."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = zip(arguments, signature.args, strict=True)
+        left, right = (_registers(context, builder, *part, SCALAR)[0] for part in parts)
+        bits = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(WIDTH))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(value, limit), generate
+
+
+def _row_pointers(context: Any, builder: Any, signature: Any, arguments: Any, lanes: LanesType) -> list[Any]:
+    """Pointers to consecutive rows of table[block, row, lane], one for each component."""
+    table = context.make_array(signature.args[0])(context, builder, arguments[0])
+    block, row = (context.cast(builder, arguments[at], signature.args[at], types.intp) for at in (1, 2))
+    first_row = builder.add(builder.mul(block, builder.extract_value(table.shape, 1)), row)
+    first = builder.gep(builder.bitcast(table.data, lanes.register.as_pointer()), [first_row])
+    return [builder.gep(first, [_INT(index)]) for index in range(lanes.components)]
+
+
+def _loader(count: int) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = _row_pointers(context, builder, signature, arguments, signature.return_type)
+        return cgutils.pack_array(builder, [builder.load(pointer, align=4) for pointer in pointers])
+
+    def typer(_: Any, table: Any, block: Any, row: Any) -> Any:
+        return LanesType(table.dtype, count)(table, block, row), generate
+
+    return intrinsic(typer)
+
+
+load, load3 = _loader(1), _loader(3)
+
+
+@intrinsic
+def store(_: Any, table: Any, block: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        for index, pointer in enumerate(_row_pointers(context, builder, signature, arguments, value)):
+            builder.store(builder.extract_value(arguments[3], index), pointer, align=4)
+
+    return types.none(table, block, row, value), generate
+
+
+@intrinsic
+def load_points(_: Any, points: Any, first: Any, stride: Any) -> Any:
+    """WIDTH consecutive points, one in each lane, from a flat array whose axes lie `stride` apart."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(points)(context, builder, arguments[0])
+        start = builder.gep(array.data, [context.cast(builder, arguments[1], first, types.intp)])
+        length = context.cast(builder, arguments[2], stride, types.intp)
+        rows = [builder.gep(start, [builder.mul(length, length.type(axis))]) for axis in range(3)]
+        loaded = [builder.load(builder.bitcast(row, _FLOATS.as_pointer()), align=4) for row in rows]
+        return cgutils.pack_array(builder, loaded)
+
+    return VECTOR(points, first, stride), generate
+
+
+@intrinsic
+def lowest_lane(_: Any, bits: Any) -> Any:
+    """The index of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.uint64(bits), generate

@@ -1,0 +1,69 @@
+"""For each cell of a periodic grid, the spheres that a rod centred there could touch."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.compiled import EntryPoint
+from poreswim.engines.native.coefficients import Coefficients
+from poreswim.engines.native.lanes import WIDTH
+from poreswim.engines.native.sphere_law import SphereLaw, fit_sphere_law
+from poreswim.engines.native.table import FAR_AWAY
+from poreswim.media.spheres import Spheres
+
+CELL_EDGE = 2.0  # µm; shorter lists from finer cells do not repay their cache misses
+MAX_CELLS_PER_AXIS = 160
+MAX_ENTRIES = 2e7
+
+
+class SphereGrid(NamedTuple):
+    starts: np.ndarray  # the entries of a cell are starts[cell]:starts[cell + 1]
+    centres: np.ndarray  # cell by cell: its entries' x, then y, then z, from the middle of the cell
+    cells_per_axis: int
+    cell_edge: float
+    radius: float
+    law: SphereLaw
+
+
+@EntryPoint
+def _visit_cells(
+    centres: np.ndarray, count: int, edge: float, reach: float, found: np.ndarray, starts: np.ndarray, entries: np.ndarray
+) -> None:
+    """Count in `found` the spheres within `reach` of each cell; write their entries if there is room."""
+    span = reach / edge + 0.5
+    for sphere in range(len(centres)):
+        x, y, z = centres[sphere, 0] / edge, centres[sphere, 1] / edge, centres[sphere, 2] / edge
+        for i in range(math.ceil(x - span), math.floor(x + span) + 1):
+            for j in range(math.ceil(y - span), math.floor(y + span) + 1):
+                in_plane = max(abs(x - i) - 0.5, 0.0) ** 2 + max(abs(y - j) - 0.5, 0.0) ** 2
+                if in_plane > (reach / edge) ** 2:
+                    continue
+                height = math.sqrt((reach / edge) ** 2 - in_plane) + 0.5
+                column = (i % count * count + j % count) * count
+                for k in range(math.ceil(z - height), math.floor(z + height) + 1):
+                    cell = column + k % count
+                    if len(entries):
+                        entry, stride = 3 * starts[cell] + found[cell], np.int64(starts[cell + 1] - starts[cell])
+                        entries[entry] = (x - i) * edge
+                        entries[entry + stride] = (y - j) * edge
+                        entries[entry + 2 * stride] = (z - k) * edge
+                    found[cell] += 1
+
+
+def build_sphere_grid(spheres: Spheres, coefficients: Coefficients) -> SphereGrid:
+    radius = float(spheres.radius)
+    law = fit_sphere_law(radius, coefficients.bead_radius)
+    if not len(spheres.centres):
+        return SphereGrid(np.zeros(2, np.uint32), np.zeros(0, np.float32), 1, CELL_EDGE, radius, law)
+    reach = spheres.radius + coefficients.bead_radius + coefficients.arm + coefficients.longest_reach
+    count = min(math.ceil(spheres.box / CELL_EDGE), MAX_CELLS_PER_AXIS)
+    while count > 1 and len(spheres.centres) * 4.2 * (reach * count / spheres.box + 0.8) ** 3 > MAX_ENTRIES:
+        count -= 1
+    edge = spheres.box / count
+    starts = np.zeros(count**3 + 1, np.uint32)
+    _visit_cells(spheres.centres, count, edge, reach, starts[1:], starts, np.zeros(0, np.float32))
+    np.cumsum(starts, out=starts)
+    entries = np.full(3 * int(starts[-1]) + WIDTH, FAR_AWAY, np.float32)  # a load may overshoot the end
+    _visit_cells(spheres.centres, count, edge, reach, np.zeros_like(starts), starts, entries)
+    return SphereGrid(starts, entries, count, edge, radius, law)

@@ -1,0 +1,103 @@
+"""The kernel's working memory: table[block, row, lane], in float32, with one agent in each column.
+
+A position is a whole number of grid cells plus a small offset. The cell count is exact, so rounding does not
+grow with the distance travelled. Velocities are stored per time step, which spares the kernel a factor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.compiled import inlined
+from poreswim.engines.native.column import Column, column_at
+from poreswim.engines.native.lanes import WIDTH
+
+# An agent's whole state. Vectors take three rows.
+CELL = 0
+OFFSET = 3  # from the middle of the cell, in µm
+DIRECTOR = 6
+VELOCITY = 9  # µm per step
+SPIN = 12  # rad per step
+THRUST = 15  # the velocity that propulsion adds in a step
+TWIST = 16  # the spin that the active torque adds in a step
+REACH = 19  # how far a bead may come towards a wall in one control interval
+RANDOM = 20  # four 32-bit words
+STATE_ROWS = 24
+# Bookkeeping, which travels with an agent when columns are swapped.
+AGENT = 24  # an integer
+CONTACTS = 25  # an integer: how many walls are within reach
+LISTED = 26  # two integers that identify the spheres in the agent's list
+SCRATCH = 28  # the first row that does not travel
+WALL_ROWS = 29  # from here on, the source of contact keeps what it knows of nearby walls
+FAR_AWAY = 1e6  # marks a wall row as unused
+
+
+class Table(NamedTuple):
+    floats: np.ndarray
+    words: np.ndarray  # the same memory, as uint32
+    column_of: np.ndarray  # [agent]
+    # Columns are sorted by falling number of contacts, so that no block waits for one busy lane.
+    with_at_least: np.ndarray  # [contacts]: how many agents
+    changed: np.ndarray  # scratch: agents whose contacts need an update
+
+
+def new_table(state: np.ndarray, wall_rows: int) -> Table:
+    """A table for the agents in state[agent, row], as uint32. Spare lanes repeat the last agent."""
+    agents = len(state)
+    blocks = -(-agents // WIDTH)
+    shape = (blocks, WALL_ROWS + wall_rows, WIDTH)
+    size = int(np.prod(shape))
+    memory = np.zeros(size + 16, np.uint32)
+    start = -memory.ctypes.data % 64 // 4  # rows that straddle cache lines load at half the speed
+    words = memory[start : start + size].reshape(shape)
+    owners = np.minimum(np.arange(blocks * WIDTH), agents - 1).reshape(blocks, WIDTH)
+    words[:, :STATE_ROWS] = state[owners].transpose(0, 2, 1)
+    words[:, AGENT] = owners
+    words.view(np.float32)[:, WALL_ROWS:] = FAR_AWAY
+    with_at_least = np.zeros(wall_rows + 2, np.int64)
+    with_at_least[0] = agents
+    columns = np.arange(agents, dtype=np.uint64)
+    return Table(words.view(np.float32), words, columns, with_at_least, np.zeros(agents + 1, np.uint64))
+
+
+def state_of(table: Table) -> np.ndarray:
+    """The inverse of `new_table`."""
+    return table.words[table.column_of // WIDTH, :STATE_ROWS, table.column_of % WIDTH]
+
+
+@inlined
+def read3(column: Column, row: int) -> tuple[float, float, float]:
+    return column[row], column[row + 1], column[row + 2]
+
+
+@inlined
+def most_contacts(table: Table, block: int) -> int:
+    return column_at(table.words, block * WIDTH)[CONTACTS]
+
+
+@inlined
+def _swap(table: Table, one: int, other: int, wall_rows: int) -> None:
+    first, second = column_at(table.words, one), column_at(table.words, other)
+    for row in range(SCRATCH):
+        first[row], second[row] = second[row], first[row]
+    for row in range(WALL_ROWS, WALL_ROWS + wall_rows):
+        first[row], second[row] = second[row], first[row]
+    table.column_of[first[AGENT]], table.column_of[second[AGENT]] = one, other
+
+
+@inlined
+def set_contacts(table: Table, agent: int, contacts: int, rows_per_contact: int) -> None:
+    """Keep the columns sorted: for each contact gained or lost, the agent crosses one border between groups."""
+    had = np.int64(column_at(table.words, table.column_of[agent])[CONTACTS])
+    column_at(table.words, table.column_of[agent])[CONTACTS] = contacts
+    wall_rows = max(had, contacts) * rows_per_contact
+    while had != contacts:
+        if had < contacts:
+            had += 1
+            border = table.with_at_least[had]
+            table.with_at_least[had] += 1
+        else:
+            table.with_at_least[had] -= 1
+            border = table.with_at_least[had]
+            had -= 1
+        _swap(table, table.column_of[agent], border, wall_rows)

@@ -1,0 +1,103 @@
+"""What every engine is given, and what it must be able to do."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from poreswim.errors import SimulationError
+from poreswim.media.medium import Medium
+from poreswim.media.placement import place_rods
+from poreswim.motility.pattern import Pattern
+from poreswim.motility.program import Minds, Program, compile_pattern
+from poreswim.physics.rod import Dynamics, Fluid, Rod
+from poreswim.physics.settings import Simulation
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything but the medium that decides a trajectory."""
+
+    pattern: Pattern
+    rod: Rod = field(default_factory=Rod)
+    fluid: Fluid = field(default_factory=Fluid)
+    simulation: Simulation = field(default_factory=Simulation)
+    seed: int = 1
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return Dynamics.of(self.rod, self.fluid, self.simulation.density)
+
+    @property
+    def program(self) -> Program:
+        simulation = self.simulation
+        return compile_pattern(self.pattern, self.rod.speed, simulation.control_interval, simulation.warmup_intervals)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, plain: dict[str, Any]) -> "Run":
+        return cls(
+            Pattern.from_dict(plain["pattern"]),
+            Rod(**plain["rod"]),
+            Fluid(**plain["fluid"]),
+            Simulation(**plain["simulation"]),
+            plain["seed"],
+        )
+
+
+class Start(NamedTuple):
+    """Arrays [agent, ...] in µm, s and rad."""
+
+    positions: np.ndarray
+    directors: np.ndarray
+    velocities: np.ndarray
+    spins: np.ndarray
+    noise_seeds: np.ndarray  # four 32-bit words each
+    mind_seeds: np.ndarray
+
+
+def draw_start(medium: Medium, run: Run) -> Start:
+    """Rods clear of all obstacles, with thermal velocities."""
+    random, agents = np.random.default_rng(run.seed), run.simulation.agents
+    positions, directors = place_rods(medium, run.rod, agents, random)
+    return Start(
+        positions,
+        directors,
+        random.normal(0, run.dynamics.mass**-0.5, (agents, 3)),
+        np.cross(directors, random.normal(0, run.dynamics.inertia**-0.5, (agents, 3))),
+        random.integers(1, 2**32, (agents, 4), np.uint32),
+        random.integers(0, 2**64, agents, np.uint64),
+    )
+
+
+class State(NamedTuple):
+    """All that an engine needs to go on. Only that engine understands `bodies`."""
+
+    bodies: dict[str, np.ndarray]
+    minds: Minds
+
+
+class Engine(Protocol):
+    attributes: dict[str, str]
+
+    def initial_state(self, start: Start) -> State: ...
+
+    def restore(self, state: State) -> None: ...
+
+    def state(self) -> State: ...
+
+    def advance(self, now: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Run on from control interval `now`. Returns positions and directors as [stop, agent, axis]."""
+        ...
+
+    def close(self) -> None: ...
+
+
+def unstable(run: Run, interval: int, inside_obstacle: bool) -> SimulationError:
+    event = "A bead ended up inside an obstacle" if inside_obstacle else "A rod ran away or became NaN"
+    return SimulationError(
+        f"{event} at {interval * run.simulation.control_interval:g} s of simulated time, so the run was "
+        "stopped and no trajectory was written. Use a shorter simulation.time_step."
+    )

@@ -1,0 +1,118 @@
+"""One run from start to H5MD file, on either engine, with checkpoints."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from poreswim.engines.progress import Progress, log
+from poreswim.engines.run import Engine, Run, State, draw_start, unstable
+from poreswim.errors import InputError, SimulationError
+from poreswim.files import PathLike
+from poreswim.media.medium import Medium
+from poreswim.motility.program import Minds
+from poreswim.physics.time_step import check_time_step
+from poreswim.provenance import code_fingerprint, digest, versions
+from poreswim.trajectories.checkpoint import Checkpoint
+from poreswim.trajectories.h5md import Turns, write_trajectory
+from poreswim.trajectories.sampling import Sampling
+
+MAX_POSES_IN_MEMORY = 200_000
+
+
+def open_engine(name: str, medium: Medium, run: Run, threads: int = 1, executable: str | None = None) -> Engine:
+    if name == "native":
+        from poreswim.engines.native.engine import NativeEngine
+
+        return NativeEngine(medium, run, threads)
+    if name == "espresso":
+        from poreswim.engines.espresso.engine import EspressoEngine
+
+        return EspressoEngine(medium, run, executable)
+    raise InputError(f"engine: '{name}' is neither 'native' nor 'espresso'.")
+
+
+def _flatten(state: State) -> dict[str, np.ndarray]:
+    return {**state.bodies, **state.minds._asdict()}
+
+
+def _unflatten(arrays: dict[str, np.ndarray], like: Minds) -> State:
+    minds = [arrays.pop(name).astype(model.dtype) for name, model in like._asdict().items()]
+    return State(arrays, Minds(*minds))
+
+
+def _integrate(engine: Engine, run: Run, now: int, checkpoint: Checkpoint, checkpoint_every: float) -> float:
+    """Advance to the run's end, streaming frames to the checkpoint. Returns the wall time taken."""
+    simulation = run.simulation
+    schedule = Sampling.of(simulation).intervals + simulation.warmup_intervals
+    last = simulation.warmup_intervals + simulation.recorded_intervals
+    progress = Progress(now, last, simulation.control_interval, checkpoint_every)
+    saved = time.monotonic()
+    while now < last:
+        due = schedule[checkpoint.frame_count :][: max(2, MAX_POSES_IN_MEMORY // simulation.agents)]
+        more_to_come = checkpoint.frame_count + len(due) < len(schedule)
+        stop = min(now + progress.stretch, int(due[-1]) if more_to_come else last)
+        due = due[due <= stop]
+        positions, directors = engine.advance(now, np.append(due, stop))
+        if not (np.isfinite(positions).all() and np.isfinite(directors).all()):
+            raise unstable(run, stop, inside_obstacle=False)
+        checkpoint.append_frames(positions[:-1], directors[:-1])
+        now = stop
+        progress.reached(now)
+        if time.monotonic() - saved >= checkpoint_every:
+            checkpoint.save(now, checkpoint.earlier_seconds + progress.elapsed, _flatten(engine.state()))
+            saved = time.monotonic()
+    return checkpoint.earlier_seconds + progress.elapsed
+
+
+def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoint_every: float) -> None:
+    record: dict[str, Any] = {
+        **engine.attributes,
+        "settings": run.to_dict(),
+        "seed": run.seed,
+        "medium": medium.digest,
+        "code": code_fingerprint(engine.attributes["engine"].lower()),
+        "versions": versions("numba", "h5py"),
+    }
+    with Checkpoint(path, digest(record), run.simulation.agents) as checkpoint:
+        now, state = 0, engine.initial_state(draw_start(medium, run))
+        if stored := checkpoint.load():
+            now, state = stored[0], _unflatten(stored[1], state.minds)
+            log.info(f"resumed at {now * run.simulation.control_interval:.10g} s")
+        engine.restore(state)
+        log.debug("first step")
+        seconds = _integrate(engine, run, now, checkpoint, checkpoint_every)
+        minds = engine.state().minds
+        turns = Turns(*(minds.agents[key] for key in ("turns", "attempted_sum", "actual_sum")), minds.turn_histogram)
+        record["wall_time_s"] = seconds
+        write_trajectory(path, checkpoint.frames(), run.simulation, medium.box_edges, turns, record)
+        checkpoint.discard()
+    log.debug(f"done in {seconds:.2f} s: {seconds / run.simulation.agent_steps * 1e9:.1f} ns per agent-step")
+
+
+def simulate(
+    medium: Medium,
+    run: Run,
+    path: PathLike,
+    engine: str = "native",
+    threads: int = 1,
+    checkpoint_every: float = 300.0,
+    executable: str | None = None,
+) -> Path:
+    """Simulate `run` in `medium` and write the trajectory to `path`.
+
+    A checkpoint is kept beside `path` every `checkpoint_every` seconds of wall time, and the same call resumes
+    from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
+    """
+    check_time_step(run.rod, run.fluid, run.simulation, medium.has_walls)
+    with closing(open_engine(engine, medium, run, threads, executable)) as opened:
+        try:
+            _run_to_file(opened, medium, run, Path(path), checkpoint_every)
+        except OSError as cause:
+            raise SimulationError(
+                f"Could not write {path}: {cause.strerror or cause}. Free some space or mend the cause and "
+                "run again: the simulation resumes from its last checkpoint."
+            ) from cause
+    return Path(path)

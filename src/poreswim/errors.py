@@ -1,0 +1,23 @@
+"""Errors whose message is all that a user needs: they are shown without a traceback."""
+
+
+class PoreswimError(Exception):
+    """Base of every error that names its cause in words."""
+
+
+class InputError(PoreswimError, ValueError):
+    """A study file, a centre list, an image or an argument is wrong."""
+
+
+class SimulationError(PoreswimError):
+    """A run could not go on."""
+
+
+class DamagedResultError(PoreswimError):
+    """A stored result cannot be read."""
+
+    def __init__(self, path: object, cause: object) -> None:
+        super().__init__(
+            f"{path} is damaged or incomplete ({cause}). Delete it and run the study again with "
+            f"`--forcerun {path}`: only this file and what follows from it are made anew."
+        )

@@ -1,0 +1,59 @@
+"""Files that appear whole or not at all, and that say so when they are damaged."""
+
+import glob
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from poreswim.errors import DamagedResultError, InputError
+
+PathLike = str | os.PathLike[str]
+RECORD_FORMAT_VERSION = 1
+
+
+@contextmanager
+def whole_file(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path, which replaces `path` only if the block succeeds."""
+    final = Path(path)
+    final.parent.mkdir(parents=True, exist_ok=True)
+    for abandoned in final.parent.glob(f".partial-*-{glob.escape(final.name)}"):
+        abandoned.unlink(missing_ok=True)
+    scratch = final.with_name(f".partial-{os.getpid()}-{final.name}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(final)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def check_format_version(path: PathLike, found: int, newest_known: int) -> None:
+    if found > newest_known:
+        raise InputError(f"{path} has format version {found}, from a newer poreswim. Upgrade to read it.")
+
+
+def save_record(path: PathLike, facts: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    """Store plain values (as JSON, under `facts`) and arrays in one NPZ file."""
+    text = json.dumps({**facts, "format_version": RECORD_FORMAT_VERSION}, sort_keys=True)
+    with whole_file(path) as scratch, scratch.open("wb") as stream:
+        np.savez_compressed(stream, facts=text, **arrays)
+
+
+def load_record(path: PathLike) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The facts and arrays that `save_record` stored."""
+    try:
+        with Path(path).open("rb") as stream, np.load(stream) as archive:
+            arrays = dict(archive)
+        facts = json.loads(str(arrays.pop("facts")))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as cause:
+        raise DamagedResultError(path, "it is not a whole NPZ archive") from cause
+    check_format_version(path, facts.pop("format_version"), RECORD_FORMAT_VERSION)
+    return facts, arrays

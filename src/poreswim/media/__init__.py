@@ -1,0 +1,1 @@
+"""Porous media: spheres, images, and their characterisation."""

@@ -1,0 +1,1 @@
+"""Motility patterns as data, and the one controller that plays them."""

@@ -1,0 +1,91 @@
+"""The five-bead rod, the fluid around it, and the coefficients that follow from both."""
+
+import math
+from dataclasses import dataclass
+
+BOLTZMANN = 1.380649e-23  # J/K
+MICROMETRE = 1e-6  # m
+BEAD_PLACES = (-1.0, -0.5, 0.0, 0.5, 1.0)  # along the axis, in units of `Rod.arm`
+
+
+@dataclass(frozen=True)
+class Rod:
+    """A rigid swimmer: length and radius in µm, speed in µm/s. The defaults are the paper's."""
+
+    length: float = 2.0
+    radius: float = 0.333333333333
+    speed: float = 28.0
+
+    @property
+    def arm(self) -> float:
+        """From the centre to the outermost bead, in µm."""
+        return self.length / 2 - self.radius
+
+    @property
+    def bead_offsets(self) -> tuple[float, ...]:
+        return tuple(place * self.arm for place in BEAD_PLACES)
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """Temperature in K and viscosity in mPa s. The defaults are the paper's."""
+
+    temperature: float = 300.0
+    viscosity: float = 0.89
+
+    @property
+    def thermal_energy(self) -> float:
+        """kT, in J."""
+        return BOLTZMANN * self.temperature
+
+
+def translational_friction(rod: Rod, fluid: Fluid) -> float:
+    """γ_t in kg/s: a prolate spheroid moving along its axis (Datta & Srivastava 1999)."""
+    e = math.sqrt(1 - (2 * rod.radius / rod.length) ** 2)
+    shape = 16 * math.pi * e**3 / ((1 + e**2) * 2 * math.atanh(e) - 2 * e)
+    return shape * rod.length / 2 * MICROMETRE * fluid.viscosity * 1e-3
+
+
+def rotational_friction(rod: Rod, fluid: Fluid) -> float:
+    """γ_r in kg m²/s: a prolate spheroid turning about a short axis (Perrin 1934)."""
+    p = rod.length / 2 / rod.radius
+    xi = math.sqrt(p**2 - 1) / p
+    shape = 2 / 3 * (p**-2 - p**2) / (1 - (2 - p**-2) * math.atanh(xi) / xi)
+    return shape * 8 * math.pi * fluid.viscosity * 1e-3 * rod.length / 2 * rod.radius**2 * MICROMETRE**3
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The Langevin equations' coefficients, in units of µm, s and kT."""
+
+    mass: float
+    inertia: float
+    friction: float
+    rotational_friction: float
+
+    @classmethod
+    def of(cls, rod: Rod, fluid: Fluid, density: float) -> "Dynamics":
+        """Mass and inertia are those of a solid cylinder of `density`, in kg/m³."""
+        per_kg = MICROMETRE**2 / fluid.thermal_energy
+        mass = density * math.pi * rod.radius**2 * rod.length * MICROMETRE**3 * per_kg
+        return cls(
+            mass=mass,
+            inertia=mass * (3 * rod.radius**2 + rod.length**2) / 12,
+            friction=translational_friction(rod, fluid) * per_kg,
+            rotational_friction=rotational_friction(rod, fluid) / fluid.thermal_energy,
+        )
+
+    @property
+    def diffusivity(self) -> float:
+        """D_t, in µm²/s."""
+        return 1 / self.friction
+
+    @property
+    def rotational_diffusivity(self) -> float:
+        """D_rot, in 1/s."""
+        return 1 / self.rotational_friction
+
+    @property
+    def rotation_time(self) -> float:
+        """τ_rot = 1 / (2 D_rot), in s."""
+        return self.rotational_friction / 2

@@ -1,0 +1,36 @@
+"""The size and the numerics of a simulation."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Times in s, density in kg/m³. The defaults are the paper's."""
+
+    agents: int = 100
+    warmup: float = 600.0
+    duration: float = 6000.0
+    time_step: float = 0.000333333333333
+    control_interval: float = 0.005
+    density: float = 1e8
+
+    @property
+    def steps_per_interval(self) -> int:
+        return max(1, round(self.control_interval / self.time_step))
+
+    @property
+    def exact_time_step(self) -> float:
+        """The step that divides the control interval; `time_step` is only its rounded value."""
+        return self.control_interval / self.steps_per_interval
+
+    @property
+    def warmup_intervals(self) -> int:
+        return round(self.warmup / self.control_interval)
+
+    @property
+    def recorded_intervals(self) -> int:
+        return round(self.duration / self.control_interval)
+
+    @property
+    def agent_steps(self) -> int:
+        return self.agents * (self.warmup_intervals + self.recorded_intervals) * self.steps_per_interval

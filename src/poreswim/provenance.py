@@ -1,0 +1,71 @@
+"""Where a result came from: digests of its settings and of the code that made it."""
+
+import ast
+import hashlib
+import json
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from poreswim import __version__
+
+PACKAGE = Path(__file__).parent
+
+_SIMULATION = (
+    "physics/rod.py",
+    "physics/settings.py",
+    "media/spheres.py",
+    "media/voxels.py",
+    "media/placement.py",
+    "motility/pattern.py",
+    "motility/program.py",
+    "motility/controller.py",
+    "motility/laws.py",
+    "trajectories/sampling.py",
+    "engines/run.py",
+)
+# The code that decides each stage's numbers. Editing it reruns the stage.
+STAGE_SOURCES = {
+    "geometry": ("media/spheres.py", "media/build.py", "media/images.py", "media/distance_field.py"),
+    "characterisation": ("media/characterise.py", "media/thickness.py", "media/connectivity.py"),
+    "native": (*_SIMULATION, "engines/native"),
+    "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),
+    "fit": ("analysis/msd.py", "analysis/fit.py", "analysis/case.py"),
+    "tables": ("analysis",),
+    "figures": ("figures",),
+}
+
+
+def digest(value: Any) -> str:
+    """A hex digest of plain data that is the same on every machine."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def seed_from(*identity: Any) -> int:
+    """A 63-bit seed that depends on `identity` alone."""
+    return int(digest(identity)[:16], 16) >> 1
+
+
+@cache
+def _code_without_prose(source: Path) -> str:
+    tree = ast.parse(source.read_text(encoding="utf-8"))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:] or [ast.Pass()]
+    return ast.unparse(tree)
+
+
+@cache
+def code_fingerprint(stage: str) -> str:
+    """Changes with the code of a stage, but not with its comments or layout."""
+    entries = [PACKAGE / entry for entry in STAGE_SOURCES[stage]]
+    sources = [file for entry in entries for file in (entry.rglob("*.py") if entry.is_dir() else [entry])]
+    return digest([_code_without_prose(source) for source in sorted(sources)])[:12]
+
+
+def versions(*libraries: str) -> dict[str, str]:
+    """The versions of poreswim, Python, numpy and `libraries`."""
+    installed = {library: metadata.version(library) for library in ("numpy", *libraries)}
+    return {"poreswim": __version__, "python": platform.python_version(), **installed}
