@@ -11,9 +11,7 @@ PERIODIC_MARGIN = 4.0  # µm around a periodic sample; further from a wall, dist
 _THINNEST = 0.05  # voxels: smoothing may not carry a voxel's centre across the wall
 
 
-def voxel_medium(
-    pore: np.ndarray, voxel_size: float | tuple[float, float, float], periodic: bool = False
-) -> Voxels:
+def voxel_medium(pore: np.ndarray, voxel_size: float | tuple[float, float, float], periodic: bool = False) -> Voxels:
     """The medium whose pore space is the boolean array pore[x, y, z], with voxel edges in µm."""
     edges = np.broadcast_to(np.asarray(voxel_size, float), 3)
     margins = np.ceil(PERIODIC_MARGIN / edges).astype(int) + 4 if periodic else np.zeros(3, int)

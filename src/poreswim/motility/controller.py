@@ -138,7 +138,12 @@ def control(
 
 @EntryPoint
 def control_all(
-    program: Program, minds: Minds, now: int, positions: np.ndarray, directors: np.ndarray, changed: np.ndarray
+    program: Program,
+    minds: Minds,
+    now: int,
+    positions: np.ndarray,
+    directors: np.ndarray,
+    changed: np.ndarray,
 ) -> None:
     """Let every agent decide, given arrays [agent, axis], and mark in `changed` who has a new command."""
     slot = now % len(minds.past_positions)

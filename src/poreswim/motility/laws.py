@@ -53,7 +53,10 @@ def _heat_kernel_ratio(angle: float, spread: float) -> float:
     while weight > 1e-17:
         at_angle += (2 * degree + 1) * weight * legendre
         at_zero += (2 * degree + 1) * weight
-        previous, legendre = legendre, ((2 * degree + 1) * cosine * legendre - degree * previous) / (degree + 1)
+        previous, legendre = (
+            legendre,
+            ((2 * degree + 1) * cosine * legendre - degree * previous) / (degree + 1),
+        )
         weight_ratio *= decay
         weight *= weight_ratio
         degree += 1

@@ -38,7 +38,7 @@ class Sampling:
         lags = np.where(lags > BURST_LENGTH * stride, np.rint(lags / stride) * stride, lags)
         lags = np.unique(lags[(lags >= 1) & (lags <= track[-1])]).astype(np.int64)
         burst_lags = lags[lags % stride > 0]
-        origins = track[: -BURST_LENGTH : FRAMES_BETWEEN_BURSTS] if len(burst_lags) else track[:0]
+        origins = track[:-BURST_LENGTH:FRAMES_BETWEEN_BURSTS] if len(burst_lags) else track[:0]
         return cls(stride, track, lags, origins, burst_lags)
 
     @property

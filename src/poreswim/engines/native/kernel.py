@@ -13,7 +13,13 @@ from poreswim.compiled import EntryPoint, helper, inlined
 from poreswim.engines.native.algebra import cross, dot, thermal_noise
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
-from poreswim.engines.native.field_contact import DistanceField, any_bead_in_a_wall, field_forces, find_walls, locate_beads
+from poreswim.engines.native.field_contact import (
+    DistanceField,
+    any_bead_in_a_wall,
+    field_forces,
+    find_walls,
+    locate_beads,
+)
 from poreswim.engines.native.lanes import WIDTH, Lanes, floor, lanes_below, load, load3, store
 from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, find_spheres, sphere_forces
 from poreswim.engines.native.sphere_grid import SphereGrid

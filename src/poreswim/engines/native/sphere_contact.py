@@ -12,7 +12,6 @@ from poreswim.engines.native.lanes import (
     components,
     floor,
     lanes_below,
-    load,
     load3,
     load_points,
     lowest_lane,
@@ -87,7 +86,10 @@ def _list_is_stale(table: Table, index: int, grid: SphereGrid, step: Coefficient
 
 @inlined
 def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients) -> None:
-    column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
+    column, words = (
+        column_at(table.floats, table.column_of[agent]),
+        column_at(table.words, table.column_of[agent]),
+    )
     start, count = _entries(grid, words[_CELL])
     listed = 0
     for skipped in range(0, count, _BITS):

@@ -28,7 +28,13 @@ class SphereGrid(NamedTuple):
 
 @EntryPoint
 def _visit_cells(
-    centres: np.ndarray, count: int, edge: float, reach: float, found: np.ndarray, starts: np.ndarray, entries: np.ndarray
+    centres: np.ndarray,
+    count: int,
+    edge: float,
+    reach: float,
+    found: np.ndarray,
+    starts: np.ndarray,
+    entries: np.ndarray,
 ) -> None:
     """Count in `found` the spheres within `reach` of each cell; write their entries if there is room."""
     span = reach / edge + 0.5
@@ -44,7 +50,10 @@ def _visit_cells(
                 for k in range(math.ceil(z - height), math.floor(z + height) + 1):
                     cell = column + k % count
                     if len(entries):
-                        entry, stride = 3 * starts[cell] + found[cell], np.int64(starts[cell + 1] - starts[cell])
+                        entry, stride = (
+                            3 * starts[cell] + found[cell],
+                            np.int64(starts[cell + 1] - starts[cell]),
+                        )
                         entries[entry] = (x - i) * edge
                         entries[entry + stride] = (y - j) * edge
                         entries[entry + 2 * stride] = (z - k) * edge

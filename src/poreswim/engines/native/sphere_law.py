@@ -27,7 +27,11 @@ def fit_sphere_law(radius: float, bead_radius: float) -> SphereLaw:
     exact = 12 / bead_radius * ((bead_radius / gaps) ** 13 - (bead_radius / gaps) ** 7) / distances
 
     def law(adjustments: np.ndarray) -> SphereLaw:
-        strength, shell, shift = adjustments * (12 / bead_radius / cutoff, cutoff**2 - radius**2, 1) - (0, 0, 1)
+        strength, shell, shift = adjustments * (12 / bead_radius / cutoff, cutoff**2 - radius**2, 1) - (
+            0,
+            0,
+            1,
+        )
         return SphereLaw(float(strength), float(shell * (1 - shift)), float(cutoff**2 - shell), float(shift))
 
     def errors(adjustments: np.ndarray) -> np.ndarray:

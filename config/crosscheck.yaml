@@ -1,0 +1,15 @@
+# What the target `crosscheck` runs on both engines. Errors are taken over agents, so one replica is enough.
+study: crosscheck
+simulation: {agents: 128, warmup: 4 s, duration: 24 s}
+fit: {window: [2.5 s, 8 s]}
+
+media:
+  bulk: {spheres: 0, box: 40 um}
+  loose: {porosity: 0.73, box: 40 um}
+  narrow: {porosity: 0.45, box: 40 um}
+
+sweeps:
+  - name: engines
+    media: [bulk, loose, narrow]
+    swimmers: [straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck]
+    replicas: 1

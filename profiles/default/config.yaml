@@ -1,0 +1,4 @@
+# Snakemake lays this over any --profile, key by key. So it names no executor, cores or resources.
+rerun-incomplete: true
+# The default scheduler starts a solver for every batch of jobs, which takes longer than many of ours.
+scheduler: greedy

@@ -1,0 +1,235 @@
+"""The study, and what each rule is told of it. A job's `params` hold only what its result depends on."""
+
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+from poreswim.errors import PoreswimError
+from poreswim.provenance import code_fingerprint
+from poreswim.study import costs, layout
+from poreswim.study.figure_list import FIGURES, PORE_SIZE, example_runs, figures_of
+from poreswim.study.plan import load_plan
+from poreswim.study.preflight import check_engine, preflight
+
+ROOT = Path(workflow.basedir)
+ROOT = ROOT if (ROOT / "rules").is_dir() else ROOT.parent
+CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
+MEDIA_TABLES = ["media", "pore_sizes"]
+EVIDENCE = ["diffusivity", "replicas", "media", "msd", "turn_histogram"]
+LOGS = layout.RESULTS + "/logs"
+
+# A study given with --configfile stands alone: the quick study must not leak into it.
+STUDY_FILES = list(workflow.overwrite_configfiles)
+if not STUDY_FILES:
+    STUDY_FILES = [ROOT / "config" / "config.yaml"]
+
+    configfile: STUDY_FILES[0]
+
+
+def or_refuse(action, *arguments, **options):
+    try:
+        return action(*arguments, **options)
+    except PoreswimError as error:
+        # An exception would come back wrapped in Snakemake's account of where it was raised.
+        print(f"poreswim: error: {error}", file=sys.stderr, flush=True)
+        os._exit(1)
+
+
+PLAN = or_refuse(load_plan, *STUDY_FILES, changes=workflow.config_settings.config)
+if workflow.is_main_process:
+    for note in or_refuse(preflight, PLAN):
+        print(f"poreswim: {note}", file=sys.stderr)
+
+
+wildcard_constraints:
+    study=r"[^/]+",
+    engine="native|espresso",
+    medium=r"[\w-]+",
+    swimmer=r"[\w.-]+",
+    geometry=r"fixed|replica_\d+",
+    replica=r"\d+",
+    replicas=r"\d+",
+
+
+@cache
+def plan_named(study):
+    """The user's study, or the cross-check's own, which takes only the way to ESPResSo from it."""
+    if study == PLAN.study.study:
+        return PLAN
+    if study != "crosscheck":
+        raise ValueError(f"this study writes to results/{PLAN.study.study}, not to results/{study}")
+    return load_plan(ROOT / "config" / "crosscheck.yaml", changes={"espresso": PLAN.study.espresso.model_dump()})
+
+
+def in_results(*paths):
+    return [f"results/{PLAN.study.study}/{path}" for path in paths]
+
+
+def all_tables(_):
+    return in_results(*(f"tables/{table}.csv" for table in [*MEDIA_TABLES, *CASE_TABLES, "claims"]))
+
+
+def all_figures(_):
+    return in_results(*(f"figures/{stem}.{extension}" for stem in figures_of(PLAN) for extension in ("pdf", "png")))
+
+
+def medium_of(wildcards):
+    return plan_named(wildcards.study).medium_at[wildcards.medium]
+
+
+def swimmer_of(wildcards):
+    return plan_named(wildcards.study).swimmer_at[wildcards.swimmer]
+
+
+def rod_shape(wildcards):
+    return plan_named(wildcards.study).study.agent.model_dump(include={"length", "radius"})
+
+
+def runtime_from(cost_of):
+    return lambda wildcards, attempt: cost_of(wildcards).runtime_minutes(attempt)
+
+
+def memory_from(cost_of):
+    return lambda wildcards, attempt: cost_of(wildcards).memory_request_mb(attempt)
+
+
+def batch_if_short(cost_of, batch):
+    """On a cluster, short jobs go to the queue in groups. A local run ignores groups."""
+    return lambda wildcards: batch if cost_of(wildcards).is_short else None
+
+
+# Geometry and characterisation
+
+
+def geometry_settings(wildcards):
+    recipe = medium_of(wildcards).recipe_of(wildcards.geometry, plan_named(wildcards.study).study.seed)
+    return {"recipe": recipe, "code": code_fingerprint("geometry")}
+
+
+def geometry_cost(wildcards):
+    return costs.geometry_cost(medium_of(wildcards).recipe, medium_of(wildcards).voxels)
+
+
+def characterisation_settings(wildcards):
+    options = plan_named(wildcards.study).study.characterisation.model_dump()
+    return {"rod": rod_shape(wildcards), "options": options, "code": code_fingerprint("characterisation")}
+
+
+def characterisation_cost(wildcards):
+    return costs.characterisation_cost(medium_of(wildcards).voxels)
+
+
+# Simulation
+
+
+def geometry_file(wildcards):
+    geometry = medium_of(wildcards).geometry_of(int(wildcards.get("replica", 1)))
+    return layout.GEOMETRY.format(study=wildcards.study, medium=wildcards.medium, geometry=geometry)
+
+
+def engine_of(wildcards):
+    return wildcards.get("engine") or plan_named(wildcards.study).study.engine
+
+
+def engine_check(wildcards):
+    """It only orders jobs: checking ESPResSo again reruns no simulation."""
+    if engine_of(wildcards) == "native":
+        return []
+    or_refuse(check_engine_once, wildcards.study)
+    return ancient(f"results/{wildcards.study}/espresso_version.txt")
+
+
+@cache
+def check_engine_once(study):
+    check_engine(plan_named(study), "espresso")
+
+
+def run_settings(wildcards):
+    plan = plan_named(wildcards.study)
+    run = plan.run_of(medium_of(wildcards), swimmer_of(wildcards), int(wildcards.get("replica", 1)))
+    return {"run": run.to_dict(), "code": code_fingerprint(engine_of(wildcards))}
+
+
+def run_cost(wildcards):
+    return plan_named(wildcards.study).cost_of(medium_of(wildcards), swimmer_of(wildcards), wildcards.engine)
+
+
+def run_threads(wildcards):
+    return costs.simulation_threads(plan_named(wildcards.study).simulation, wildcards.engine)
+
+
+# These change no result, so they travel outside `params`, where a change would rerun every simulation.
+os.environ["PORESWIM_CHECKPOINT_EVERY"] = str(PLAN.study.checkpoint_every)
+os.environ["PORESWIM_ESPRESSO"] = PLAN.study.espresso.executable or ""
+
+
+# Analysis
+
+
+def case_trajectories(wildcards):
+    return layout.trajectory_paths(wildcards.study, wildcards.engine, wildcards.medium, wildcards.swimmer, int(wildcards.replicas))
+
+
+def fit_settings(wildcards):
+    return {"window": plan_named(wildcards.study).study.fit.window, "code": code_fingerprint("fit")}
+
+
+def fit_cost(wildcards):
+    return costs.fit_cost(plan_named(wildcards.study).simulation, int(wildcards.replicas))
+
+
+def case_table_settings(wildcards):
+    cases = layout.case_sources(plan_named(wildcards.study), with_media=wildcards.get("table") == "diffusivity")
+    if wildcards.get("table") == "ranking":
+        cases = [case for case in cases if not case["varied"]]
+    return {"cases": cases, "code": code_fingerprint("tables")}
+
+
+def case_table_inputs(wildcards):
+    cases = case_table_settings(wildcards)["cases"]
+    return sorted({path for case in cases for path in [case["fit"], *case["characterisations"]]})
+
+
+def media_settings(sweep=None):
+    return lambda wildcards: {"media": layout.media_sources(plan_named(wildcards.study), sweep), "code": code_fingerprint("tables")}
+
+
+def media_inputs(sweep=None):
+    return lambda wildcards: sorted({path for paths in media_settings(sweep)(wildcards)["media"].values() for path in paths})
+
+
+def crosscheck_settings(wildcards):
+    plan = plan_named(wildcards.study)
+    cases = [
+        {"key": plan.key_of(case), **{engine: layout.fit_path(plan, case, engine) for engine in ("native", "espresso")}}
+        for case in plan.cases
+    ]
+    return {"cases": cases, "code": code_fingerprint("tables")}
+
+
+def crosscheck_inputs(wildcards):
+    return [case[engine] for case in crosscheck_settings(wildcards)["cases"] for engine in ("espresso", "native")]
+
+
+# Figures
+
+
+def figure_inputs(wildcards):
+    files = FIGURES[wildcards.figure].files if wildcards.figure in FIGURES else ["tables/crosscheck.csv"]
+    return [f"results/{wildcards.study}/{file}" for file in files]
+
+
+def figure_settings(wildcards):
+    return {"rod": rod_shape(wildcards), "code": code_fingerprint("figures")}
+
+
+def example_settings(wildcards):
+    runs = {name: run.to_dict() for name, run in example_runs(plan_named(wildcards.study)).items()}
+    return {"runs": runs, "engine": engine_of(wildcards), "code": code_fingerprint(engine_of(wildcards))}
+
+
+def paraview_files(_):
+    return sorted(
+        {path for case in PLAN.cases for path in in_results(*(f"paraview/{case.medium.folder}/{file}" for file in ("sample.vti", f"{case.swimmer.folder}.vtu")))}
+    )

@@ -1,0 +1,98 @@
+rule choose_slice:
+    input:
+        media_inputs(PORE_SIZE),
+    output:
+        slice=layout.RESULTS + "/figure_data/slice.npz",
+    log:
+        LOGS + "/choose_slice.log",
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=media_settings(PORE_SIZE),
+    script:
+        "../workflow/scripts/choose_slice.py"
+
+
+rule trace_examples:
+    """Four single swimmers for ten seconds each, for figure 3."""
+    input:
+        engine=engine_check,
+    output:
+        table=layout.RESULTS + "/figure_data/free_trajectories.csv",
+    log:
+        LOGS + "/trace_examples.log",
+    conda:
+        "../envs/environment.yaml"
+    envmodules:
+        *PLAN.study.espresso.modules,
+    resources:
+        runtime=10,
+        mem_mb=1000,
+    params:
+        settings=example_settings,
+    script:
+        "../workflow/scripts/trace_examples.py"
+
+
+rule draw_figure:
+    input:
+        figure_inputs,
+    output:
+        pdf=layout.RESULTS + "/figures/{figure}.pdf",
+        png=report(
+            layout.RESULTS + "/figures/{figure}.png",
+            caption="../workflow/report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
+    log:
+        LOGS + "/draw_figure/{figure}.log",
+    wildcard_constraints:
+        figure="|".join([*FIGURES, "crosscheck"]),
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=figure_settings,
+    script:
+        "../workflow/scripts/draw_figure.py"
+
+
+rule export_sample:
+    input:
+        geometry=geometry_file,
+    output:
+        sample=layout.RESULTS + "/paraview/{medium}/sample.vti",
+    log:
+        LOGS + "/paraview/{medium}/sample.log",
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    script:
+        "../workflow/scripts/export_sample.py"
+
+
+rule export_tracks:
+    input:
+        geometry=geometry_file,
+        engine=engine_check,
+    output:
+        tracks=layout.RESULTS + "/paraview/{medium}/{swimmer}.vtu",
+    log:
+        LOGS + "/paraview/{medium}/{swimmer}.tracks.log",
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    envmodules:
+        *PLAN.study.espresso.modules,
+    params:
+        settings=run_settings,
+        engine=engine_of,
+    script:
+        "../workflow/scripts/export_tracks.py"
+
+
+rule paraview:
+    input:
+        paraview_files,

@@ -1,0 +1,111 @@
+"""The tables that claims are tested on, and the three-valued logic of the tests."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from poreswim.analysis.statistics import Estimate
+
+HOLDS, DIFFERS, UNDECIDED = "holds", "differs", "undecided"
+STRAIGHT, TUMBLE, FLICK, REVERSE = "straight", "run_and_tumble", "run_reverse_flick", "run_and_reverse"
+WHEN_STUCK = "reverse_when_stuck"
+BIOLOGICAL = (STRAIGHT, TUMBLE, FLICK, REVERSE)
+NEAR = 1.25  # a medium stands in for a pore radius within this factor
+Finding = tuple[str, str]  # what was measured, and the verdict
+
+
+class MissingEvidenceError(Exception):
+    """The study has no runs of the kind that a claim is about."""
+
+
+def within(estimate: Estimate, low: float, high: float, comparisons: int = 1) -> str:
+    """Holds if the whole 95% interval lies between the bounds, differs if none of it does."""
+    lowest, highest = estimate.interval(comparisons)
+    if low < lowest and highest < high:
+        return HOLDS
+    return DIFFERS if highest < low or lowest > high else UNDECIDED
+
+
+def positive(estimate: Estimate, comparisons: int = 1) -> str:
+    return within(estimate, 0, math.inf, comparisons)
+
+
+def all_of(verdicts: Iterable[str]) -> str:
+    found = set(verdicts)
+    return DIFFERS if DIFFERS in found else HOLDS if found == {HOLDS} else UNDECIDED
+
+
+def any_of(verdicts: Iterable[str]) -> str:
+    found = set(verdicts)
+    return HOLDS if HOLDS in found else DIFFERS if found == {DIFFERS} else UNDECIDED
+
+
+def first_drop(curve: pd.Series, level: float) -> float:
+    """Where `curve` first falls below `level`, interpolated in the log of its index. NaN if it never does."""
+    places, values = np.log(curve.index.to_numpy(float)), curve.to_numpy(float)
+    below = np.flatnonzero(values < level)
+    if not len(below):
+        return math.nan
+    pair = [below[0], max(below[0] - 1, 0)]
+    return float(np.exp(np.interp(level, values[pair], places[pair])))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    diffusivity: pd.DataFrame
+    replicas: pd.DataFrame
+    media: pd.DataFrame
+    msd: pd.DataFrame
+    turn_histogram: pd.DataFrame
+
+    def radii(self, sweep: str) -> pd.Series:
+        """The pore radius of each medium with walls, widest first."""
+        radii = self.diffusivity[self.diffusivity.sweep == sweep].groupby("medium").pore_radius_um.mean()
+        radii = radii[np.isfinite(radii)].sort_values(ascending=False)
+        if radii.empty:
+            raise MissingEvidenceError(f"a sweep named {sweep}, with porous media")
+        return radii
+
+    def nearest(self, sweep: str, radius: float) -> str:
+        distance = np.log(self.radii(sweep) / radius).abs()
+        if distance.min() > math.log(NEAR):
+            raise MissingEvidenceError(f"a pore radius near {radius:g} um in the sweep {sweep}")
+        return distance.idxmin()
+
+    @property
+    def free(self) -> str:
+        rows = self.diffusivity[(self.diffusivity.sweep == "pore_size") & np.isinf(self.diffusivity.pore_radius_um)]
+        if rows.empty:
+            raise MissingEvidenceError("free space in a sweep named pore_size")
+        return rows.medium.iloc[0]
+
+    def rows(self, table: str, sweep: str, medium: str, swimmer: str) -> pd.DataFrame:
+        every = getattr(self, table)
+        rows = every[(every.sweep == sweep) & (every.medium == medium) & (every.swimmer == swimmer)]
+        if rows.empty:
+            raise MissingEvidenceError(f"{swimmer} in the medium {medium} of the sweep {sweep}")
+        return rows
+
+    def by_replica(self, medium: str, swimmer: str, column: str = "d_eff_um2_s", sweep: str = "pore_size") -> pd.Series:
+        rows = self.rows("replicas", sweep, medium, swimmer)
+        if rows.replica.duplicated().any() or rows[column].isna().all():
+            raise MissingEvidenceError(f"one fitted case of {swimmer} in the medium {medium} of the sweep {sweep}")
+        return rows.set_index("replica")[column]
+
+    def by_radius(self, swimmer: str, column: str = "d_eff_um2_s") -> pd.DataFrame:
+        """[pore radius, replica] in the sweep pore_size, widest first."""
+        radii = self.radii("pore_size")
+        return pd.DataFrame([self.by_replica(medium, swimmer, column) for medium in radii.index], index=radii.values)
+
+    def by_run_time(self, medium: str, swimmer: str) -> pd.DataFrame:
+        """D_eff [run time, replica] in the sweep run_time."""
+        rows = self.rows("replicas", "run_time", medium, swimmer).dropna(subset="d_eff_um2_s")
+        if rows.run_time_s.nunique() < 3 or rows.duplicated(["run_time_s", "replica"]).any():
+            raise MissingEvidenceError("fits at three or more run times, with nothing else varied")
+        return rows.pivot(index="run_time_s", columns="replica", values="d_eff_um2_s")
+
+    def trapped(self, sweep: str, medium: str, swimmer: str) -> bool:
+        return bool(self.rows("diffusivity", sweep, medium, swimmer).trapped.all())

@@ -1,0 +1,1 @@
+"""What runs inside ESPResSo's own interpreter. It needs only numpy and ESPResSo, and Python 3.8."""

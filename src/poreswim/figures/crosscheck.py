@@ -1,0 +1,53 @@
+"""The native engine against ESPResSo."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from poreswim.analysis.crosscheck import LARGEST_Z
+from poreswim.figures import style
+from poreswim.figures.source import Source
+
+
+def _label(quantity: str) -> str:
+    if quantity.startswith("msd"):
+        return f"MSD, {quantity.split('_')[1].removesuffix('s')} s"
+    return r"$D_\mathrm{eff}$" if quantity.startswith("d_eff") else quantity.replace("_deg", " angle")
+
+
+def draw(source: Source) -> Figure:
+    table = source.table("crosscheck")
+    looks = style.looks_of(table.swimmer)
+    figure, (ratios, scores) = style.new_figure(style.TWO_COLUMNS, 4.2, nrows=2, sharex=True)
+    quantities = list(dict.fromkeys(table.quantity))
+    table = table.sort_values(["swimmer", "medium"], kind="stable")
+    groups = table.groupby("quantity")
+    table["place"] = table.quantity.map(quantities.index) + 0.8 * (
+        (groups.cumcount() + 0.5) / groups.z.transform("size") - 0.5
+    )
+    for name, look in looks.items():
+        rows = table[table.swimmer == name]
+        error = 100 * np.hypot(rows.native_sem, rows.espresso_sem) / rows.espresso
+        ratios.errorbar(
+            rows.place,
+            100 * (rows.native / rows.espresso - 1),
+            error.abs(),
+            fmt=look.marker,
+            color=look.colour,
+            linewidth=0.7,
+            label=look.label,
+        )
+        scores.plot(rows.place, rows.z, look.marker, color=look.colour)
+    for axes in (ratios, scores):
+        axes.axhline(0, color=style.GREY, linewidth=0.5)
+    for limit in (-LARGEST_Z, LARGEST_Z):
+        scores.axhline(limit, color="#D55E00", linewidth=0.8, linestyle="--")
+    ratios.set_ylabel("native − ESPResSo (%)")
+    scores.set_ylabel("$z$")
+    scores.set_xticks(range(len(quantities)), [_label(quantity) for quantity in quantities])
+    scores.set_xlabel(
+        "media, from left to right for each swimmer: " + style.plain(", ".join(sorted(set(table.medium))))
+    )
+    figure.legend(loc="outside upper center", ncols=5)
+    sns.despine(figure)
+    return figure

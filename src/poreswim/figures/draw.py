@@ -1,0 +1,12 @@
+"""Draw a figure by its name, which is also its module's."""
+
+import importlib
+from collections.abc import Iterable
+
+from poreswim.figures.source import Source
+from poreswim.figures.style import save_figure
+from poreswim.files import PathLike
+
+
+def draw_figure(stem: str, source: Source, paths: Iterable[PathLike]) -> None:
+    save_figure(importlib.import_module(f"poreswim.figures.{stem}").draw(source), paths)

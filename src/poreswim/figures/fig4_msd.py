@@ -1,0 +1,50 @@
+"""The MSD of run-and-reverse at several pore radii."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from poreswim.figures.source import Source, radius_label
+from poreswim.figures.style import ONE_COLUMN, draw_band, new_figure
+
+MOST_CURVES = 7
+
+
+def draw(source: Source) -> Figure:
+    cases = source.cases("pore_size", "run_and_reverse")
+    # Curves in wide pores lie on top of each other, so the tight ones are picked more densely.
+    picks = np.rint(np.linspace(0, 1, MOST_CURVES) ** 1.6 * (len(cases) - 1)).astype(int)
+    cases = cases.iloc[np.unique(picks) if len(cases) > MOST_CURVES else slice(None)][::-1]
+    msd = source.joined("msd", cases)
+    figure, axes = new_figure(ONE_COLUMN, 2.9)
+    for case, colour in zip(cases.itertuples(), sns.color_palette("viridis", len(cases)), strict=True):
+        rows = msd[msd.medium == case.medium]
+        label = radius_label(case.pore_radius_um) + (", trapped" if case.trapped else "")
+        draw_band(
+            axes,
+            rows.lag_s,
+            rows.msd_um2,
+            rows.msd_sem_um2,
+            colour,
+            label=label,
+            linestyle="--" if case.trapped else "-",
+        )
+
+    top = msd.groupby("lag_s").msd_um2.max()
+    for power, label, lags in (
+        (2, "$t^2$", top.index[0] * np.array([1.5, 15])),
+        (1, "$t$", top.index[-1] / np.array([15, 1.5])),
+    ):
+        if top.index[-1] > 100 * top.index[0] or power == 2:
+            guide = 3 * np.interp(lags[0], top.index, top) * (lags / lags[0]) ** power
+            axes.plot(lags, guide, color="black", linewidth=0.8)
+            axes.annotate(
+                label,
+                (np.sqrt(lags.prod()), np.sqrt(guide.prod())),
+                (-2, 2),
+                textcoords="offset points",
+                ha="right",
+            )
+    axes.set(xscale="log", yscale="log", xlabel="lag $t$ (s)", ylabel="MSD (µm²)")
+    axes.legend(title=r"run-and-reverse, $r_\mathrm{p}$", loc="lower right", labelspacing=0.25)
+    return figure

@@ -1,0 +1,38 @@
+"""The joint density of attempted and actual tumble angles."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from poreswim.figures.source import Source, radius_label
+from poreswim.figures.style import ONE_COLUMN, new_figure, say
+from poreswim.motility.program import ANGLE_BINS
+
+PORE_RADIUS = 2.0  # µm
+DECADES_SHOWN = 3.5
+
+
+def draw(source: Source) -> Figure:
+    cases = source.cases("pore_size", "run_and_tumble")
+    case = cases.iloc[[np.argmin(np.abs(cases.pore_radius_um - PORE_RADIUS))]]
+    bins = source.joined("turn_histogram", case)
+    figure, axes = new_figure(ONE_COLUMN, 2.8)
+    if bins.empty:
+        say(axes, "no tumble was completed")
+    else:
+        edges = np.linspace(0, 180, ANGLE_BINS + 1)
+        density = np.histogram2d(bins.actual_deg, bins.attempted_deg, edges, weights=bins.density)[0]
+        scale = LogNorm(density.max() / 10**DECADES_SHOWN, density.max())
+        colours = sns.color_palette("mako_r", as_cmap=True)
+        mesh = axes.pcolormesh(edges, edges, np.ma.masked_equal(density, 0), norm=scale, cmap=colours, rasterized=True)
+        figure.colorbar(
+            mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)), extend="min", label="probability density (1/deg²)"
+        )
+    axes.plot([0, 180], [0, 180], color="#D55E00", linewidth=0.9, label=r"$\Theta^* = \Theta$")
+    ticks = np.arange(0, 181, 45)
+    axes.set(xlabel=r"attempted angle $\Theta$ (deg)", ylabel=r"actual angle $\Theta^*$ (deg)", aspect="equal")
+    axes.set(xlim=(0, 180), ylim=(0, 180), xticks=ticks, yticks=ticks)
+    axes.set_title(rf"run-and-tumble, $r_\mathrm{{p}}$: {radius_label(case.pore_radius_um.iloc[0])}")
+    axes.legend(loc="upper left")
+    return figure

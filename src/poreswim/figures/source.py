@@ -1,0 +1,53 @@
+"""What a figure may draw on: a results folder, and the study's rod."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from poreswim.analysis.csv_files import read_table
+from poreswim.physics.rod import Rod
+
+
+@dataclass(frozen=True)
+class Source:
+    folder: Path
+    rod: Rod
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_table(self.folder / "tables" / f"{name}.csv")
+
+    def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
+        """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""
+        rows = self.table("diffusivity")
+        rows = rows[rows.sweep == sweep].sort_values("pore_radius_um", kind="stable")
+        if pattern is None:
+            return rows
+        rows = rows[rows.pattern == pattern]
+        chosen = pattern if pattern in set(rows.swimmer) else rows.swimmer.iloc[0]
+        return rows[rows.swimmer == chosen].drop_duplicates("medium")
+
+    def joined(self, name: str, cases: pd.DataFrame) -> pd.DataFrame:
+        """The rows of another table that belong to `cases`, with their pore radius."""
+        key = key_columns(cases)
+        other = self.table(name).astype(cases[key].dtypes.to_dict())
+        return cases[[*key, "pore_radius_um"]].merge(other, on=key)
+
+
+def key_columns(cases: pd.DataFrame) -> list[str]:
+    return list(cases.columns[: cases.columns.get_loc("pore_radius_um")])
+
+
+def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
+    """The swimmer, with the value of any parameter but `along` that differs among its rows."""
+    names = cases.swimmer.copy()
+    for column in key_columns(cases)[3:]:
+        varies = cases.groupby("swimmer")[column].transform("nunique") > 1
+        if column != along and varies.any():
+            names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]
+    return names
+
+
+def radius_label(radius: float) -> str:
+    return "free" if np.isinf(radius) else f"{radius:.1f} µm"

@@ -1,0 +1,145 @@
+"""The one style: journal column widths, embedded fonts, and Okabe & Ito's colour-blind-safe palette."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from poreswim.files import PathLike, whole_file
+
+ONE_COLUMN, TWO_COLUMNS = 3.4, 7.0  # inches
+GREY = "#666666"
+D_EFF_LABEL = r"$D_\mathrm{eff}$ (µm²/s)"
+PORE_RADIUS_LABEL = r"mean pore radius $r_\mathrm{p}$ (µm)"
+PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+class Look(NamedTuple):
+    label: str
+    colour: str
+    marker: str
+
+
+PATTERN_LOOKS = {
+    "straight": Look("straight", "#000000", "o"),
+    "run_and_tumble": Look("run-and-tumble", "#E69F00", "^"),
+    "run_reverse_flick": Look("run-reverse-flick", "#009E73", "D"),
+    "run_and_reverse": Look("run-and-reverse", "#0072B2", "s"),
+    "reverse_when_stuck": Look("reverse-when-stuck", "#CC79A7", "v"),
+}
+_SPARE_COLOURS = ("#D55E00", "#56B4E9", "#882255", "#999933", "#332288")
+_SPARE_MARKERS = "Ph<>p*"
+
+
+def plain(name: str) -> str:
+    """A user's name, which matplotlib must neither typeset as maths nor hide for its underscore."""
+    return ("\u200a" if name.startswith("_") else "") + name.replace("$", r"\$")
+
+
+def looks_of(swimmers: Iterable[str]) -> dict[str, Look]:
+    """The paper's patterns keep their look and their order in every figure."""
+    names = set(swimmers)
+    looks = {name: look for name, look in PATTERN_LOOKS.items() if name in names}
+    spare = zip(sorted(names - looks.keys()), cycle(_SPARE_COLOURS), cycle(_SPARE_MARKERS))
+    return looks | {name: Look(plain(name), colour, marker) for name, colour, marker in spare}
+
+
+def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
+    sizes = {
+        "font.size": 8,
+        "axes.labelsize": 8,
+        "axes.titlesize": 8,
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
+    }
+    legend = {"legend.fontsize": 7, "legend.title_fontsize": 7, "legend.frameon": False}
+    lines = {"axes.linewidth": 0.7, "lines.linewidth": 1.1, "lines.markersize": 3.8}
+    sns.set_theme("paper", "ticks", font="DejaVu Sans", rc={**sizes, **legend, **lines, "pdf.fonttype": 42})
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(**grid)
+
+
+def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:
+    for path in paths:
+        undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else {}
+        with whole_file(path) as scratch:
+            figure.savefig(scratch, dpi=300, metadata=undated)
+
+
+def draw_band(axes: Axes, x: Any, mean: Any, error: Any, colour: str, **line: Any) -> None:
+    axes.plot(x, mean, color=colour, **line)
+    axes.fill_between(x, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
+
+
+def draw_verdicts(axes: Axes, x: Any, rows: pd.DataFrame, look: Look) -> None:
+    """Markers for D_eff: filled if diffusive, open if not, a cross if trapped."""
+    x, y = np.asarray(x), rows.d_eff_um2_s.to_numpy()
+    diffusive, trapped = rows.diffusive.to_numpy(bool), rows.trapped.to_numpy(bool)
+    for shown, marker, fill in (
+        (diffusive, look.marker, look.colour),
+        (~diffusive & ~trapped, look.marker, "white"),
+        (trapped, "x", look.colour),
+    ):
+        if shown.any():
+            axes.plot(
+                x[shown],
+                y[shown],
+                marker,
+                color=look.colour,
+                mfc=fill,
+                mec=look.colour,
+                mew=0.8,
+                clip_on=False,
+                zorder=3,
+            )
+
+
+def key_entry(label: str, colour: str = GREY, marker: str = "", linestyle: Any = "-", **more: Any) -> Line2D:
+    return Line2D([], [], label=label, color=colour, marker=marker, linestyle=linestyle, mec=colour, mew=0.8, **more)
+
+
+def verdict_entries(rows: pd.DataFrame) -> list[Line2D]:
+    fitted = rows[rows.d_eff_um2_s.notna()]
+    entries = []
+    if (~fitted.diffusive & ~fitted.trapped).any():
+        entries.append(key_entry("not diffusive", marker="o", linestyle="", mfc="white"))
+    if fitted.trapped.any():
+        entries.append(key_entry("trapped", marker="x", linestyle=""))
+    return entries
+
+
+def explain_if_unfitted(axes: Axes, rows: pd.DataFrame) -> None:
+    if rows.d_eff_um2_s.isna().all():
+        say(axes, str(rows.note.iloc[0]))
+
+
+def say(axes: Axes, reason: str) -> None:
+    """Why a panel is empty."""
+    axes.text(
+        0.5,
+        0.5,
+        reason.replace(": ", ":\n").replace(", ", ",\n"),
+        ha="center",
+        va="center",
+        transform=axes.transAxes,
+        color=GREY,
+    )
+
+
+def draw_scale_bar(axes: Axes, span: float) -> None:
+    """A bar of round length, up to a third of `span` µm."""
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+    length = max(size for power in range(-4, 8) for digit in (1, 2, 5) if (size := digit * 10.0**power) <= span / 3)
+    bar = AnchoredSizeBar(
+        axes.transData, length, f"{length:g} µm", "lower right", frameon=False, size_vertical=span / 150
+    )
+    axes.add_artist(bar)

@@ -1,0 +1,94 @@
+"""Lists of sphere centres, as spreadsheets and scripts write them."""
+
+import csv
+import math
+import re
+
+import numpy as np
+
+from poreswim.errors import InputError
+from poreswim.files import PathLike
+from poreswim.text import read_text
+
+MAX_BYTES = 200_000_000
+_HEADER_LINES = 50
+_AXIS = re.compile(r"([xyz])[\s_/]*[(\[]?\s*([^\s()\[\]]*)\s*[)\]]?")
+_MICROMETRES = ("", "um", "µm", "μm", "micron", "microns")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        return [line]
+
+
+def _find_header(lines: list[str], path: PathLike) -> tuple[int, str, list[int], int]:
+    """Its line, its delimiter, the columns of x, y and z, and how many columns it has."""
+    for number, line in enumerate(lines[:_HEADER_LINES]):
+        for delimiter in "\t;,| ":
+            cells = [cell.lower() for cell in _cells(line.lstrip("# "), delimiter)]
+            axes = [(match[1], match[2], at) for at, cell in enumerate(cells) if (match := _AXIS.fullmatch(cell))]
+            if {axis for axis, _, _ in axes} != set("xyz") or (delimiter == " " and len(cells) > len(axes) + 1):
+                continue
+            if line.startswith("#") and number + 1 < len(lines) and re.search("[xX].*[yY].*[zZ]", lines[number + 1]):
+                continue
+            ours = sorted((axis, at) for axis, unit, at in axes if unit in _MICROMETRES)
+            if [axis for axis, _ in ours] != list("xyz"):
+                raise InputError(f"{path}, line {number + 1}: x, y and z must each appear once, in um: found '{line}'.")
+            for at, cell in enumerate(cells):
+                if re.match(r"(r|radius|radii|d|diameter)($|[\s_(\[])", cell):
+                    raise InputError(
+                        f"{path}: column {at + 1}, '{cell}', would be ignored, because all spheres share one "
+                        "size. Remove it and set sphere_radius."
+                    )
+            return number, delimiter, [at for _, at in ours], len(cells)
+    raise InputError(f"{path}: found no header with the columns x, y and z.")
+
+
+def _decimal_mark(values: list[tuple[int, str]], path: PathLike) -> str:
+    with_comma = [(line, text) for line, text in values if "," in text]
+    if not with_comma:
+        return "."
+    line, text = with_comma[0]
+    if any("." in other for _, other in values):
+        raise InputError(f"{path}, line {line}: '{text}' has a comma, but other numbers have a point. Use one.")
+    # Three digits after every comma could be thousands, unless some number shows that they are decimals.
+    if (
+        all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) for _, text in with_comma)
+        and len(with_comma) < len(values) / 2
+    ):
+        raise InputError(f"{path}, line {line}: '{text}' is ambiguous: decimals or thousands? Use a decimal point.")
+    return ","
+
+
+def read_centres(path: PathLike) -> np.ndarray:
+    """The centres [sphere, axis] in a table with columns x, y and z, in µm."""
+    lines = read_text(path, MAX_BYTES).split("\n")
+    header, delimiter, columns, width = _find_header(lines, path)
+    values: list[tuple[int, str]] = []
+    for number, line in enumerate(lines[header + 1 :], header + 2):
+        cells = _cells(line, delimiter)
+        if not any(cells) or line.lstrip().startswith("#"):
+            continue
+        if any(cells[width:]) or len(cells) <= max(columns):
+            hint = (
+                " Decimal commas need semicolons between the columns."
+                if delimiter == "," and len(cells) > width
+                else ""
+            )
+            raise InputError(f"{path}, line {number}: found {len(cells)} columns, but the header has {width}.{hint}")
+        values += [(number, cells[column]) for column in columns]
+    if not values:
+        raise InputError(f"{path} has a header but no centres. For free space, write `spheres: 0`.")
+    mark = _decimal_mark(values, path)
+    numbers = []
+    for number, text in values:
+        plain = text.replace(mark, ".")
+        if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+            raise InputError(f"{path}, line {number}: '{text}' is not a number.")
+        numbers.append(float(plain))
+    return np.array(numbers).reshape(-1, 3)

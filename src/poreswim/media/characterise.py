@@ -1,0 +1,136 @@
+"""What a medium's pores are like. Lengths are in µm."""
+
+import itertools
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from poreswim.errors import InputError
+from poreswim.files import PathLike, load_record, save_record
+from poreswim.media.medium import Medium
+from poreswim.media.placement import place_rods
+from poreswim.media.spheres import Spheres
+from poreswim.physics.rod import Rod
+from poreswim.provenance import code_fingerprint, versions
+
+STARTS_TRIED = 4000
+MOST_RESAMPLED_VOXELS = 512**3
+_ARRAYS = ("radii", "volume_fractions", "slice")
+
+
+@dataclass(frozen=True)
+class Characterisation:
+    porosity: float = 1.0
+    pore_radius: float = math.inf  # the mean local thickness
+    connected_fraction: float = 1.0  # the largest region thicker than the rod's radius, over all void
+    small_pore_fraction: float = 0.0  # void thinner than the rod's length
+    closed_start_fraction: float = 0.0  # rods that start in a region that percolates along no axis
+    percolating_axes: str = "xyz"
+    voxel_size: float = math.nan
+    radii: np.ndarray = field(default_factory=lambda: np.zeros(0))  # the pore size distribution:
+    volume_fractions: np.ndarray = field(default_factory=lambda: np.zeros(0))  # each radius's share of the void
+    slice: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # thickness [x, y] at the middle z
+
+    def save(self, path: PathLike, settings: dict[str, Any]) -> None:
+        values = asdict(self)
+        arrays = {name: values.pop(name) for name in _ARRAYS}
+        made_with = {
+            "code": code_fingerprint("characterisation"),
+            "versions": versions("porespy", "edt", "scipy"),
+        }
+        save_record(path, {"values": values, "settings": settings, **made_with}, arrays)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Characterisation":
+        facts, arrays = load_record(path)
+        values: dict[str, Any] = {**facts["values"], **arrays}
+        return cls(**values)
+
+
+def _cubic_voxels(medium: Medium, voxel_size: float) -> tuple[np.ndarray, float]:
+    """The pore mask and its voxels' edge. porespy needs cubes, so an anisotropic image is resampled."""
+    if isinstance(medium, Spheres):
+        count = max(2, round(medium.box / voxel_size))
+        return medium.pore_mask(count), medium.box / count
+    pore, edges = medium.distance > 0, medium.voxel_size
+    if len(set(edges)) == 1:
+        return pore, edges[0]
+    edge = max(min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / 3))
+    for axis, (count, own) in enumerate(zip(pore.shape, edges, strict=True)):
+        resampled = max(2, round(count * own / edge))
+        pore = pore.take(((np.arange(resampled) + 0.5) * count / resampled).astype(int), axis)
+    return pore, edge
+
+
+def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.ndarray:
+    import edt
+
+    from poreswim.media.thickness import local_thickness  # importing porespy takes seconds
+
+    if not padded:
+        return local_thickness(pore, method, threads)
+    # A ball that covers a voxel reaches two radii from it. The unpadded distance can only overestimate those.
+    margin = min(math.ceil(2 * edt.edt(pore).max()), min(pore.shape))
+    return local_thickness(np.pad(pore, margin, "wrap"), method, threads)[(slice(margin, -margin),) * 3]
+
+
+def _escape_routes(medium: Medium, rod: Rod, count: int) -> tuple[str, float]:
+    """The axes along which a bead can pass, and the share of starting rods that are shut in."""
+    from poreswim.media.connectivity import find_regions
+
+    if isinstance(medium, Spheres):
+        passable, edges, periodic = medium.pore_mask(count, rod.radius), medium.box_edges / count, True
+    else:
+        passable, edges, periodic = medium.distance > rod.radius, np.array(medium.voxel_size), medium.periodic
+    regions = find_regions(passable, periodic)
+    axes = "".join(axis for axis, passes in zip("xyz", regions.percolates.any(axis=0), strict=True) if passes)
+    try:
+        starts = place_rods(medium, rod, STARTS_TRIED, np.random.default_rng(0))[0]
+    except InputError:
+        return axes, math.nan
+    is_open = np.zeros(len(starts), bool)
+    for corner in itertools.product((0, 1), repeat=3):
+        nodes = np.floor(starts / edges - 0.5).astype(int).T + np.array(corner)[:, None]
+        folded = nodes % count if isinstance(medium, Spheres) else [medium.fold(nodes[at], at) for at in range(3)]
+        is_open |= regions.percolates[regions.region_of[regions.labels[tuple(folded)]]].any(axis=1)
+    return axes, float(1 - is_open.mean())
+
+
+def characterise(
+    medium: Medium,
+    rod: Rod | None = None,
+    voxel_size: float = 0.25,
+    method: str = "legacy",
+    periodic_padding: bool = False,
+    threads: int = 1,
+) -> Characterisation:
+    """`voxel_size` is for spheres; an image keeps its own voxels."""
+    if not medium.has_walls:
+        return Characterisation()
+    from poreswim.media.connectivity import find_regions
+
+    rod = rod or Rod()
+    pore, edge = _cubic_voxels(medium, voxel_size)
+    if pore.all() or not pore.any():
+        raise InputError(f"characterisation.voxel_size: voxels of {edge:g} um resolve no wall in this medium.")
+    periodic = isinstance(medium, Spheres) or medium.periodic
+    thickness = _thickness(pore, method, periodic_padding and periodic, threads)
+    thickness *= edge
+    radii, counts = np.unique(thickness[thickness > 0], return_counts=True)
+    void = np.count_nonzero(pore)
+    connected = find_regions(thickness > rod.radius, periodic).largest / void
+    axes, closed = _escape_routes(medium, rod, len(pore))
+    return Characterisation(
+        porosity=void / pore.size if isinstance(medium, Spheres) else float((medium.distance > 0).mean()),
+        pore_radius=float(np.average(radii.astype(float), weights=counts)),
+        connected_fraction=connected,
+        small_pore_fraction=float(counts[radii < rod.length].sum() / void),
+        closed_start_fraction=closed,
+        percolating_axes=axes,
+        voxel_size=edge,
+        radii=radii.astype(float),
+        volume_fractions=counts / counts.sum(),
+        slice=thickness[:, :, thickness.shape[2] // 2].copy(),
+    )

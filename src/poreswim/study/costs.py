@@ -1,0 +1,77 @@
+"""Rough needs of a job, for `poreswim check`, for limits, and for what a cluster is asked for."""
+
+import math
+from typing import Any, NamedTuple
+
+from poreswim.engines.run import Run
+from poreswim.physics.settings import Simulation
+from poreswim.trajectories.sampling import Sampling
+
+# Rounded from docs/performance.md.
+NATIVE_SECONDS_PER_AGENT_STEP = {"free": 3e-9, "spheres": 12e-9, "image": 25e-9}
+ESPRESSO_SECONDS_PER_BEAD_STEP = 400e-9
+ESPRESSO_SECONDS_PER_SPHERE_STEP = 200e-9
+CHARACTERISATION_SECONDS_PER_VOXEL = 0.6e-6
+CHARACTERISATION_BYTES_PER_VOXEL = 36
+FIELD_BYTES_PER_VOXEL = 24
+START_UP_SECONDS = 2.0
+BASE_MEGABYTES = 500
+AGENTS_PER_THREAD = 250
+SHORT_JOB_SECONDS = 120
+SLOW_NODE = 3  # how much slower a cluster's node may be than the estimate
+
+
+class Cost(NamedTuple):
+    seconds: float  # on one core
+    memory_mb: float
+    disk_mb: float
+
+    def runtime_minutes(self, attempt: int) -> int:
+        """To ask a scheduler for; twice as much on each retry. The extra minutes are for compilation."""
+        return math.ceil(SLOW_NODE * self.seconds / 60 + 2) * 2 ** (attempt - 1)
+
+    def memory_request_mb(self, attempt: int) -> int:
+        return math.ceil(1.5 * self.memory_mb) * 2 ** (attempt - 1)
+
+    @property
+    def is_short(self) -> bool:
+        return self.seconds < SHORT_JOB_SECONDS
+
+
+def sensor_bytes(run: Run) -> float:
+    return 24 * run.simulation.agents * run.pattern.longest_memory / run.simulation.control_interval
+
+
+def trajectory_megabytes(simulation: Simulation) -> float:
+    sampling = Sampling.of(simulation)
+    return simulation.agents * (18 * len(sampling.track) + 12 * len(sampling.bursts)) / 1e6 + 0.3
+
+
+def simulation_cost(run: Run, medium: dict[str, Any], voxels: int, engine: str) -> Cost:
+    simulation, spheres = run.simulation, medium.get("spheres", 0)
+    if engine == "espresso":
+        per_step = 5 * ESPRESSO_SECONDS_PER_BEAD_STEP + spheres / simulation.agents * ESPRESSO_SECONDS_PER_SPHERE_STEP
+    else:
+        per_step = NATIVE_SECONDS_PER_AGENT_STEP["image" if "image" in medium else "spheres" if spheres else "free"]
+    walls = 4 * voxels if "image" in medium else min(2e4 * spheres, 3e8)
+    memory = BASE_MEGABYTES + (walls + 3 * sensor_bytes(run) + 5e3 * simulation.agents) / 1e6
+    return Cost(START_UP_SECONDS + per_step * simulation.agent_steps, memory, trajectory_megabytes(simulation))
+
+
+def simulation_threads(simulation: Simulation, engine: str) -> int:
+    return min(16, math.ceil(simulation.agents / AGENTS_PER_THREAD)) if engine == "native" else 1
+
+
+def geometry_cost(medium: dict[str, Any], voxels: int) -> Cost:
+    field = voxels if "image" in medium else 0
+    return Cost(START_UP_SECONDS + 0.4e-6 * field, BASE_MEGABYTES + FIELD_BYTES_PER_VOXEL * field / 1e6, 4e-6 * field)
+
+
+def characterisation_cost(voxels: int) -> Cost:
+    seconds = 3 * START_UP_SECONDS + CHARACTERISATION_SECONDS_PER_VOXEL * voxels
+    return Cost(seconds, BASE_MEGABYTES + CHARACTERISATION_BYTES_PER_VOXEL * voxels / 1e6, 0.1)
+
+
+def fit_cost(simulation: Simulation, replicas: int) -> Cost:
+    agents = simulation.agents * replicas
+    return Cost(START_UP_SECONDS + 2e-3 * agents, BASE_MEGABYTES + 2e-3 * agents, 1e-4 * agents)

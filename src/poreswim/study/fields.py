@@ -1,0 +1,77 @@
+"""The building blocks of the schema."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
+
+from poreswim.errors import InputError
+from poreswim.study.names import check_name, look_up
+from poreswim.study.units import KINDS, parse_quantity, parse_whole_number
+from poreswim.text import unknown
+
+
+class UnknownKeyError(ValueError):
+    def __init__(self, key: str, known: list[str]) -> None:
+        super().__init__(unknown("key", key, known))
+        self.key = key
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict) and cls.model_config["extra"] == "forbid":
+            for key in given:
+                if key not in cls.model_fields:
+                    raise UnknownKeyError(key, list(cls.model_fields))
+        return {} if given is None else given
+
+
+@contextmanager
+def about(key: str) -> Iterator[None]:
+    """Put `key` in front of the message of any ValueError in the block."""
+    try:
+        yield
+    except ValueError as cause:
+        raise InputError(f"{key}: {cause}") from None
+
+
+def in_range(raw: object, kind: str, lowest: float, highest: float) -> float:
+    value = parse_quantity(raw, kind)
+    if not lowest <= value <= highest:
+        raise ValueError(f"'{raw}' is out of range: use {lowest:g} to {highest:g} {KINDS[kind].unit}".strip() + ".")
+    return value
+
+
+def quantity(kind: str, lowest: float, highest: float) -> BeforeValidator:
+    written: Any = float | str if kind == "number" else str
+    return BeforeValidator(lambda raw: in_range(raw, kind, lowest, highest), json_schema_input_type=written)
+
+
+def whole_number(lowest: int, highest: int) -> BeforeValidator:
+    def parse(raw: object) -> int:
+        value = parse_whole_number(raw)
+        if not lowest <= value <= highest:
+            raise ValueError(f"{value} is out of range: the limits are {lowest} and {highest}.")
+        return value
+
+    return BeforeValidator(parse, json_schema_input_type=int | str)
+
+
+def one_of(what: str, *choices: str) -> BeforeValidator:
+    """For a Literal of the same choices, spelt in any case."""
+    return BeforeValidator(lambda raw: look_up(what, str(raw), choices))
+
+
+Name = Annotated[str, BeforeValidator(check_name)]
+# A quantity, or the name of a parameter. What kind it is depends on where a pattern uses it.
+Value = Annotated[Any, WithJsonSchema({"type": ["string", "number"]})]
+AGENT_RANGES = {
+    "length": ("length", 1e-2, 1e4),
+    "radius": ("length", 1e-3, 1e4),
+    "speed": ("speed", 0.0, 1e6),
+}

@@ -1,0 +1,97 @@
+"""The media of a study, as recipes for the geometry stage."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from poreswim.media.centres import read_centres
+from poreswim.media.spheres import count_for_porosity
+from poreswim.provenance import digest, seed_from
+from poreswim.study import limits
+from poreswim.study.costs import characterisation_cost
+from poreswim.study.fields import about
+from poreswim.study.names import folder_for
+from poreswim.study.schema import MediumSpec, Study
+
+FIXED = "fixed"
+
+
+@dataclass(frozen=True)
+class PlannedMedium:
+    folder: str  # media with the same recipe share one
+    recipe: dict[str, Any]  # for `media.build.build_medium`, less the seed
+    files: tuple[str, ...]
+    voxels: int  # of its image, or of the one that characterisation makes
+
+    @property
+    def has_walls(self) -> bool:
+        return self.recipe.get("spheres") != 0
+
+    @property
+    def is_random(self) -> bool:
+        return self.has_walls and not self.files
+
+    def geometry_of(self, replica: int) -> str:
+        """Replicas of a given image, of given centres or of free space share their geometry."""
+        return f"replica_{replica}" if self.is_random else FIXED
+
+    def recipe_of(self, geometry: str, seed: int) -> dict[str, Any]:
+        return {**self.recipe, "seed": seed_from(seed, self.recipe, geometry)} if self.is_random else self.recipe
+
+
+def _plan_image(spec: MediumSpec) -> tuple[dict[str, Any], tuple[str, ...], int]:
+    from poreswim.media.image_files import count_voxels, files_of
+
+    path = Path(str(spec.image))
+    files = files_of(path)
+    voxels = count_voxels(path, spec.shape, spec.dtype, spec.dataset)
+    if voxels > limits.MAX_VOXELS:
+        raise ValueError(
+            f"{path} has {voxels:.3g} voxels, which need {characterisation_cost(voxels).memory_mb / 1e3:.0f} GB; "
+            f"the limit is {limits.MAX_VOXELS:.3g}. Crop or bin it."
+        )
+    return spec.model_dump(mode="json", exclude_defaults=True), tuple(map(str, files)), voxels
+
+
+def _plan_spheres(spec: MediumSpec, voxel_size: float) -> tuple[dict[str, Any], tuple[str, ...], int]:
+    recipe: dict[str, Any] = {"sphere_radius": spec.sphere_radius, "box": spec.box, "spheres": spec.spheres}
+    if spec.porosity is not None:
+        recipe["spheres"] = count_for_porosity(spec.porosity, spec.sphere_radius, spec.box)
+    if spec.centres is not None:
+        centres = read_centres(spec.centres)
+        if np.ptp(centres, axis=0).max() > spec.box + 2 * spec.sphere_radius:
+            raise ValueError(
+                f"the centres span {np.ptp(centres, axis=0).max():g} um, more than the box of {spec.box:g} um. "
+                "Set box, and give the centres in um."
+            )
+        recipe.update(centres=spec.centres, spheres=len(centres))
+    if recipe["spheres"] > limits.MAX_SPHERES:
+        raise ValueError(f"that takes {recipe['spheres']:.3g} spheres; the limit is {limits.MAX_SPHERES}.")
+    if not recipe["spheres"]:
+        return recipe, (), 0
+    if spec.box < 2 * spec.sphere_radius:
+        raise ValueError(f"a sphere_radius of {spec.sphere_radius:g} um does not fit a box of {spec.box:g} um.")
+    voxels = max(1, round(spec.box / voxel_size)) ** 3
+    if voxels > limits.MAX_VOXELS:
+        raise ValueError(
+            f"characterising a box of {spec.box:g} um takes {voxels:.3g} voxels and "
+            f"{characterisation_cost(voxels).memory_mb / 1e3:.3g} GB; the limit is {limits.MAX_VOXELS:.3g} voxels. "
+            f"Set characterisation.voxel_size to {math.ceil(spec.box / 60) / 10:g} um or so."
+        )
+    return recipe, (spec.centres,) if spec.centres else (), voxels
+
+
+def plan_media(study: Study) -> dict[str, PlannedMedium]:
+    planned: dict[str, PlannedMedium] = {}
+    folders: dict[str, str] = {}
+    for name, spec in sorted(study.media.items()):
+        with about(f"media.{name}.{spec.kind}" if spec.kind in ("image", "centres") else f"media.{name}"):
+            if spec.kind == "image":
+                recipe, files, voxels = _plan_image(spec)
+            else:
+                recipe, files, voxels = _plan_spheres(spec, study.characterisation.voxel_size)
+        planned[name] = PlannedMedium(folders.setdefault(digest(recipe), folder_for(name)), recipe, files, voxels)
+    return planned

@@ -1,0 +1,57 @@
+"""Where a study's files lie, under the working directory."""
+
+from poreswim.study.plan import Case, Plan
+
+RESULTS = "results/{study}"
+GEOMETRY = RESULTS + "/media/{medium}/{geometry}/geometry.h5"
+CHARACTERISATION = RESULTS + "/media/{medium}/{geometry}/characterisation.npz"
+TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5"
+FIT = RESULTS + "/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"
+TABLE = RESULTS + "/tables/{table}.csv"
+FIGURE = RESULTS + "/figures/{figure}.{extension}"
+
+
+def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:
+    return FIT.format(
+        study=plan.study.study,
+        engine=engine or plan.study.engine,
+        medium=case.medium.folder,
+        swimmer=case.swimmer.folder,
+        replicas=case.replicas,
+    )
+
+
+def characterisation_paths(plan: Plan, case: Case) -> list[str]:
+    """One for each of the case's geometries, in the order of its replicas."""
+    geometries = dict.fromkeys(case.medium.geometry_of(replica) for replica in range(1, case.replicas + 1))
+    return [
+        CHARACTERISATION.format(study=plan.study.study, medium=case.medium.folder, geometry=geometry)
+        for geometry in geometries
+    ]
+
+
+def trajectory_paths(study: str, engine: str, medium: str, swimmer: str, replicas: int) -> list[str]:
+    return [
+        TRAJECTORY.format(study=study, engine=engine, medium=medium, swimmer=swimmer, replica=replica)
+        for replica in range(1, replicas + 1)
+    ]
+
+
+def media_sources(plan: Plan, sweep: str | None = None) -> dict[str, list[str]]:
+    """The characterisations of each medium, in one sweep or in all."""
+    cases = sorted((case for case in plan.cases if sweep in (None, case.sweep)), key=lambda case: case.replicas)
+    return dict(sorted({case.medium_name: characterisation_paths(plan, case) for case in cases}.items()))
+
+
+def case_sources(plan: Plan, with_media: bool) -> list[dict]:
+    """For each row of the tables: its key, its pattern, and the files that it draws on."""
+    return [
+        {
+            "key": plan.key_of(case),
+            "pattern": case.swimmer.pattern_name,
+            "varied": list(case.varied),
+            "fit": fit_path(plan, case),
+            "characterisations": characterisation_paths(plan, case) if with_media else [],
+        }
+        for case in plan.cases
+    ]

@@ -1,0 +1,9 @@
+"""The largest study that is accepted. Beyond these, a typing mistake is likelier than a plan."""
+
+MAX_AGENTS = 100_000
+MAX_SPHERES = 2_000_000
+MAX_RUNS = 50_000
+MAX_AGENT_STEPS = 1e14  # in one run
+MAX_VOXELS = 1200**3
+MAX_SENSOR_BYTES = 2e9
+MAX_CELLS_TRAVELLED = 2**23  # the native engine counts cells in float32

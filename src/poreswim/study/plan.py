@@ -1,0 +1,146 @@
+"""A valid study, unfolded into its cases, runs and geometries."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from poreswim.engines.run import Run
+from poreswim.errors import InputError
+from poreswim.files import PathLike
+from poreswim.physics.rod import Fluid
+from poreswim.physics.settings import Simulation
+from poreswim.physics.time_step import check_time_step
+from poreswim.provenance import seed_from
+from poreswim.study import costs, limits
+from poreswim.study.fields import about
+from poreswim.study.geometries import PlannedMedium, plan_media
+from poreswim.study.names import look_up
+from poreswim.study.reader import overlay, read_yaml
+from poreswim.study.schema import Study, validate_study
+from poreswim.study.swimmers import Swimmer, Swimmers
+from poreswim.study.units import KINDS
+
+
+@dataclass(frozen=True)
+class Case:
+    """One row of the tables. Cases of different sweeps share the runs that they have in common."""
+
+    sweep: str
+    medium_name: str
+    medium: PlannedMedium
+    swimmer: Swimmer
+    replicas: int
+    varied: tuple[str, ...]
+
+
+class Plan:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.fluid = Fluid(**study.fluid.model_dump())
+        self.simulation = Simulation(**study.simulation.model_dump())
+        self._refuse_too_many_runs()
+        self.media = plan_media(study)
+        self.cases = sorted(self._unfold(), key=self._sort_key)
+        self.medium_at = {case.medium.folder: case.medium for case in self.cases}
+        self.swimmer_at = {case.swimmer.folder: case.swimmer for case in self.cases}
+        for case in self.cases:
+            self._check(case)
+
+    def _refuse_too_many_runs(self) -> None:
+        runs = sum(
+            len(sweep.media) * len(sweep.swimmers) * sweep.replicas * math.prod(map(len, sweep.vary.values()))
+            for sweep in self.study.sweeps
+        )
+        if runs > limits.MAX_RUNS:
+            raise InputError(f"sweeps: they come to {runs} runs; the limit is {limits.MAX_RUNS}. Split the study.")
+
+    def _unfold(self) -> Iterable[Case]:
+        swimmers = Swimmers(self.study)
+        for index, sweep in enumerate(self.study.sweeps):
+            with about(f"sweeps[{index}].media"):
+                names = [look_up("medium", name, self.media) for name in sweep.media]
+                if len(set(names)) < len(names):
+                    raise ValueError(f"'{max(names, key=names.count)}' is listed twice.")
+            for swimmer in swimmers.of_sweep(sweep, f"sweeps[{index}]"):
+                varied = tuple(sorted(sweep.vary.keys() & swimmer.parameters.keys()))
+                for name in names:
+                    yield Case(sweep.name, name, self.media[name], swimmer, sweep.replicas, varied)
+
+    @staticmethod
+    def _sort_key(case: Case) -> tuple:
+        values = [case.swimmer.parameters[parameter].value for parameter in case.varied]
+        return case.sweep, case.medium_name, case.swimmer.name, values
+
+    def _check(self, case: Case) -> None:
+        run, simulation = self.run_of(case.medium, case.swimmer), self.simulation
+        check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls)
+        if simulation.agent_steps > limits.MAX_AGENT_STEPS:
+            raise InputError(
+                f"simulation.duration: with these agents and steps, one run is {simulation.agent_steps:.2g} agent-steps, "
+                f"or {self.cost_of(case.medium, case.swimmer, self.study.engine).seconds / 3600:.3g} core-hours; "
+                f"the limit is {limits.MAX_AGENT_STEPS:.0e} agent-steps."
+            )
+        if costs.sensor_bytes(run) > limits.MAX_SENSOR_BYTES:
+            raise InputError(
+                f"swimmers.{case.swimmer.name}.memory: remembering {run.pattern.longest_memory:g} s for "
+                f"{simulation.agents} agents takes {costs.sensor_bytes(run) / 1e9:.3g} GB; the limit is "
+                f"{limits.MAX_SENSOR_BYTES / 1e9:g} GB."
+            )
+
+    def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1) -> Run:
+        """The seed depends on what the run is, never on names or on its place in the study."""
+        run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation)
+        identity = run.to_dict()
+        walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
+        return replace(run, seed=seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"]))
+
+    def cost_of(self, medium: PlannedMedium, swimmer: Swimmer, engine: str) -> costs.Cost:
+        return costs.simulation_cost(self.run_of(medium, swimmer), medium.recipe, medium.voxels, engine)
+
+    @cached_property
+    def runs(self) -> set[tuple[str, str, int]]:
+        """The folders of medium and swimmer, and the replica, of each simulation."""
+        return {
+            (case.medium.folder, case.swimmer.folder, replica)
+            for case in self.cases
+            for replica in range(1, case.replicas + 1)
+        }
+
+    @cached_property
+    def _columns(self) -> dict[str, tuple[str, str]]:
+        shown = {(name, case.swimmer.parameters[name].kind) for case in self.cases for name in case.varied}
+        return {name + KINDS[kind].column_suffix: (name, kind) for name, kind in [("run_time", "time"), *sorted(shown)]}
+
+    def key_of(self, case: Case) -> dict[str, Any]:
+        """The columns that identify a case in the tables."""
+        key: dict[str, Any] = {"sweep": case.sweep, "medium": case.medium_name, "swimmer": case.swimmer.name}
+        for column, (name, kind) in self._columns.items():
+            parameter = case.swimmer.parameters.get(name)
+            key[column] = parameter.value if parameter and parameter.kind == kind else None
+        return key
+
+    def total_cost(self) -> costs.Cost:
+        """Time and disk of all jobs together, and the memory of the largest."""
+        parts = [
+            self.cost_of(self.medium_at[medium], self.swimmer_at[swimmer], self.study.engine)
+            for medium, swimmer, _ in self.runs
+        ]
+        for folder, _ in {(medium, self.medium_at[medium].geometry_of(replica)) for medium, _, replica in self.runs}:
+            medium = self.medium_at[folder]
+            parts += [
+                costs.geometry_cost(medium.recipe, medium.voxels),
+                costs.characterisation_cost(medium.voxels),
+            ]
+        parts += [costs.fit_cost(self.simulation, case.replicas) for case in self.cases]
+        seconds, memory, disk = zip(*parts, strict=True)
+        return costs.Cost(sum(seconds), max(memory), sum(disk))
+
+
+def load_plan(*paths: PathLike, changes: Mapping[str, Any] | None = None) -> Plan:
+    """The plan of a study file. Further files, and then `changes`, are laid over it."""
+    content: dict[str, Any] = {}
+    for layer in (*map(read_yaml, paths), changes or {}):
+        content = overlay(content, layer)
+    return Plan(validate_study(content))

@@ -1,0 +1,230 @@
+"""The study file. After validation, quantities are plain numbers in µm, s, K, mPa s and kg/m³."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from poreswim.errors import InputError
+from poreswim.physics.rod import Fluid, Rod
+from poreswim.physics.settings import Simulation
+from poreswim.study import limits
+from poreswim.study.fields import (
+    AGENT_RANGES,
+    Name,
+    Section,
+    UnknownKeyError,
+    Value,
+    one_of,
+    quantity,
+    whole_number,
+)
+from poreswim.study.names import check_folder_name, refuse_collisions
+from poreswim.study.pattern_schema import PatternSpec
+from poreswim.study.units import parse_number
+
+Length = Annotated[float, quantity("length", 1e-3, 1e6)]
+Time = Annotated[float, quantity("time", 1e-9, 1e12)]
+Level = Annotated[float, BeforeValidator(parse_number)]
+
+
+class AgentSpec(Section):
+    length: Annotated[float, quantity(*AGENT_RANGES["length"])] = Rod.length
+    radius: Annotated[float, quantity(*AGENT_RANGES["radius"])] = Rod.radius
+    speed: Annotated[float, quantity(*AGENT_RANGES["speed"])] = Rod.speed
+
+    @field_validator("speed", mode="before")
+    @classmethod
+    def _zero_needs_no_unit(cls, raw: Any) -> Any:
+        return "0 um/s" if str(raw) in ("0", "0.0") else raw
+
+
+class FluidSpec(Section):
+    temperature: Annotated[float, quantity("temperature", 0.01, 1e4)] = Fluid.temperature
+    viscosity: Annotated[float, quantity("viscosity", 1e-3, 1e7)] = Fluid.viscosity
+
+
+class SimulationSpec(Section):
+    agents: Annotated[int, whole_number(1, limits.MAX_AGENTS)] = Simulation.agents
+    warmup: Annotated[float, quantity("time", 0, 1e12)] = Simulation.warmup
+    duration: Time = Simulation.duration
+    time_step: Time = Simulation.time_step
+    control_interval: Annotated[float, quantity("time", 1e-6, 10)] = Simulation.control_interval
+    density: Annotated[float, quantity("density", 1, 1e14)] = Field(
+        Simulation.density, description="Of the rod. The paper inflates it to allow a long time step."
+    )
+
+    @model_validator(mode="after")
+    def _records_something(self) -> Self:
+        if self.duration < self.control_interval:
+            raise ValueError(f"the duration is shorter than one control interval, {self.control_interval:g} s.")
+        return self
+
+
+class FitSpec(Section):
+    window: tuple[Time, Time] | None = Field(None, description="The first and last lag of the fit for D_eff.")
+
+    @field_validator("window")
+    @classmethod
+    def _rises(cls, window: tuple[float, float] | None) -> tuple[float, float] | None:
+        if window and window[0] >= window[1]:
+            raise ValueError("the window must end after it starts.")
+        return window
+
+
+class CharacterisationSpec(Section):
+    voxel_size: Length = Field(0.25, description="For spheres. An image keeps its own voxels.")
+    method: Annotated[Literal["legacy", "bf"], one_of("method", "legacy", "bf")] = "legacy"
+    periodic_padding: bool = False
+
+
+class EspressoSpec(Section):
+    executable: str | None = Field(None, description="By default pypresso on the PATH, else this Python.")
+    modules: list[str] = Field([], description="Environment modules, loaded with --use-envmodules.")
+
+
+_KEYS_OF_KIND = {
+    "spheres": {"sphere_radius", "box"},
+    "porosity": {"sphere_radius", "box"},
+    "centres": {"sphere_radius", "box"},
+    "image": {"voxel_size", "pore_range", "pore_labels", "periodic", "shape", "dtype", "dataset"},
+}
+
+
+class MediumSpec(Section):
+    spheres: Annotated[int, whole_number(0, limits.MAX_SPHERES)] | None = None
+    porosity: Annotated[float, quantity("number", 1e-9, 1)] | None = None
+    centres: str | None = Field(None, description="A CSV file with columns x, y and z, in µm.")
+    sphere_radius: Length = 5.0
+    box: Length = 80.0
+    image: str | None = Field(None, description="A TIFF stack, a folder of slices, NPY, HDF5, raw, or a zip of one.")
+    voxel_size: Length | tuple[Length, Length, Length] | None = Field(None, description="One edge, or [x, y, z].")
+    pore_range: tuple[Level, Level] | None = Field(None, description="The lowest and highest value that is pore.")
+    pore_labels: list[Level] | None = Field(None, min_length=1)
+    periodic: bool = False
+    shape: tuple[Annotated[int, whole_number(1, 10**6)], ...] | None = Field(
+        None, min_length=3, max_length=3, description="Of a raw file: [z, y, x], with x running fastest."
+    )
+    dtype: str | None = Field(None, description="Of a raw file, such as uint8, or >u2 for big-endian.")
+    dataset: str | None = Field(None, description="Inside an HDF5 file that holds several.")
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in _KEYS_OF_KIND if getattr(self, kind) is not None)
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in _KEYS_OF_KIND) != 1:
+            raise ValueError("give exactly one of spheres, porosity, centres and image.")
+        for key in sorted(self.model_fields_set - _KEYS_OF_KIND[self.kind] - {self.kind}):
+            raise ValueError(f"{key} does not apply to a medium given by {self.kind}.")
+        if self.pore_range and self.pore_labels:
+            raise ValueError("give pore_range or pore_labels, not both.")
+        if self.pore_range and self.pore_range[0] > self.pore_range[1]:
+            raise ValueError("pore_range must go from the lower value to the higher.")
+        return self
+
+
+class SwimmerSpec(Section):
+    """A pattern, with new values for any of its parameters or for the agent's length, radius and speed."""
+
+    model_config = ConfigDict(extra="allow")
+    pattern: Name
+
+
+class SweepSpec(Section):
+    name: Name
+    media: list[Name] = Field(min_length=1)
+    swimmers: list[Name] = Field(min_length=1)
+    replicas: Annotated[int, whole_number(1, limits.MAX_RUNS)] = Field(7, description="The paper's is 7.")
+    vary: dict[Name, Annotated[list[Value], Field(min_length=1)]] = Field(
+        {}, description="Parameters of the pattern or agent, each with its values. Every combination is run."
+    )
+
+
+class Study(Section):
+    """A poreswim study. Whatever physical or numerical setting it leaves out takes the paper's value."""
+
+    study: Annotated[str, BeforeValidator(check_folder_name)] = Field(description="Output goes to results/<study>/.")
+    engine: Annotated[Literal["native", "espresso"], one_of("engine", "native", "espresso")] = "native"
+    seed: Annotated[int, whole_number(0, 2**63)] = 1
+    agent: AgentSpec = AgentSpec()
+    fluid: FluidSpec = FluidSpec()
+    simulation: SimulationSpec = SimulationSpec()
+    fit: FitSpec = FitSpec()
+    characterisation: CharacterisationSpec = CharacterisationSpec()
+    espresso: EspressoSpec = EspressoSpec()
+    checkpoint_every: Time = Field(300.0, description="Of wall time. It changes no result.")
+    media: dict[Name, MediumSpec] = Field(min_length=1)
+    patterns: dict[Name, PatternSpec] = {}
+    swimmers: dict[Name, SwimmerSpec] = {}
+    sweeps: list[SweepSpec] = Field(min_length=1)
+
+    @field_validator("patterns", "swimmers", mode="before")
+    @classmethod
+    def _may_be_left_empty(cls, given: Any) -> Any:
+        return {} if given is None else given
+
+    @field_validator("media", "patterns", "swimmers", "sweeps")
+    @classmethod
+    def _names_differ(cls, named: Any) -> Any:
+        refuse_collisions(named if isinstance(named, dict) else [sweep.name for sweep in named])
+        return named
+
+
+_PLAIN_WORDS = {
+    "missing": "this is required, but missing.",
+    "too_short": "this has too few entries.",
+    "too_long": "this has too many entries.",
+    "model_type": "expected keys with values, as in {key: value}.",
+    "dict_type": "expected keys with values, as in {key: value}.",
+    "list_type": "expected a list, as in [a, b].",
+    "tuple_type": "expected a list, as in [a, b].",
+    "string_type": "expected a word or a path.",
+    "bool_parsing": "expected true or false.",
+    "bool_type": "expected true or false.",
+}
+
+
+def _key_in(content: Any, location: tuple[str | int, ...]) -> tuple[str, int]:
+    """The dotted key and its depth, without the names that pydantic gives to the branches of a union."""
+    key, depth = "", 0
+    for position, part in enumerate(location):
+        if isinstance(content, list) and isinstance(part, int):
+            key, content = f"{key}[{part}]", content[part] if part < len(content) else None
+        elif isinstance(content, dict) and part in content:
+            key, content = f"{key}.{part}", content[part]
+        elif position == len(location) - 1 and str(part).isidentifier() and not isinstance(content, str | list):
+            key = f"{key}.{part}"
+        else:
+            continue
+        depth += 1
+    return key, depth
+
+
+def validate_study(content: dict[str, Any]) -> Study:
+    """Raises an InputError that names the first wrong key."""
+    try:
+        return Study.model_validate(content)
+    except ValidationError as invalid:
+        errors = [(*_key_in(content, error["loc"]), error) for error in invalid.errors()]
+        # Of a union's branches, the one that got furthest into the value is the one that the user meant.
+        key, _, error = max((each for each in errors if each[0].startswith(errors[0][0])), key=lambda each: each[1])
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, UnknownKeyError):
+            key += f".{cause.key}"
+        message = cause or _PLAIN_WORDS.get(error["type"], f"{error['msg']}.")
+        raise InputError(f"{key.removeprefix('.') or 'the study'}: {message}") from None
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. Defaults are left out, because ours are bare numbers that a study file may not use."""
+
+    def without_defaults(node: Any) -> Any:
+        if isinstance(node, dict):
+            return {key: without_defaults(value) for key, value in node.items() if key != "default"}
+        return [without_defaults(item) for item in node] if isinstance(node, list) else node
+
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **without_defaults(Study.model_json_schema()),
+    }

@@ -1,0 +1,104 @@
+"""A swimmer's name and a sweep's values, resolved into a rod and a pattern."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from poreswim.errors import InputError
+from poreswim.motility.pattern import Pattern
+from poreswim.physics.rod import Rod
+from poreswim.provenance import digest
+from poreswim.study.fields import AGENT_RANGES, about, in_range
+from poreswim.study.names import folder_for, look_up
+from poreswim.study.patterns import Parameter, build_pattern, built_in_specs
+from poreswim.study.schema import Study, SweepSpec
+from poreswim.text import unknown
+
+Changes = dict[str, tuple[Any, str]]  # a parameter's value as written, and the key that sets it
+
+
+@dataclass(frozen=True)
+class Swimmer:
+    name: str
+    pattern_name: str
+    folder: str  # the same for all swimmers that move alike, whatever their names
+    rod: Rod
+    pattern: Pattern
+    parameters: dict[str, Parameter]  # the pattern's and the agent's
+
+
+def _rod(base: Rod, changes: Changes) -> Rod:
+    values, key = {}, "agent"
+    for name in changes.keys() & AGENT_RANGES.keys():
+        raw, key = changes[name]
+        with about(key):
+            values[name] = in_range("0 um/s" if name == "speed" and str(raw) == "0" else raw, *AGENT_RANGES[name])
+    rod = replace(base, **values)
+    if rod.length < 2.001 * rod.radius:
+        raise InputError(
+            f"{key}: a rod's length, {rod.length:g} um, must exceed twice its radius, {rod.radius:.3g} um."
+        )
+    return rod
+
+
+class Swimmers:
+    """Checks every pattern and swimmer of a study, also those that no sweep names."""
+
+    def __init__(self, study: Study) -> None:
+        self._rod = _rod(Rod(**study.agent.model_dump()), {})
+        self._specs = {**built_in_specs(), **study.patterns}
+        self._known: dict[str, tuple[str, Changes]] = {name: (name, {}) for name in self._specs}
+        self._defaults = {name: build_pattern(name, spec, self._rod, {})[1] for name, spec in self._specs.items()}
+        for name, spec in study.swimmers.items():
+            with about(f"swimmers.{name}.pattern"):
+                pattern = look_up("pattern", spec.pattern, self._specs)
+            changes = {key: (raw, f"swimmers.{name}.{key}") for key, raw in (spec.model_extra or {}).items()}
+            for parameter, (_, key) in changes.items():
+                if parameter not in self._parameters_of(pattern):
+                    raise InputError(
+                        f"{key}: {unknown(f'parameter of {pattern}', parameter, self._parameters_of(pattern))}"
+                    )
+            self._known[name] = (pattern, changes)
+            self._resolve(name, {})
+
+    def _parameters_of(self, pattern: str) -> list[str]:
+        return [*self._specs[pattern].parameters, *AGENT_RANGES]
+
+    def _resolve(self, name: str, varied: Changes) -> Swimmer:
+        pattern_name, own = self._known[name]
+        changes = {**own, **varied}
+        rod = _rod(self._rod, changes)
+        pattern, parameters = build_pattern(pattern_name, self._specs[pattern_name], rod, changes)
+        defaults = dict(self._defaults[pattern_name])
+        for key, (kind, _, _) in AGENT_RANGES.items():
+            parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
+        # Only departures from the study's own values are in the name, so that editing those replaces old runs.
+        departures = {key: value for key, value in parameters.items() if value != defaults[key]}
+        folder = folder_for(pattern_name) + (f".{digest(departures)[:8]}" if departures else "")
+        return Swimmer(name, pattern_name, folder, rod, pattern, parameters)
+
+    def of_sweep(self, sweep: SweepSpec, key: str) -> Iterator[Swimmer]:
+        """Each swimmer with each combination of those varied values that it has a parameter for."""
+        with about(f"{key}.swimmers"):
+            names = [look_up("swimmer", name, self._known) for name in sweep.swimmers]
+        has = {name: self._parameters_of(self._known[name][0]) for name in names}
+        if len(has) < len(names):
+            raise InputError(f"{key}.swimmers: '{max(names, key=names.count)}' is listed twice.")
+        anyone_has = sorted({parameter for parameters in has.values() for parameter in parameters})
+        for parameter in sweep.vary.keys() - set(anyone_has):
+            raise InputError(f"{key}.vary: {unknown('parameter of these swimmers', parameter, anyone_has)}")
+        for name in names:
+            varied = {parameter: values for parameter, values in sweep.vary.items() if parameter in has[name]}
+            folders = set()
+            for values in itertools.product(*varied.values()):
+                changes = {
+                    parameter: (raw, f"{key}.vary.{parameter}") for parameter, raw in zip(varied, values, strict=True)
+                }
+                swimmer = self._resolve(name, changes)
+                if swimmer.folder in folders:
+                    raise InputError(
+                        f"{key}.vary: {', '.join(f'{k}: {raw}' for k, (raw, _) in changes.items())} is listed twice."
+                    )
+                folders.add(swimmer.folder)
+                yield swimmer

@@ -1,0 +1,57 @@
+"""Text files as people save them, and what to say about a word that is nearly right."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from poreswim.errors import InputError
+from poreswim.files import PathLike
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufeff": "", "\x1a": ""})
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data[:400]:  # UTF-16 without a mark: ASCII letters leave every other byte empty
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def read_text(path: PathLike, most_bytes: int) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain spaces and line ends."""
+    try:
+        size = Path(path).stat().st_size
+        if size > most_bytes:
+            raise InputError(f"{path} is {size / 1e6:.3g} MB, and the limit is {most_bytes / 1e6:.3g} MB.")
+        data = Path(path).read_bytes()
+    except OSError as cause:
+        raise InputError(f"cannot read {path}: {cause.strerror}.") from None
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES))
+    raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252.")
+
+
+def unknown(what: str, word: object, known: Iterable[str]) -> str:
+    """A sentence for a word that is none of `known`."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(str(word).lower(), choices, n=1)
+    if nearest:
+        return f"unknown {what} '{word}'. Did you mean '{nearest[0]}'?"
+    return f"unknown {what} '{word}'. " + (f"Choose from: {', '.join(choices)}." if choices else "There are none.")

@@ -1,0 +1,17 @@
+import os
+
+from poreswim.engines.run import Run
+from poreswim.engines.simulate import simulate
+from poreswim.logs import job_log
+from poreswim.media.medium import load_medium
+
+with job_log(snakemake.log[0], "media.{medium}, {swimmer}, replica {replica}".format(**snakemake.wildcards)):
+    simulate(
+        load_medium(snakemake.input.geometry),
+        Run.from_dict(snakemake.params.settings["run"]),
+        snakemake.output.trajectory,
+        engine=snakemake.wildcards.engine,
+        threads=snakemake.threads,
+        checkpoint_every=float(os.environ["PORESWIM_CHECKPOINT_EVERY"]),
+        executable=os.environ.get("PORESWIM_ESPRESSO"),
+    )
