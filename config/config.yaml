@@ -1,21 +1,21 @@
-# The quick study: the paper's physics, with fewer media, replicas and agents, shorter runs and a smaller box.
+# The quick study: the paper's physics and box, with fewer media, replicas and agents, and shorter runs.
 study: quick
 simulation: {agents: 64, warmup: 30 s, duration: 300 s}
+characterisation: {voxel_size: 0.4 um}
 
 media:
   bulk: {spheres: 0}
-  wide: {porosity: 0.9, box: 50 um}
-  loose: {porosity: 0.73, box: 50 um}
-  medium: {porosity: 0.54, box: 50 um}
-  tight: {porosity: 0.22, box: 50 um}
+  n310: {spheres: 310}
+  n610: {spheres: 610}
+  n1500: {spheres: 1500}
 
 sweeps:
   - name: pore_size
-    media: [bulk, wide, loose, medium, tight]
+    media: [bulk, n310, n610, n1500]
     swimmers: [straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck]
     replicas: 3
   - name: run_time
-    media: [loose, medium, tight]
+    media: [n310, n1500]
     swimmers: [run_and_reverse, run_and_tumble, run_reverse_flick]
     replicas: 2
     vary: {run_time: [0.2 s, 1 s, 5 s]}

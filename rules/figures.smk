@@ -15,7 +15,7 @@ rule choose_slice:
 
 
 rule trace_examples:
-    """Four single swimmers for ten seconds each, for figure 3."""
+    """Four single swimmers for 20 s each, for figure 3."""
     input:
         engine=engine_check,
     output:

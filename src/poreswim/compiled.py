@@ -54,13 +54,28 @@ class EntryPoint:
         finally:
             numba.config.CACHE_DIR = callers_folder
 
+    def _load_only(self, signature: tuple) -> bool:
+        """Whether the code was in the cache. `compile` would first import all of numba's compiler: 0.5 s a job."""
+        try:
+            from numba.core.runtime import rtsys
+
+            with numba.core.compiler_lock.global_compiler_lock:
+                rtsys.initialize(self.dispatcher.targetctx)
+                stored = self.dispatcher._cache._load_overload(signature, self.dispatcher.targetctx)
+                if stored is not None:
+                    self.dispatcher.add_overload(stored)
+        except (AttributeError, ImportError):  # these are numba's internals, which may change
+            return False
+        return stored is not None
+
     def prepare(self, *arguments: Any) -> Any:
         """Load or compile the code for such arguments, and return the function to call with them."""
         signature = tuple(numba.typeof(argument) for argument in arguments)
         if signature not in self.dispatcher.overloads:
             with FileLock(cache_folder() / "lock"):
                 try:
-                    self.dispatcher.compile(signature)
+                    if not self._load_only(signature):
+                        self.dispatcher.compile(signature)
                 except Exception:  # a damaged or unwritable cache must not cost the run
                     for index in cache_folder().rglob("*.nbi"):
                         index.unlink(missing_ok=True)

@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 from poreswim.engines.espresso.process import installed_version
-from poreswim.logs import job_log
+from poreswim.job import job
 
-with job_log(snakemake.log[0]):
+with job(snakemake.log[0]):
     Path(snakemake.output.version).write_text(installed_version(os.environ.get("PORESWIM_ESPRESSO")) + "\n")

@@ -1,5 +1,5 @@
 from poreswim.figures.data import keep_nearest_slice
-from poreswim.logs import job_log
+from poreswim.job import job
 
-with job_log(snakemake.log[0]):
+with job(snakemake.log[0]):
     keep_nearest_slice(snakemake.params.settings["media"], snakemake.output.slice)

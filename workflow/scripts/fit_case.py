@@ -1,5 +1,5 @@
 from poreswim.analysis.case import analyse_case
-from poreswim.logs import job_log
+from poreswim.job import job
 
-with job_log(snakemake.log[0]):
+with job(snakemake.log[0]):
     analyse_case(snakemake.input.trajectories, snakemake.params.settings["window"]).save(snakemake.output.fit)

@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from poreswim.logs import job_log
+from poreswim.job import job
 from poreswim.media.build import build_medium
 from poreswim.media.medium import save_medium
 
 recipe = snakemake.params.settings["recipe"]
-with job_log(snakemake.log[0], f"media.{snakemake.wildcards.medium}") as log:
+with job(snakemake.log[0], f"media.{snakemake.wildcards.medium}") as log:
     if "image" in recipe:
         from poreswim.figures.preview import save_preview
 

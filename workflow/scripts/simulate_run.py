@@ -2,10 +2,10 @@ import os
 
 from poreswim.engines.run import Run
 from poreswim.engines.simulate import simulate
-from poreswim.logs import job_log
+from poreswim.job import job
 from poreswim.media.medium import load_medium
 
-with job_log(snakemake.log[0], "media.{medium}, {swimmer}, replica {replica}".format(**snakemake.wildcards)):
+with job(snakemake.log[0], "media.{medium}, {swimmer}, replica {replica}".format(**snakemake.wildcards)):
     simulate(
         load_medium(snakemake.input.geometry),
         Run.from_dict(snakemake.params.settings["run"]),

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from poreswim.analysis.csv_files import write_table
 from poreswim.analysis.tables import CASE_TABLES
-from poreswim.logs import job_log
+from poreswim.job import job
 
-with job_log(snakemake.log[0]):
+with job(snakemake.log[0]):
     tabulate = CASE_TABLES[Path(snakemake.output.table).stem]
     write_table(tabulate(snakemake.params.settings["cases"]), snakemake.output.table)

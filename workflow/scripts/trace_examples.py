@@ -3,10 +3,10 @@ import os
 from poreswim.analysis.csv_files import write_table
 from poreswim.engines.run import Run
 from poreswim.figures.data import free_trajectories
-from poreswim.logs import job_log
+from poreswim.job import job
 
 settings = snakemake.params.settings
-with job_log(snakemake.log[0]):
+with job(snakemake.log[0]):
     runs = {name: Run.from_dict(run) for name, run in settings["runs"].items()}
     write_table(
         free_trajectories(runs, settings["engine"], os.environ.get("PORESWIM_ESPRESSO")),

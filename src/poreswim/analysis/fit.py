@@ -41,7 +41,8 @@ def objections(
     if np.isnan(standard_error(ageing)):
         reasons.append("too short a run or too few agents to compare its halves")
     elif abs(ageing.mean()) > AGEING_STANDARD_ERRORS * standard_error(ageing):
-        reasons.append(f"ageing: D_eff changes by {ageing.mean():+.3g} um2/s between the halves")
+        cause = "ageing, as more and more swimmers are trapped" if ageing.mean() < 0 else "ageing"
+        reasons.append(f"{cause}: D_eff changes by {ageing.mean():+.3g} um2/s between the halves")
     if run_time * WINDOW_OVER_RUN_TIME > window[0] * (1 + 1e-9):
         reasons.append("the mean run time is not well below the fit window")
     return reasons

@@ -12,7 +12,7 @@ from poreswim.media.spheres import Spheres
 
 SLICE_PORE_RADIUS = 2.6  # µm
 COOLING = 60  # figure 3 is at this fraction of the temperature, so that each pattern's own turns stand out
-TRACK_DURATION = 10.0  # s
+TRACK_DURATION = 20.0  # s
 
 
 def keep_nearest_slice(media: dict[str, list[str]], path: PathLike) -> None:

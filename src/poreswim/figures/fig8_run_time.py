@@ -3,6 +3,7 @@
 from itertools import cycle
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from poreswim.figures import style
 from poreswim.figures.source import Source, curve_names, radius_label
@@ -31,7 +32,10 @@ def draw(source: Source) -> Figure:
     axes.set_xlim(cases.run_time_s.min() / 1.4, cases.run_time_s.max() * 1.4)
     axes.set(xscale="log", xlabel=r"mean run time $\langle t_\mathrm{run}\rangle$ (s)", ylabel=style.D_EFF_LABEL)
     axes.set_ylim(bottom=min(0, cases.d_eff_um2_s.min()))
-    axes.xaxis.set_major_formatter(style.PLAIN_NUMBERS)
+    if cases.run_time_s.max() < 100 * cases.run_time_s.min():
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
     style.explain_if_unfitted(axes, cases)
     entries = [style.key_entry(*look) for look in looks.values()] + style.verdict_entries(cases)[:1]
     entries += [

@@ -11,7 +11,6 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
 
 from poreswim.files import PathLike, whole_file
 
@@ -19,7 +18,6 @@ ONE_COLUMN, TWO_COLUMNS = 3.4, 7.0  # inches
 GREY = "#666666"
 D_EFF_LABEL = r"$D_\mathrm{eff}$ (µm²/s)"
 PORE_RADIUS_LABEL = r"mean pore radius $r_\mathrm{p}$ (µm)"
-PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 class Look(NamedTuple):
@@ -140,6 +138,6 @@ def draw_scale_bar(axes: Axes, span: float) -> None:
 
     length = max(size for power in range(-4, 8) for digit in (1, 2, 5) if (size := digit * 10.0**power) <= span / 3)
     bar = AnchoredSizeBar(
-        axes.transData, length, f"{length:g} µm", "lower right", frameon=False, size_vertical=span / 150
+        axes.transData, length, f"{length:g} µm", "lower right", borderpad=0.5, frameon=False, size_vertical=span / 150
     )
     axes.add_artist(bar)

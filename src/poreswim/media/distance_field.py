@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from poreswim.media.voxels import Voxels
 
-SMOOTHING = 0.7  # voxels: the Gaussian that takes the steps out of the wall
+SMOOTHING = 1.0  # voxels: the Gaussian that takes the steps out of the wall
 PERIODIC_MARGIN = 4.0  # µm around a periodic sample; further from a wall, distances are capped
 _THINNEST = 0.05  # voxels: smoothing may not carry a voxel's centre across the wall
 

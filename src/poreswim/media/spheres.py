@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+FEW_PAIRS = 4e6  # below this, comparing all with all is quicker than importing a tree
+
 
 def expected_porosity(count: int, radius: float, box: float) -> float:
     return math.exp(-count * 4 / 3 * math.pi * (radius / box) ** 3)
@@ -53,7 +55,7 @@ class Spheres:
 
     @cached_property
     def _tree(self) -> Any:
-        from scipy.spatial import cKDTree  # a third of a second, which free space and planning never pay
+        from scipy.spatial import cKDTree
 
         return cKDTree(self.centres, boxsize=self.box)
 
@@ -61,6 +63,10 @@ class Spheres:
         """The distance from points [..., axis] to the nearest surface; negative inside a sphere."""
         if not self.has_walls:
             return np.full(points.shape[:-1], np.inf)
+        if points.size * len(self.centres) < FEW_PAIRS:
+            apart = points[..., None, :] - self.centres
+            apart -= self.box * np.rint(apart / self.box)
+            return np.sqrt(np.einsum("...i,...i", apart, apart).min(axis=-1)) - self.radius
         return self._tree.query(wrap(points, self.box))[0] - self.radius
 
     def pore_mask(self, count: int, margin: float = 0.0) -> np.ndarray:

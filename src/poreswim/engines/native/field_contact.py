@@ -12,7 +12,7 @@ import numpy as np
 from poreswim.compiled import helper, inlined
 from poreswim.engines.native.algebra import dot, wca_force
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import Column, column_at
+from poreswim.engines.native.column import column_at
 from poreswim.engines.native.lanes import (
     WIDTH,
     Lanes,
@@ -22,7 +22,6 @@ from poreswim.engines.native.lanes import (
     load,
     load3,
     lowest_lane,
-    maximum,
     minimum,
     store,
     to_float,
@@ -50,6 +49,7 @@ _NARROWEST = _HOME + 3  # the smallest gap that any bead has had
 _FIRST_BEAD = _NARROWEST + 1
 _NODE, _CORNERS, _FRACTION, _ROWS_PER_BEAD = 0, 3, 11, 14  # within a bead's rows
 FIELD_ROWS = 4 + _BEADS * _ROWS_PER_BEAD
+_USUAL_STRAYS = 3  # beads of a block that enter another cell in one step
 _STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
 
 
@@ -80,13 +80,18 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
     )
 
 
+@inlined
+def _find_homes(table: Table, field: DistanceField) -> None:
+    for block in range(len(table.floats)):
+        cell = load3(table.floats, block, CELL)
+        store(table.floats, block, _HOME, cell - floor((cell + 0.5) / field.periods) * field.periods + field.margin)
+
+
 @helper
 def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
     """Mark the agents that could touch a wall in this interval, and move them to the front."""
     floats, folds = table.floats, field.folds
-    for block in range(len(floats)):
-        cell = load3(floats, block, CELL)
-        store(floats, block, _HOME, cell - floor((cell + 0.5) / field.periods) * field.periods + field.margin)
+    _find_homes(table, field)
     limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + step.longest_reach + field.diagonal)
     changed = 0
     for index in range(len(table.column_of)):
@@ -99,39 +104,58 @@ def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
         agent = table.changed[index]
         # No wall rows travel: the corners left in a column still belong to the nodes noted beside them.
         set_contacts(table, agent, 1 - column_at(table.words, table.column_of[agent])[CONTACTS], 0)
+    if changed:
+        _find_homes(table, field)
 
 
 @inlined
-def _fetch_corners(column: Column, rows: int, field: DistanceField) -> None:
-    folds = field.folds
-    x, y, z = read3(column, rows + _NODE)
-    i, j, k = np.uint32(x), np.uint32(y), np.uint32(z)
-    xs = (folds[0, i], folds[0, i + np.uint32(1)])
-    ys = (folds[1, j], folds[1, j + np.uint32(1)])
-    zs = (folds[2, k], folds[2, k + np.uint32(1)])
-    for corner in range(8):
-        index = xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]
-        column[rows + _CORNERS + corner] = field.values[index]
+def _bead_position(floats: np.ndarray, block: int, field: DistanceField, arm: float, bead: int) -> Lanes:
+    """In voxels, from the node of the agent's cell. Nodes are the voxels' centres."""
+    middle = load3(floats, block, OFFSET) * field.per_voxel - 0.5
+    return middle + (bead - 2) * (load3(floats, block, DIRECTOR) * field.per_voxel * (arm / 2))
 
 
 @inlined
-def _locate_block(table: Table, field: DistanceField, block: int, arm: float) -> None:
+def _note_strays(table: Table, field: DistanceField, block: int, arm: float, strays: int) -> int:
+    """Move each bead's node along, and add those whose node changed to the list of strays."""
     floats = table.floats
-    home = load3(floats, block, _HOME)
-    middle = load3(floats, block, OFFSET) * field.per_voxel - 0.5  # nodes are the voxels' centres
-    spacing = load3(floats, block, DIRECTOR) * field.per_voxel * (arm / 2)
     for bead in range(_BEADS):
         rows = _FIRST_BEAD + bead * _ROWS_PER_BEAD
-        position = middle + (bead - 2) * spacing
+        position = _bead_position(floats, block, field, arm, bead)
         whole = floor(position)
-        node = maximum(minimum(home + whole, field.folds.shape[1] - 2), 0)  # even a runaway reads in bounds
+        node = load3(floats, block, _HOME) + whole
         moved = node - load3(floats, block, rows + _NODE)
         store(floats, block, rows + _NODE, node)
         store(floats, block, rows + _FRACTION, position - whole)
         stale = lanes_below(0 - dot(moved, moved), 0)
-        while stale:
-            _fetch_corners(column_at(floats, block * WIDTH + lowest_lane(stale)), rows, field)
+        for _ in range(_USUAL_STRAYS):  # without a branch: how many there are is unpredictable
+            table.changed[np.uint64(strays)] = _stray(block, lowest_lane(stale), bead)
+            strays += stale != 0
             stale &= stale - 1
+        while stale:
+            table.changed[np.uint64(strays)] = _stray(block, lowest_lane(stale), bead)
+            strays += 1
+            stale &= stale - 1
+    return strays
+
+
+@inlined
+def _stray(block: int, lane: int, bead: int) -> int:
+    return (block * WIDTH + np.int64(lane)) * 8 + bead
+
+
+@inlined
+def _fetch_corners(table: Table, field: DistanceField, stray: int) -> None:
+    column, rows = column_at(table.floats, stray >> 3), _FIRST_BEAD + (stray & 7) * _ROWS_PER_BEAD
+    folds, last = field.folds, np.uint64(field.folds.shape[1] - 2)  # even a runaway reads in bounds
+    x, y, z = read3(column, rows + _NODE)
+    i, j, k = min(np.uint64(np.int32(x)), last), min(np.uint64(np.int32(y)), last), min(np.uint64(np.int32(z)), last)
+    xs = (folds[0, i], folds[0, i + np.uint64(1)])
+    ys = (folds[1, j], folds[1, j + np.uint64(1)])
+    zs = (folds[2, k], folds[2, k + np.uint64(1)])
+    for corner in range(8):
+        index = xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]
+        column[rows + _CORNERS + corner] = field.values[index]
 
 
 @inlined
@@ -161,10 +185,13 @@ def _interpolate(floats: np.ndarray, block: int, rows: int) -> tuple[Lanes, Lane
 
 @inlined
 def locate_beads(table: Table, field: DistanceField, arm: float) -> None:
-    """A pass of its own: a vector load stalls on values that were stored one by one just before."""
+    """List first and fetch afterwards, so that the cache misses of many beads overlap."""
+    strays = 0
     for block in range(len(table.floats)):
         if most_contacts(table, block):
-            _locate_block(table, field, block, arm)
+            strays = _note_strays(table, field, block, arm, strays)
+    for index in range(strays):
+        _fetch_corners(table, field, np.int64(table.changed[index]))
 
 
 @inlined

@@ -214,6 +214,6 @@ def lowest_lane(_: Any, bits: Any) -> Any:
     """The index of the lowest bit that is set."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.uint64(bits), generate

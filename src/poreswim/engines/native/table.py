@@ -38,7 +38,7 @@ class Table(NamedTuple):
     column_of: np.ndarray  # [agent]
     # Columns are sorted by falling number of contacts, so that no block waits for one busy lane.
     with_at_least: np.ndarray  # [contacts]: how many agents
-    changed: np.ndarray  # scratch: agents whose contacts need an update
+    changed: np.ndarray  # scratch: agents or beads whose contacts need an update
 
 
 def new_table(state: np.ndarray, wall_rows: int) -> Table:
@@ -57,7 +57,7 @@ def new_table(state: np.ndarray, wall_rows: int) -> Table:
     with_at_least = np.zeros(wall_rows + 2, np.int64)
     with_at_least[0] = agents
     columns = np.arange(agents, dtype=np.uint64)
-    return Table(words.view(np.float32), words, columns, with_at_least, np.zeros(agents + 1, np.uint64))
+    return Table(words.view(np.float32), words, columns, with_at_least, np.zeros(8 * blocks * WIDTH, np.uint64))
 
 
 def state_of(table: Table) -> np.ndarray:

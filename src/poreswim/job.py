@@ -1,17 +1,24 @@
-"""A job's log, and how a job ends on an error that needs no traceback."""
+"""The frame around each job's script: its log, and its end without a traceback."""
 
+import gc
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from poreswim.errors import InputError, PoreswimError
+from poreswim.errors import PoreswimError
 from poreswim.files import PathLike
 
 
 @contextmanager
-def job_log(path: PathLike, label: str = "") -> Iterator[logging.Logger]:
-    """Log everything to `path`, and progress and errors to the terminal too, there behind `label`."""
+def job(path: PathLike, label: str = "") -> Iterator[logging.Logger]:
+    """Log everything to `path`, and progress and errors to the terminal too, there behind `label`.
+
+    The process ends with the block. Short jobs would spend a quarter of their time on collecting the garbage
+    of large imports, and on taking those apart again at exit.
+    """
+    gc.set_threshold(200_000)
     log = logging.getLogger("poreswim")
     log.setLevel(logging.DEBUG)
     log.propagate = False
@@ -22,11 +29,15 @@ def job_log(path: PathLike, label: str = "") -> Iterator[logging.Logger]:
     to_terminal.setFormatter(logging.Formatter(f"poreswim: {label.replace('%', '%%')}{': ' * bool(label)}%(message)s"))
     log.handlers = [to_file, to_terminal]
     logging.raiseExceptions = False  # a full disk is reported once, by the job
+    status = 0
     try:
         yield log
     except (PoreswimError, OSError) as error:
         log.error(f"error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        status = 1
     except Exception:
         log.debug("unexpected error", exc_info=True)
         raise
+    logging.shutdown()
+    sys.stdout.flush()
+    os._exit(status)

@@ -1,0 +1,1 @@
+"""The `poreswim` command. It alone, in this package, knows Snakemake."""

@@ -1,0 +1,162 @@
+"""The commands and their options. Each imports what it needs when it runs, so that --help is quick."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from poreswim import __version__
+from poreswim.errors import InputError, PoreswimError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
+_PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"poreswim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True)] = False,
+) -> None:
+    """Which way of swimming explores a porous material best?"""
+
+
+@app.command()
+def init(path: Annotated[Path, typer.Argument(metavar="STUDY")] = Path("study.yaml")) -> None:
+    """Write a commented study file to start from."""
+    if path.exists():
+        raise InputError(f"{path} exists already. Give another name.")
+    path.write_bytes(Path(__file__).with_name("template.yaml").read_bytes())
+    typer.echo(f"Wrote {path}. Edit it, then: poreswim run {path}")
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Validate a study, and estimate what it takes."""
+    from poreswim.study.figure_list import figures_of
+    from poreswim.study.plan import load_plan
+    from poreswim.study.preflight import preflight
+
+    plan = load_plan(study)
+    notes, cost = preflight(plan), plan.total_cost()
+    lines = [
+        f"{study} is valid.",
+        *notes,
+        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine, for {len(plan.cases)} cases",
+        f"core-hours:  about {cost.seconds / 3600:.3g}",
+        f"disk:        about {cost.disk_mb / 1e3:.3g} GB",
+        f"memory:      about {cost.memory_mb / 1e3:.2g} GB for the largest job",
+        f"figures:     {', '.join(figures_of(plan))}",
+    ]
+    typer.echo("\n".join(lines))
+
+
+@app.command(context_settings=_PASS_ON, options_metavar="[TARGETS] [Snakemake's options]")
+def run(context: typer.Context, study: StudyFile) -> None:
+    """Run a study in the current directory, on all cores unless told otherwise.
+
+    A target is a table (msd.csv), a figure (fig5_diffusivity.pdf), or tables, figures, paraview or crosscheck.
+    With --profile slurm, the jobs go to a SLURM cluster.
+    """
+    from poreswim.cli.workflow import only_asks, plan_with_options, run_workflow
+
+    name = plan_with_options(study, context.args).study.study
+    if status := run_workflow(study, Path("results") / name, context.args):
+        raise typer.Exit(status)
+    if not only_asks(context.args):
+        typer.echo(
+            f"The results are in {Path('results', 'crosscheck' if 'crosscheck' in context.args else name).absolute()}"
+        )
+
+
+def _parts(text: str | None, separators: str) -> list[str] | None:
+    return None if text is None else [part.strip() for part in re.split(separators, text)]
+
+
+@app.command(context_settings=_PASS_ON)
+def rank(
+    context: typer.Context,
+    image: Annotated[Path, typer.Argument(help="A TIFF stack, a folder of slices, NPY, HDF5, raw, or a zip of one.")],
+    voxel_size: Annotated[str | None, typer.Option(help="As in 1.3um, or x:y:z as in 1um:1um:2um.")] = None,
+    pore_range: Annotated[str | None, typer.Option(help="The grey values that are pore, as in 0:89.")] = None,
+    pore_labels: Annotated[str | None, typer.Option(help="The labels that are pore, as in 0,2.")] = None,
+    periodic: Annotated[bool, typer.Option("--periodic", help="Repeat the sample, and do not mirror it.")] = False,
+    shape: Annotated[str | None, typer.Option(help="Of a raw file: z,y,x.")] = None,
+    dtype: Annotated[str | None, typer.Option(help="Of a raw file, as in uint8.")] = None,
+    dataset: Annotated[str | None, typer.Option(help="Inside an HDF5 file.")] = None,
+    optimise: Annotated[
+        bool, typer.Option("--optimise", "--optimize", help="Also search each pattern's time scale.")
+    ] = False,
+    name: Annotated[str | None, typer.Option(help="Of the study and its file; by default the image's.")] = None,
+    agents: int = 100,
+    warmup: str = "40 s",
+    duration: str = "400 s",
+    replicas: int = 5,
+    seed: int = 1,
+) -> None:
+    """Rank the five patterns in your own sample. Further options go to Snakemake."""
+    from poreswim.cli.rank import MEDIUM, rank_patterns, study_name
+
+    edges = _parts(voxel_size, r":|(?<=[^\d\s]),")
+    medium: dict[str, Any] = {
+        "image": str(image),
+        "voxel_size": edges[0] if edges and len(edges) == 1 else edges,
+        "pore_range": _parts(pore_range, "[:,]"),
+        "pore_labels": _parts(pore_labels, ","),
+        "periodic": periodic,
+        "shape": _parts(shape, "[,x]"),
+        "dtype": dtype,
+        "dataset": dataset,
+    }
+    study = {
+        "study": name or study_name(image),
+        "seed": seed,
+        "simulation": {"agents": agents, "warmup": warmup, "duration": duration},
+        "media": {MEDIUM: {key: value for key, value in medium.items() if value is not None}},
+    }
+    rank_patterns(study, replicas, optimise, context.args)
+
+
+@app.command()
+def redraw(
+    study: StudyFile, folder: Annotated[Path, typer.Argument(help="It holds tables/ and figure_data/.")]
+) -> None:
+    """Draw a study's figures again from kept tables, into FOLDER/figures, without the runs."""
+    from poreswim.figures.draw import draw_figure
+    from poreswim.figures.source import Source
+    from poreswim.physics.rod import Rod
+    from poreswim.study.figure_list import FIGURES, figures_of
+    from poreswim.study.plan import load_plan
+
+    plan = load_plan(study)
+    for file in sorted({file for stem in figures_of(plan) for file in FIGURES[stem].files}):
+        if not (folder / file).exists():
+            raise InputError(f"{folder / file} is missing.")
+    for stem in figures_of(plan):
+        paths = [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
+        draw_figure(stem, Source(folder, Rod(**plan.study.agent.model_dump())), paths)
+    typer.echo(f"The figures are in {folder / 'figures'}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of study files, for editors."""
+    from poreswim.study.schema import json_schema
+
+    typer.echo(json.dumps(json_schema(), indent=2))
+
+
+def main() -> None:
+    try:
+        app()
+    except (PoreswimError, OSError) as error:
+        typer.echo(f"poreswim: error: {error}", err=True)
+        sys.exit(1)

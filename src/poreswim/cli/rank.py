@@ -1,0 +1,114 @@
+"""From an image to a ranking of the patterns, through study files that the user can keep."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+import yaml
+
+from poreswim.analysis.csv_files import read_table
+from poreswim.cli.terminal import console, show_ranking, show_slice
+from poreswim.cli.workflow import run_workflow
+from poreswim.errors import InputError
+from poreswim.files import whole_file
+from poreswim.media.images import read_sample
+from poreswim.study.fields import about
+from poreswim.study.patterns import built_in_specs
+from poreswim.study.plan import Plan
+from poreswim.study.reader import parse_yaml
+from poreswim.study.schema import validate_study
+
+MEDIUM = "sample"
+SEARCH_REPLICAS = 2
+# Each pattern's own time scale, and the values to try, in s.
+_RUN_TIMES = ("run_time", (0.1, 0.3, 1, 3, 10, 30))
+TIME_SCALES = {
+    "run_and_reverse": _RUN_TIMES,
+    "run_and_tumble": _RUN_TIMES,
+    "run_reverse_flick": _RUN_TIMES,
+    "reverse_when_stuck": ("memory", (0.15, 0.25, 0.4, 0.6, 1, 2)),
+}
+_HEADER = "# Written by `poreswim rank`. Edit it as you like, and run it with `poreswim run`.\n"
+
+
+def study_name(image: Path) -> str:
+    return re.sub(r"\W+", "_", image.absolute().stem).strip("_")[:40] or "sample"
+
+
+def _as_text(study: dict[str, Any]) -> str:
+    return _HEADER + yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
+
+
+def _keep(study: dict[str, Any]) -> Path:
+    """Write the study beside the results. A different file of that name is kept under another."""
+    path, text = Path(f"{study['study']}.yaml"), _as_text(study)
+    if path.exists() and path.read_bytes() != text.encode():
+        backup = next(each for count in range(1, 10**6) if not (each := path.with_suffix(f".{count}.yaml")).exists())
+        path.rename(backup)
+        console.print(f"The earlier {path} is now {backup}.")
+    with whole_file(path) as scratch:
+        scratch.write_bytes(text.encode())
+    console.print(f"Wrote the study file {path}.")
+    return path
+
+
+def _run(study: dict[str, Any], targets: Sequence[str], options: Sequence[str]) -> Path:
+    results = Path("results") / study["study"]
+    if status := run_workflow(_keep(study), results, [*targets, *options]):
+        raise typer.Exit(status)
+    return results
+
+
+def best_time_scales(replicas: Any) -> dict[str, float]:
+    """For each pattern, the value with the highest mean D_eff in the search's table of replicas."""
+    return {
+        pattern: float(replicas[replicas.swimmer == pattern].groupby(f"{parameter}_s").d_eff_um2_s.mean().idxmax())
+        for pattern, (parameter, _) in TIME_SCALES.items()
+    }
+
+
+def _search(study: dict[str, Any], options: Sequence[str]) -> dict[str, dict[str, str]]:
+    """The tuned swimmers. The search has a seed of its own, so that its luck does not carry into the ranking."""
+    sweeps = [
+        {"name": pattern, "media": [MEDIUM], "swimmers": [pattern], "replicas": SEARCH_REPLICAS}
+        | {"vary": {parameter: [f"{value:g} s" for value in values]}}
+        for pattern, (parameter, values) in TIME_SCALES.items()
+    ]
+    search = {**study, "study": f"{study['study']}_search", "seed": study["seed"] + 1, "sweeps": sweeps}
+    replicas = read_table(_run(search, ["replicas.csv"], options) / "tables" / "replicas.csv")
+    if replicas.d_eff_um2_s.isna().any():
+        raise InputError("--duration: the runs are too short for a fit, so there is nothing to optimise.")
+    tuned = {}
+    for pattern, best in best_time_scales(replicas).items():
+        parameter, values = TIME_SCALES[pattern]
+        edge = ", at the edge of the values tried" if best in (values[0], values[-1]) else ""
+        console.print(f"{pattern}: the best {parameter} is {best:g} s{edge}")
+        tuned[f"{pattern}, {parameter} {best:g} s"] = {"pattern": pattern, parameter: f"{best:g} s"}
+    return tuned
+
+
+def rank_patterns(study: dict[str, Any], replicas: int, optimise: bool, options: Sequence[str]) -> None:
+    """`study` lacks only its sweeps."""
+    swimmers = list(built_in_specs())
+    sweep = {"name": "pore_size", "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
+    plan = Plan(validate_study(parse_yaml(_as_text({**study, "sweeps": [sweep]}), "the options")))
+    with about(f"media.{MEDIUM}"):
+        sample = read_sample(plan.media[MEDIUM].recipe)
+    console.print(sample.summary)
+    show_slice(sample.pore)
+    del sample
+    if optimise:
+        study = {**study, "swimmers": _search(study, options)}
+        swimmers += study["swimmers"]
+    results = _run({**study, "sweeps": [sweep]}, [], options)
+
+    medium = read_table(results / "tables" / "media.csv").iloc[0]
+    axes = ", ".join(axis for axis in "xyz" if medium[f"percolates_{axis}"]) or "no axis"
+    console.print(
+        f"\nPorosity {medium.porosity:.4f}, mean pore radius {medium.pore_radius_um:.3g} um. A rod can pass along "
+        f"{axes}; {medium.closed_start_fraction:.1%} of the rods start in closed pores."
+    )
+    show_ranking(read_table(results / "tables" / "ranking.csv"))
+    console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")

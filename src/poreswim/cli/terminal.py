@@ -1,0 +1,40 @@
+"""What the command prints. Users' names and paths are never read as markup."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from rich.console import Console
+from rich.style import Style
+from rich.table import Table
+from rich.text import Text
+
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+SLICE_COLUMNS = 48
+
+
+def show_slice(pore: np.ndarray) -> None:
+    """The middle z plane of pore[x, y, z], two voxel rows to a line."""
+    step = math.ceil(max(pore.shape[:2]) / SLICE_COLUMNS)
+    rows = pore[::step, ::step, pore.shape[2] // 2].T[::-1]
+    console.print("The middle slice, with solid as blocks:")
+    for upper, lower in zip(rows[::2], rows[1::2], strict=False):
+        line = "".join("█▀▄ "[2 * int(top) + int(bottom)] for top, bottom in zip(upper, lower, strict=True))
+        console.print(
+            Text(f"|{line}|" if console.encoding.startswith("utf") else line.translate(_ASCII), Style(dim=True))
+        )
+
+
+_ASCII = str.maketrans("█▀▄", "#^_")
+
+
+def show_ranking(ranking: pd.DataFrame) -> None:
+    table = Table("rank", "swimmer", "D_eff (um2/s)", "remarks", box=None)
+    for row in ranking.fillna({"tied_with": "", "note": ""}).itertuples():
+        remarks = [f"tied with {row.tied_with.replace(';', ',')}"] if row.tied_with else []
+        remarks += [] if row.diffusive else [f"not diffusive ({row.note})"]
+        error = f" +- {row.d_eff_sem_um2_s:.2g}" if pd.notna(row.d_eff_sem_um2_s) else ""
+        rank, value = (f"{row.rank:g}", f"{row.d_eff_um2_s:.4g}{error}") if pd.notna(row.rank) else ("", "")
+        table.add_row(*map(Text, (rank, row.swimmer, value, "; ".join(remarks))))
+    console.print(table)

@@ -1,0 +1,117 @@
+"""Running the packaged Snakemake workflow in the current directory."""
+
+import re
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from poreswim.cli.terminal import errors
+from poreswim.errors import InputError
+from poreswim.files import whole_file
+from poreswim.provenance import PACKAGE, digest
+from poreswim.study.plan import Plan, load_plan
+from poreswim.study.reader import read_yaml
+
+# A wheel carries the workflow inside the package; a checkout has it two levels up.
+ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
+_TOTAL = re.compile(r"total +(\d+)$")
+_CHATTER = re.compile(
+    r"\[\w{3} \w{3} .*\]$|Finished job|Select jobs|Execute \d+ jobs|Using (workflow specific )?profile|Using shell"
+    r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
+    r"|Conda environments|Environment modules|Complete log|Elapsed time|$"
+)
+_ONLY_ASKS = re.compile(r"-n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$")
+
+
+def _has(options: Sequence[str], *names: str) -> bool:
+    return any(
+        option.partition("=")[0] == name or (len(name) == 2 and option.startswith(name))
+        for option in options
+        for name in names
+    )
+
+
+def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
+    """The study as Snakemake will see it, after any --config."""
+    if _has(options, "--configfile", "--configfiles"):
+        raise InputError("the study is the first argument; use --config KEY=VALUE to change it.")
+    changes = {}
+    if flag := next((name for name in ("--config", "-C") if name in options), None):
+        from snakemake.cli import parse_config
+
+        entries = options[options.index(flag) + 1 :]
+        try:
+            changes = parse_config(
+                entries[: next((at for at, entry in enumerate(entries) if entry.startswith("-")), None)]
+            )
+        except ValueError as cause:
+            raise InputError(f"--config: {cause}") from None
+    return load_plan(study, changes=changes)
+
+
+def _frozen_copy(study: Path) -> Path:
+    """In UTF-8, which is all that Snakemake reads. Cluster jobs read it later, so edits must not reach it."""
+    content = read_yaml(study)
+    copy = Path(".snakemake") / "poreswim" / f"{digest(content)[:16]}.yaml"
+    with whole_file(copy) as scratch:
+        scratch.write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
+    return copy
+
+
+def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
+    """Expand `msd.csv` and `fig5_diffusivity.pdf` among the leading targets, and `--profile slurm`."""
+    resolved, among_targets = [], True
+    for argument in arguments:
+        among_targets = among_targets and not argument.startswith("-")
+        if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(csv|pdf|png))", argument)):
+            argument = str(results / ("tables" if short[2] == "csv" else "figures") / short[1])
+        elif argument == "--profile=slurm" or (argument == "slurm" and resolved[-1:] == ["--profile"]):
+            argument = argument.replace("slurm", str(ROOT / "profiles" / "slurm"))
+        resolved.append(argument)
+    return resolved
+
+
+def _follow(process: subprocess.Popen[str]) -> None:
+    """Turn Snakemake's account of its jobs into a bar, and pass on everything else."""
+    assert process.stderr
+    with Progress("jobs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=errors) as progress:
+        bar = progress.add_task("jobs", total=None, visible=False)
+        tenths = 0
+        for line in map(str.rstrip, process.stderr):
+            if done := _PROGRESS.match(line):
+                progress.update(bar, completed=int(done[1]), total=int(done[2]), visible=True)
+                if not errors.is_terminal and 10 * int(done[1]) // int(done[2]) > tenths:
+                    tenths = 10 * int(done[1]) // int(done[2])
+                    errors.print(line)
+            elif total := _TOTAL.match(line):
+                progress.update(bar, total=int(total[1]), visible=True)
+            elif not _CHATTER.match(line):
+                errors.print(line)
+
+
+def only_asks(arguments: Sequence[str]) -> bool:
+    """Whether Snakemake is asked for something other than running jobs."""
+    return any(_ONLY_ASKS.match(argument.partition("=")[0]) for argument in arguments)
+
+
+def run_workflow(study: Path, results: Path, arguments: Sequence[str]) -> int:
+    """`arguments` are targets and then Snakemake's options. Returns Snakemake's exit status."""
+    command = [sys.executable, "-m", "snakemake", *_resolve(arguments, results)]
+    if not _has(arguments, "--cores", "-c", "--jobs", "-j", "--profile"):
+        command += ["--cores", "all"]
+    command += ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(_frozen_copy(study))]
+    if only_asks(arguments):
+        return subprocess.call(command)
+    if not _has(arguments, "--quiet", "-q", "--verbose", "--printshellcmds", "-p"):
+        command += ["--quiet", "rules", "reason", "host"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
+        try:
+            _follow(process)
+        except KeyboardInterrupt:  # Snakemake got it too: let it clean up
+            _follow(process)
+    return process.returncode
