@@ -46,6 +46,7 @@ class Checkpoint:
         self._stream.close()
         if not (self._folder / "state.npz").exists():
             shutil.rmtree(self._folder, ignore_errors=True)
+            Path(self._lock.lock_file).unlink(missing_ok=True)
         self._lock.release()
 
     def load(self) -> tuple[int, dict[str, np.ndarray]] | None:

@@ -1,0 +1,106 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import DATA, FREE, ROOT, call, make_run, measure, msd_at
+
+from poreswim.analysis.case import CaseResult
+from poreswim.analysis.crosscheck import compare, confirm_agreement
+from poreswim.analysis.csv_files import read_table, write_table
+from poreswim.analysis.fit import default_window, objections
+from poreswim.analysis.msd import msd_fft
+from poreswim.analysis.ranking import ranking_table
+from poreswim.engines.run import Run
+from poreswim.errors import PoreswimError
+from poreswim.media.spheres import Spheres
+from poreswim.physics.rod import Rod
+
+
+@pytest.mark.parametrize("frames", [2, 3, 64, 65, 97, 193, 321])
+def test_the_fft_gives_the_brute_force_msd(frames):
+    track = 1e4 + np.random.default_rng(1).normal(size=(frames, 4, 3)).cumsum(axis=0)
+    direct = [((track[lag:] - track[: frames - lag]) ** 2).mean(axis=0) for lag in range(frames)]
+    assert msd_fft(track) == pytest.approx(np.array(direct), abs=1e-8)
+
+
+def test_bursts_and_track_give_one_curve(tmp_path):
+    run = make_run(agents=200, warmup=1, duration=400)
+    result, rate = measure(FREE, run, tmp_path), 2 * run.dynamics.rotational_diffusivity
+    for lag in (0.2, 0.25, 0.4, 0.7, 1, 10):
+        msd, error = msd_at(result, lag)
+        expected = 6 * 0.5274 * lag + 2 * 28**2 / rate**2 * (rate * lag + np.expm1(-rate * lag))
+        assert abs(msd - expected) < 4 * error + 0.005 * expected  # the closed form leaves out inertia
+
+
+def test_the_default_window():
+    assert default_window(6000, 0.7) == (60, 300)
+    assert default_window(200, 0.7) == (7, 35)
+
+
+@pytest.mark.parametrize(
+    "change, reason",
+    [
+        ({"exponent": 0.8}, "exponent"),
+        ({"ageing": np.array([-5, -5.1, -4.9])}, "ageing"),
+        ({"last_msd": 399}, "trapped"),
+        ({"run_time": 30}, "run time"),
+    ],
+)
+def test_each_condition_of_diffusive(change, reason):
+    sound = {
+        "exponent": 1,
+        "ageing": np.array([1.0, -1, 0.5]),
+        "last_msd": 1e4,
+        "rod_length": 2,
+        "run_time": 1,
+        "window": (60, 300),
+    }
+    assert objections(**sound) == []
+    (objection,) = objections(**sound | change)
+    assert reason in objection
+
+
+def test_a_short_run_keeps_its_msd_and_says_why_it_has_no_fit(tmp_path):
+    result = measure(FREE, make_run(agents=3, duration=5), tmp_path)
+    assert np.isnan(result.d_eff) and not result.diffusive and "window ends at 35.1 s" in result.note
+    assert np.isfinite(result.msd).all() and np.isnan(result.d_eff_error)
+
+
+def test_a_trapped_swimmer_is_reported_with_its_d_eff(tmp_path):
+    result = measure(Spheres.random(350, box=40), make_run(agents=32, warmup=50, duration=100), tmp_path)
+    assert result.trapped and not result.diffusive and abs(result.d_eff) < 1
+
+
+def test_ties_are_judged_by_paired_differences(tmp_path):
+    stored, geometry = CaseResult.load(DATA / "format_1" / "fit.npz"), np.array([50.0, 100, 150])
+    cases = []
+    for name, values in {"best": geometry + [3, 3.1, 2.9], "second": geometry, "NA": geometry + [-2, 2, -1]}.items():  # noqa: RUF005
+        replace(stored, agent_d_eff=values.reshape(3, 1, 1)).save(tmp_path / f"{name}.npz")
+        cases.append({"key": {"medium": "1e3", "swimmer": name}, "varied": [], "fit": tmp_path / f"{name}.npz"})
+    write_table(ranking_table(cases), tmp_path / "ranking.csv")
+    ranking = read_table(tmp_path / "ranking.csv").fillna("")
+    assert list(ranking.swimmer) == ["best", "second", "NA"] and set(ranking.medium) == {"1e3"}
+    assert list(ranking.tied_with) == ["NA", "NA", "best; second"]
+
+
+def test_the_crosscheck_notices_a_wrong_speed_or_rotational_friction(tmp_path, monkeypatch):
+    def result_of(**changes):
+        return measure(FREE, make_run(agents=128, warmup=4, duration=24, **changes), tmp_path, (2.5, 8))
+
+    def verdict(one, other):
+        return confirm_agreement(pd.DataFrame(compare(one, other)).assign(swimmer="straight", medium="bulk"))
+
+    right, dynamics = result_of(), make_run().dynamics
+    assert "agree" in verdict(right, result_of(seed=2))
+    with pytest.raises(PoreswimError, match="disagree"):
+        verdict(right, result_of(seed=2, rod=Rod(speed=30.8)))
+    monkeypatch.setattr(Run, "dynamics", replace(dynamics, rotational_friction=1.3 * dynamics.rotational_friction))
+    with pytest.raises(PoreswimError, match="disagree"):
+        verdict(right, result_of(seed=2))
+
+
+def test_the_python_example(tmp_path):
+    words = call(sys.executable, ROOT / "docs/examples/medium_to_diffusivity.py", cwd=tmp_path).split()
+    assert 50 < float(words[2]) < 70  # 59 in ESPResSo's reference run, in another geometry

@@ -1,0 +1,143 @@
+import shutil
+
+import h5py
+import imageio.v3
+import numpy as np
+import pytest
+import tifffile
+from helpers import ROOT, assert_mean, make_run, measure, plan_of
+
+from poreswim.errors import InputError
+from poreswim.media.distance_field import voxel_medium
+from poreswim.media.images import read_sample
+from poreswim.media.spheres import Spheres
+from poreswim.physics.rod import Rod
+from poreswim.study.preflight import preflight
+
+STACK = np.random.default_rng(1).integers(0, 256, (12, 7, 9), np.uint8)  # z, y, x
+KEYS = {"voxel_size": 1.0, "pore_range": [0, 89]}
+SAMPLES = ROOT.parent / "shared" / "samples"
+
+
+def slices(folder, suffix):
+    folder.mkdir()
+    for index, plane in enumerate(STACK):
+        imageio.v3.imwrite(folder / f"slice{index}{suffix}", plane)
+    (folder / "notes.txt").write_text("not a slice")
+
+
+def page_by_page(path):
+    for plane in STACK:
+        tifffile.imwrite(path, plane, append=True)
+
+
+def hdf5(path):
+    with h5py.File(path, "w") as file:
+        file["scan/data"], file["scan/angles"] = STACK, np.arange(3)
+
+
+WRITERS = {
+    "a.tif": lambda path: tifffile.imwrite(path, STACK),
+    "pages.tif": page_by_page,
+    "a.npy": lambda path: np.save(path, STACK),
+    "a.h5": hdf5,
+    "a.raw": lambda path: STACK.astype(">u2").tofile(path),
+    "pngs": lambda path: slices(path, ".png"),
+    "tiffs": lambda path: slices(path, ".tif"),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("zipped", [False, True])
+def test_formats(name, zipped, here):
+    WRITERS[name](here / name)
+    path = shutil.make_archive("packed", "zip", here, name) if zipped else name
+    raw = {"shape": STACK.shape, "dtype": ">u2"} if name == "a.raw" else {}
+    assert np.array_equal(read_sample({"image": path, **KEYS, **raw}).pore, STACK.T <= 89)
+
+
+def test_labels_and_the_voxel_size_in_metadata(here):
+    tifffile.imwrite(
+        "ij.tif",
+        STACK % 3,
+        imagej=True,
+        resolution=(1 / 1.3, 2),
+        metadata={"spacing": 4, "unit": "micron", "axes": "ZYX"},
+    )
+    sizes = {"PhysicalSizeX": 1.3, "PhysicalSizeY": 0.5, "PhysicalSizeZ": 4000, "PhysicalSizeZUnit": "nm"}
+    tifffile.imwrite("a.ome.tif", STACK % 3, metadata={"axes": "ZYX", **sizes})
+    for name in ("ij.tif", "a.ome.tif"):
+        sample = read_sample({"image": name, "pore_labels": [0, 2]})
+        assert sample.voxel_size == (1.3, 0.5, 4) and np.array_equal(sample.pore, STACK.T % 3 != 1)
+        assert "too coarse" in sample.warnings(1 / 3)[0]
+        assert read_sample({"image": name, "pore_labels": [0], "voxel_size": 0.2}).warnings(1 / 3) == []
+
+
+@pytest.mark.parametrize(
+    "values, keys, message",
+    [
+        (STACK // 128 * 255, {"voxel_size": 1}, r"say which values are pore.*0 \(\d+\.\d%\), 255 \("),
+        (STACK, {"voxel_size": 1}, r"Found: 0 to 21 \("),
+        (STACK, {"pore_range": [0, 89]}, "Give voxel_size"),
+        (STACK[0], KEYS, "is 2D"),
+        (np.stack([STACK] * 3, axis=-1), KEYS, "RGB"),
+        (np.stack([STACK[0]] * 3, axis=-1), KEYS, "RGB"),
+        (STACK | 128, KEYS, "all solid"),
+        (STACK // 4, KEYS, "all pore"),
+        (STACK * np.nan, KEYS, "not finite"),
+    ],
+)
+def test_a_wrong_image_is_named(values, keys, message, here):
+    tifffile.imwrite("a.tif", values, photometric="rgb" if message == "RGB" else "minisblack")
+    with pytest.raises(InputError, match=message):
+        read_sample({"image": "a.tif", **keys})
+
+
+@pytest.mark.parametrize("name", ["a.tif", "pages.tif", "a.npy", "a.h5"])
+@pytest.mark.parametrize("kept", [0.05, 0.3, 0.6, 0.9])
+def test_a_truncated_image_is_named(name, kept, here):
+    WRITERS[name](here / name)
+    whole = (here / name).read_bytes()
+    (here / name).write_bytes(whole[: int(kept * len(whole))])
+    with pytest.raises(InputError, match="truncated"):
+        read_sample({"image": name, **KEYS})
+
+
+def test_a_wrong_raw_shape_and_an_image_on_espresso_are_refused_up_front(here):
+    STACK.tofile("a.raw")
+    medium = "media: {own: {image: a.raw, dtype: uint8, shape: [12, 7, 9], voxel_size: 1 um, pore_labels: [0]}}\n"
+    sweeps = "sweeps: [{name: a, media: [own], swimmers: [straight]}]\n"
+    with pytest.raises(InputError, match=r"media.own.image: a.raw has 756 bytes, but shape \[12, 7, 8\]"):
+        plan_of(medium.replace("9]", "8]") + sweeps)
+    with pytest.raises(InputError, match="ESPResSo cannot run an image"):
+        preflight(plan_of(medium + sweeps + "engine: espresso"))
+
+
+@pytest.mark.skipif(not SAMPLES.is_dir(), reason="the micro-CT samples are not beside this checkout")
+@pytest.mark.parametrize(
+    "name, keys, porosity",
+    [("fiberform.tif", KEYS, 0.8329), ("ketton.zip", {"voxel_size": 3, "pore_labels": [0]}, 0.1269)],
+)
+def test_real_samples(name, keys, porosity):
+    assert read_sample({"image": SAMPLES / name, **keys}).pore.mean() == pytest.approx(porosity, abs=5e-5)
+
+
+@pytest.mark.parametrize("shape", ["slit", "tube"])
+def test_passive_rods_move_freely_along_a_channel_and_not_across(shape, tmp_path):
+    x, y, _ = np.indices((24, 24, 8)) - 11.5
+    pore = np.abs(x) < 7 if shape == "slit" else np.hypot(x, y) < 8
+    run = make_run(rod=Rod(speed=0), agents=600, duration=50)
+    across, _, along = measure(voxel_medium(pore, 0.25), run, tmp_path, (8, 16)).agent_d_eff[0].T
+    assert_mean(along, 0.5274)
+    assert abs(across.mean()) < 0.02 * 0.5274
+
+
+@pytest.mark.parametrize("count", [75, 170])
+@pytest.mark.parametrize("pattern", ["run_and_reverse", "run_reverse_flick", "reverse_when_stuck"])
+def test_voxelised_spheres_give_the_spheres_d_eff(count, pattern, tmp_path):
+    spheres, run = Spheres.random(count, box=40, seed=5), make_run(pattern, agents=256, warmup=5, duration=80)
+    exact, voxelised = (
+        measure(medium, run, tmp_path, (2, 6)) for medium in (spheres, voxel_medium(spheres.pore_mask(160), 0.25, True))
+    )
+    assert np.hypot(exact.d_eff_agent_error, voxelised.d_eff_agent_error) < 0.033 * exact.d_eff
+    assert voxelised.d_eff == pytest.approx(exact.d_eff, rel=0.1)

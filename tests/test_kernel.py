@@ -1,0 +1,112 @@
+import os
+import sys
+
+import numpy as np
+import oracle
+import pytest
+from helpers import FREE, ROOT, assert_mean, call, make_run, started
+
+from poreswim.engines.native import table as rows
+from poreswim.engines.native.sphere_law import fit_sphere_law
+from poreswim.engines.run import draw_start
+from poreswim.errors import SimulationError
+from poreswim.media.distance_field import voxel_medium
+from poreswim.media.spheres import Spheres
+from poreswim.physics.rod import Dynamics, Fluid, Rod
+from poreswim.physics.time_step import longest_time_step
+
+TIGHT = Spheres.random(60, box=28)
+MEDIA = {
+    "free": lambda: FREE,
+    "tight": lambda: TIGHT,
+    "crowded cells": lambda: Spheres.random(500, radius=0.3, box=9),
+    "periodic image": lambda: voxel_medium(TIGHT.pore_mask(70), 0.4, periodic=True),
+    "mirrored anisotropic image": lambda: voxel_medium(TIGHT.pore_mask(70)[:60, ::2, :40], (0.4, 0.8, 0.4)),
+}
+
+
+@pytest.mark.parametrize("name", MEDIA)
+def test_an_interval_matches_the_oracle(name):
+    medium, run = MEDIA[name](), make_run("run_and_tumble", agents=70)
+    engine, dt, errors = started(medium, run), run.simulation.exact_time_step, []
+    engine.advance(0, np.array([400]))
+    for now in range(400, 412):
+        words = engine.state().bodies["table"]
+        director, velocity, spin = (
+            words.view(np.float32)[:, row : row + 3].astype(float) for row in (rows.DIRECTOR, rows.VELOCITY, rows.SPIN)
+        )
+        positions, directors = engine.advance(now, np.array([now, now + 1]))
+        minds = engine.state().minds.agents
+        bodies = (positions[0], director, velocity / dt, spin / dt, words[:, rows.RANDOM : rows.RANDOM + 4])
+        expected = oracle.advance(medium, run, bodies, minds["speed"], minds["spin"], 15)
+        errors.append(np.abs(np.hstack(expected) - np.hstack([positions[1], directors[1]])).max(axis=1))
+    # A bead moves 0.14 µm in an interval. An image's force jumps between cells, which rounding can shift by a step.
+    assert np.median(errors) < 2e-5
+    assert np.quantile(errors, 0.995 if "image" in name else 1) < 1e-3
+
+
+@pytest.mark.parametrize("radius, tolerance", [(50, 1e-4), (5, 1e-4), (1, 1e-3), (1 / 3, 2e-3)])
+def test_the_sphere_law_is_the_wca_force(radius, tolerance):
+    law, gaps = fit_sphere_law(radius, 1 / 3), np.linspace(0.7, 0.999, 500) / 3
+    z = law.scale / ((radius + gaps) ** 2 - law.pole) + law.shift
+    assert law.strength * (z**13 - z**7) * (radius + gaps) == pytest.approx(oracle.wca(gaps, 1 / 3), rel=tolerance)
+
+
+def test_the_noise_is_white():
+    state = np.random.default_rng(1).integers(1, 2**32, (2000, 4), np.uint32)
+    noise = np.array([oracle.uniform_noise(state) for _ in range(101)])
+    pairs = np.concatenate([noise[1:], noise[:-1]], axis=2).reshape(-1, 12)
+    assert_mean(noise, 0)
+    assert np.abs(np.cov(pairs.T) - np.eye(12)).max() < 4.5 / np.sqrt(len(pairs))
+
+
+@pytest.mark.parametrize("name", ["tight", "periodic image"])
+def test_threads_change_nothing(name):
+    medium, run = MEDIA[name](), make_run("reverse_when_stuck", agents=200)
+    one, three = (started(medium, run, threads).advance(0, np.array([500]))[0] for threads in (1, 3))
+    assert np.array_equal(one, three)
+
+
+def test_rounding_does_not_grow_with_the_distance_travelled():
+    run = make_run("run_and_tumble", agents=32)
+    near = draw_start(TIGHT, run)
+    shift = 7000 * TIGHT.box  # further than 6600 s of swimming dead straight
+    far = near._replace(positions=near.positions + shift)
+    at_home, away = (started(TIGHT, run, start=start).advance(0, np.array([2000]))[0] for start in (near, far))
+    assert np.median(np.abs(away - shift - at_home)) < 1e-8
+
+
+@pytest.mark.parametrize("name", ["tight", "periodic image"])
+def test_a_bead_inside_an_obstacle_stops_the_run(name):
+    medium, run = MEDIA[name](), make_run(agents=5)
+    start = draw_start(medium, run)
+    start.positions[3] = TIGHT.centres[0]
+    with pytest.raises(SimulationError, match="inside an obstacle"):
+        started(medium, run, start=start).advance(0, np.array([10]))
+
+
+@pytest.mark.parametrize("name", ["free", "tight", "periodic image"])
+def test_a_nan_stops_the_run(name):
+    medium, run = MEDIA[name](), make_run(agents=5)
+    start = draw_start(medium, run)
+    start.velocities[3] = np.nan
+    with pytest.raises(SimulationError, match="NaN"):
+        started(medium, run, start=start).advance(0, np.array([10]))
+
+
+@pytest.mark.parametrize(
+    "rod, density", [(Rod(speed=52), 1e8), (Rod(speed=150), 1e8), (Rod(), 1e7), (Rod(3, 0.5, 40), 1e8)]
+)
+def test_the_longest_accepted_step_is_stable(rod, density):
+    step = longest_time_step(rod, Dynamics.of(rod, Fluid(), density), walls=True)[0]
+    run = make_run("run_and_reverse", rod, agents=96, density=density, time_step=step, control_interval=15 * step)
+    positions, directors = started(TIGHT, run).advance(0, np.arange(100, 20001, 100))
+    assert TIGHT.clearance(positions + rod.arm * directors).min() > 0.5 * rod.radius
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("switch", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_LOOP_VECTORIZE": "0"}])
+def test_the_kernel_is_right_without_wide_vectors(switch):
+    call(
+        sys.executable, "-m", "pytest", __file__, "-k", "oracle or threads or stops", cwd=ROOT, env=os.environ | switch
+    )

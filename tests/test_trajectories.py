@@ -1,0 +1,185 @@
+import json
+import logging
+import signal
+import sys
+
+import h5py
+import numpy as np
+import pytest
+from helpers import DATA, FREE, ROOT, call, make_run, started
+
+from poreswim.analysis.case import CaseResult, analyse_case
+from poreswim.engines import simulate as simulate_module
+from poreswim.engines.simulate import simulate
+from poreswim.errors import DamagedResultError, InputError
+from poreswim.media.characterise import Characterisation
+from poreswim.media.medium import load_medium
+from poreswim.media.spheres import Spheres
+from poreswim.physics.settings import Simulation
+from poreswim.trajectories.checkpoint import Checkpoint
+from poreswim.trajectories.h5md import Trajectory
+from poreswim.trajectories.sampling import Sampling
+
+MEDIUM = Spheres.random(40, box=28)
+RUN = make_run("reverse_when_stuck", agents=20, warmup=1, duration=40)
+
+
+@pytest.mark.parametrize("duration", [2, 15.1, 37, 200, 600, 1234.5, 6000, 60000])
+def test_sampling(duration):
+    sampling = Sampling.of(Simulation(duration=duration))
+    lags = sampling.lags
+    assert lags[0] == 1
+    assert min(((lags >= start) & (lags <= 10 * start)).sum() for start in lags[lags < lags[-1] / 12]) >= 10
+    assert (np.diff(sampling.intervals) > 0).all() and sampling.intervals[-1] <= duration * 200
+    if sampling.stride > 1:
+        assert sampling.burst_origins[-1] > 0.98 * duration * 200
+
+
+def test_a_paper_size_file_is_small_and_its_msd_spans_the_window(tmp_path):
+    path = simulate(FREE, make_run(warmup=600), tmp_path / "run.h5")
+    result = analyse_case([path])
+    assert path.stat().st_size < 15e6
+    assert result.window == (60, 300) and result.lags[0] == 0.005 and result.lags[-1] >= 300
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_file_holds_the_engines_unwrapped_frames_and_mdanalysis_opens_it(tmp_path):
+    import MDAnalysis
+
+    trajectory = Trajectory(simulate(MEDIUM, RUN, tmp_path / "run.h5"))
+    track, bursts = (
+        started(MEDIUM, RUN).advance(0, 200 + each)[0]
+        for each in (trajectory.sampling.track, trajectory.sampling.bursts)
+    )
+    assert trajectory.positions() == pytest.approx(track, abs=1e-4)
+    assert trajectory.burst_positions().reshape(bursts.shape) == pytest.approx(bursts, abs=1e-4)
+    assert np.abs(track).max() > MEDIUM.box
+    assert {"numpy", "numba", "poreswim"} <= json.loads(trajectory.attributes["versions"]).keys()
+    assert trajectory.attributes["seed"] == 1 and trajectory.attributes["code"]
+    last = MDAnalysis.Universe(trajectory.path, format="H5MD").trajectory[-1]
+    assert last.positions / 1e4 == pytest.approx(track[-1], abs=1e-3)
+    assert (last.time, last.dimensions[0]) == pytest.approx((40e12, 28e4))
+
+
+def interrupt(monkeypatch, run, path, after=60):
+    save, calls = Checkpoint.save, iter(range(after))
+
+    def save_until_interrupted(*arguments):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        save(*arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "save", save_until_interrupted)
+        patch.setattr(simulate_module, "MAX_POSES_IN_MEMORY", 100)
+        patch.setattr("poreswim.engines.progress.LONGEST_STRETCH", 10)
+        simulate(MEDIUM, run, path, checkpoint_every=0)
+    assert not path.exists()
+
+
+def contents(path):
+    trajectory = Trajectory(path)
+    return [trajectory.positions(), trajectory.directors(), trajectory.burst_positions(), *trajectory.turns]
+
+
+def assert_same(one, other):
+    for first, second in zip(contents(one), contents(other), strict=True):
+        assert np.array_equal(first, second)
+
+
+@pytest.mark.parametrize("pattern", ["reverse_when_stuck", "run_and_tumble"])
+def test_a_resumed_run_is_bit_for_bit_the_same(pattern, tmp_path, monkeypatch, caplog):
+    run = make_run(pattern, agents=40, duration=40)
+    caplog.set_level(logging.INFO, "poreswim")
+    interrupt(monkeypatch, run, tmp_path / "run.h5", after=300)
+    simulate(MEDIUM, run, tmp_path / "run.h5", threads=2)
+    assert "resumed at 1.5" in caplog.text
+    assert_same(tmp_path / "run.h5", simulate(MEDIUM, run, tmp_path / "undisturbed.h5"))
+    assert not list(tmp_path.glob("*.checkpoint"))
+
+
+@pytest.mark.parametrize("spoil", ["settings", "code", "state.npz", "frames.raw"])
+def test_a_foreign_or_damaged_checkpoint_is_not_used(spoil, tmp_path, monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "poreswim")
+    earlier = make_run("straight", agents=20, warmup=1, duration=40) if spoil == "settings" else RUN
+    interrupt(monkeypatch, earlier, tmp_path / "run.h5", after=250)
+    if spoil == "code":
+        monkeypatch.setattr(simulate_module, "code_fingerprint", lambda _: "edited")
+    elif "." in spoil:
+        file = tmp_path / "run.h5.checkpoint" / spoil
+        file.write_bytes(file.read_bytes()[:500])
+    simulate(MEDIUM, RUN, tmp_path / "run.h5")
+    assert "starting afresh" in caplog.text and "resumed" not in caplog.text
+    assert_same(tmp_path / "run.h5", simulate(MEDIUM, RUN, tmp_path / "undisturbed.h5"))
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGXFSZ"), reason="needs a limit on file sizes")
+@pytest.mark.parametrize("room", [300_000, 1_100_000])
+def test_a_full_disk_costs_nothing(room, tmp_path, caplog):
+    """The smaller room ends the run midway, and the larger while the final file is written."""
+    undisturbed = simulate(MEDIUM, RUN, tmp_path / "undisturbed.h5")
+    program = f"""
+import resource, sys
+from test_trajectories import *
+resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
+try:
+    simulate(MEDIUM, RUN, {str(tmp_path / "run.h5")!r}, checkpoint_every=1e-3)
+except simulate_module.SimulationError as error:
+    sys.exit(str(error))
+"""
+    assert "resumes from its last checkpoint" in call(sys.executable, "-c", program, cwd=ROOT / "tests", ok=False)
+    assert [path.name for path in tmp_path.glob("*run.h5")] == []
+    caplog.set_level(logging.INFO, "poreswim")
+    assert_same(simulate(MEDIUM, RUN, tmp_path / "run.h5"), undisturbed)
+    assert "resumed at" in caplog.text
+
+
+READERS = {
+    "trajectory.h5": lambda path: analyse_case([path]),
+    "spheres.h5": load_medium,
+    "image.h5": load_medium,
+    "characterisation.npz": Characterisation.load,
+    "fit.npz": CaseResult.load,
+}
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_truncated_result_is_named(name, tmp_path):
+    whole = (DATA / "format_1" / name).read_bytes()
+    for size in (0, len(whole) // 2, len(whole) - 30):
+        (tmp_path / name).write_bytes(whole[:size])
+        with pytest.raises(DamagedResultError, match=f"{name} is damaged.*Delete it"):
+            READERS[name](tmp_path / name)
+
+
+def test_a_changed_position_is_noticed(tmp_path):
+    path = simulate(MEDIUM, RUN, tmp_path / "run.h5")
+    with h5py.File(path) as file:
+        offset = file["particles/trajectory/position/value"].id.get_chunk_info(3).byte_offset
+    with path.open("r+b") as stream:
+        stream.seek(offset + 50)
+        stream.write(b"oops")
+    with pytest.raises(DamagedResultError):
+        analyse_case([path])
+
+
+def test_results_of_format_1_still_open():
+    folder = DATA / "format_1"
+    fit, again = CaseResult.load(folder / "fit.npz"), analyse_case([folder / "trajectory.h5"], (1, 4))
+    assert again.msd == pytest.approx(fit.msd) and again.d_eff == pytest.approx(fit.d_eff)
+    assert Trajectory(folder / "trajectory.h5").positions().shape == (1601, 2, 3)
+    assert again.turn_histogram.sum() == fit.turn_sums[..., 0].sum() > 0
+    spheres, image = load_medium(folder / "spheres.h5"), load_medium(folder / "image.h5")
+    assert (len(spheres.centres), spheres.box, image.voxel_size) == (8, 20, (1.25,) * 3)
+    assert np.array_equal(image.distance > 0, spheres.pore_mask(16))
+    assert Characterisation.load(folder / "characterisation.npz").porosity == pytest.approx(
+        spheres.pore_mask(16).mean()
+    )
+
+
+def test_a_newer_format_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "new.h5").write_bytes((DATA / "format_1" / "trajectory.h5").read_bytes())
+    with h5py.File(tmp_path / "new.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match="Upgrade"):
+        Trajectory(tmp_path / "new.h5")

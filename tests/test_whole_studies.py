@@ -1,0 +1,81 @@
+"""Kills, installs and rankings, as users meet them."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+import tifffile
+from helpers import PORESWIM, ROOT, call, snakemake, snakemake_command, tables_in
+
+from poreswim.media.spheres import Spheres
+
+pytestmark = pytest.mark.slow
+STUDY = """
+study: small
+checkpoint_every: 0.2 s
+simulation: {agents: 100, warmup: 10 s, duration: DURATION}
+media: {tight: {spheres: 30, box: 25 um}}
+sweeps: [{name: a, media: [tight], swimmers: [run_and_tumble, reverse_when_stuck], replicas: 1}]
+"""
+TARGETS = [f"results/small/tables/{name}.csv" for name in ("msd", "turns", "replicas")]
+
+
+def test_ten_kills_change_no_table(tmp_path):
+    calm, killed = tmp_path / "calm", tmp_path / "killed"
+    for folder in (calm, killed):
+        folder.mkdir()
+        (folder / "study.yaml").write_text(STUDY.replace("DURATION", "5000 s"))
+    snakemake(*TARGETS, cwd=calm)
+    moments, printed = random.Random(1), ""
+    for _ in range(10):
+        command = snakemake_command(*TARGETS)
+        process = subprocess.Popen(command, cwd=killed, start_new_session=True, stderr=subprocess.PIPE, text=True)
+        for line in process.stderr:
+            if "simulate_run:" in line:
+                break
+        time.sleep(moments.uniform(0, 3.5))
+        assert process.poll() is None
+        os.killpg(process.pid, signal.SIGKILL)
+        printed += process.communicate()[1]
+    printed += snakemake(*TARGETS, cwd=killed)
+    assert "resumed at" in printed and "starting afresh" not in printed
+    assert tables_in(killed) == tables_in(calm)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_in_a_folder_with_an_awkward_name(source, tmp_path):
+    folder, site = tmp_path / "mes résultats", tmp_path / "site"
+    folder.mkdir()
+    if source == "wheel":
+        call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", cwd=ROOT)
+        (package,) = (tmp_path / "dist").glob("*.whl")
+    else:
+        package = f"git+{ROOT.as_uri()}"
+    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package, cwd=tmp_path)
+    (folder / "étude.yaml").write_text(STUDY.replace("DURATION", "40 s"))
+    printed = call(site / "bin/poreswim", "run", "étude.yaml", cwd=folder, env=os.environ | {"PYTHONPATH": str(site)})
+    assert "The results are in" in printed
+    assert str(site / "poreswim/_workflow") in next((folder / ".snakemake/log").iterdir()).read_text()
+    assert pd.read_csv(folder / "results/small/tables/diffusivity.csv").d_eff_um2_s.gt(0).all()
+
+
+def test_rank_with_a_search(tmp_path):
+    pore = Spheres.random(40, box=30).pore_mask(60)
+    tifffile.imwrite(tmp_path / "my rock.tif", np.where(pore, 10, 200).astype(np.uint8))
+    options = ["--voxel-size", "0.5um", "--agents", 32, "--duration", "80s", "--warmup", "5s", "--replicas", 2]
+    assert "10 (" in call(PORESWIM, "rank", "my rock.tif", *options, cwd=tmp_path, ok=False)
+    printed = call(PORESWIM, "rank", "my rock.tif", "--pore-range", "0:89", "--optimise", *options, cwd=tmp_path)
+    assert f"porosity {pore.mean():.4f}" in printed
+    ranking = pd.read_csv(tmp_path / "results/my_rock/tables/ranking.csv")
+    assert list(ranking["rank"]) == list(range(1, 10)) and ranking.swimmer[0].startswith("reverse_when_stuck")
+    search = pd.read_csv(tmp_path / "results/my_rock_search/tables/replicas.csv")
+    final = pd.read_csv(tmp_path / "results/my_rock/tables/replicas.csv")
+    assert not set(search.d_eff_um2_s) & set(final.d_eff_um2_s)
+    assert (tmp_path / "results/my_rock/figures/ranking.png").exists()
+    assert "Nothing to be done" in call(PORESWIM, "run", "my_rock.yaml", cwd=tmp_path)

@@ -1,0 +1,150 @@
+"""Real Snakemake runs, from another directory."""
+
+import shutil
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from helpers import PORESWIM, ROOT, call, planned_jobs, snakemake, tables_in
+
+from poreswim.provenance import PACKAGE, code_fingerprint
+
+pytestmark = pytest.mark.xdist_group("workflow")
+STUDY = """
+study: small
+simulation: {agents: 8, warmup: 1 s, duration: 20 s}
+fit: {window: [1 s, 5 s]}
+characterisation: {voxel_size: 0.8 um}
+media: {bulk: {spheres: 0}, "$1 rock's _x^$": {spheres: 30, box: 25 um}}
+swimmers: {"_odd $\\\\bad$": {pattern: run_and_reverse}}
+sweeps:
+  - {name: pore_size, media: [bulk, "$1 rock's _x^$"], swimmers: ["_odd $\\\\bad$", run_and_tumble], replicas: 1}
+  - {name: run_time, media: [bulk], swimmers: [run_and_tumble], replicas: 2, vary: {run_time: [0.5 s, 1 s]}}
+""".replace("\\\\bad", "^^")
+CASE = ["sweep", "medium", "swimmer", "run_time_s"]
+COLUMNS = {
+    "media": ["medium", "porosity", "pore_radius_um", "connected_fraction", "small_pore_fraction"],
+    "diffusivity": [*CASE, "pore_radius_um", "d_eff_um2_s", "d_eff_sem_um2_s", "exponent", "diffusive", "replicas"],
+    "msd": [*CASE, "lag_s", "msd_um2", "msd_sem_um2"],
+    "turns": [*CASE, "turns", "attempted_deg", "actual_deg", "ratio", "ratio_sem"],
+    "turn_histogram": [*CASE, "attempted_deg", "actual_deg", "density"],
+    "ranking": ["medium", "swimmer", "rank", "d_eff_um2_s", "d_eff_sem_um2_s", "diffusive"],
+    "claims": ["claim", "statement", "measured", "verdict"],
+}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "study.yaml").write_text(STUDY)
+    snakemake(cwd=folder)
+    return folder
+
+
+def test_every_table_and_figure_is_made(finished):
+    results = finished / "results" / "small"
+    assert len(list(results.glob("figures/fig*.pdf"))) == len(list(results.glob("figures/fig*.png"))) == 8
+    tables = {name: pd.read_csv(results / "tables" / f"{name}.csv") for name in COLUMNS}
+    for name, columns in COLUMNS.items():
+        assert set(columns) <= set(tables[name]) and len(tables[name])
+    diffusivity = tables["diffusivity"]
+    assert len(diffusivity) == 6 and diffusivity.d_eff_um2_s.gt(0).all()
+    assert diffusivity.d_eff_sem_um2_s.isna().equals(diffusivity.replicas == 1)
+    assert (16 * tables["turn_histogram"].groupby(CASE).density.sum()).to_numpy() == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "old, new, simulations, fits, characterisations",
+    [
+        ("study: small", "study: small\ncheckpoint_every: 1 s\nagent: {speed: 0.028 mm/s}", 0, 0, 0),
+        ("[1 s, 5 s]", "[2 s, 5 s]", 0, 6, 0),
+        ("replicas: 2", "replicas: 3", 2, 2, 0),
+        ("study: small", "study: small\nagent: {speed: 20 um/s}", 7, 6, 0),
+        ("spheres: 30", "spheres: 31", 2, 2, 1),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it(finished, old, new, simulations, fits, characterisations):
+    (finished / "edited.yaml").write_text(STUDY.replace(old, new))
+    jobs = planned_jobs(cwd=finished, study="edited.yaml")
+    assert [jobs.get(rule, 0) for rule in ("simulate_run", "fit_case", "characterise_geometry")] == [
+        simulations,
+        fits,
+        characterisations,
+    ]
+    assert bool(jobs) == bool(fits)
+
+
+def test_one_core_and_another_order_give_the_same_tables_without_characterisation(finished, tmp_path):
+    *head, first, second = STUDY.splitlines()
+    (tmp_path / "study.yaml").write_bytes("\r\n".join([*head, second, first]).encode("utf-16"))
+    printed = call(PORESWIM, "run", "study.yaml", "msd.csv", "turns.csv", "--cores", 1, cwd=tmp_path)
+    assert f"The results are in {tmp_path / 'results' / 'small'}" in printed
+    assert tables_in(tmp_path).items() <= tables_in(finished).items()
+    assert not list(tmp_path.rglob("characterisation.npz"))
+
+
+def test_figures_are_redrawn_from_the_tables_alone(finished, tmp_path):
+    for folder in ("tables", "figure_data"):
+        shutil.copytree(finished / "results/small" / folder, tmp_path / folder)
+    call(PORESWIM, "redraw", finished / "study.yaml", ".", cwd=tmp_path)
+    for figure in (finished / "results/small/figures").glob("*.png"):
+        assert figure.read_bytes() == (tmp_path / "figures" / figure.name).read_bytes()
+
+
+def test_the_report_and_the_export_for_paraview(finished):
+    snakemake("--report", "report.html", cwd=finished)
+    assert "paper's 13 claims" in (finished / "report.html").read_text().replace("\\u0027", "'").replace("\\u2019", "'")
+    snakemake("results/small/paraview/bulk/straight.vtu", cwd=finished, ok=False)
+    snakemake("results/small/paraview/bulk/run_and_tumble.vtu", "results/small/paraview/bulk/sample.vti", cwd=finished)
+    for name, array in (("run_and_tumble.vtu", "time_s"), ("sample.vti", "distance_um")):
+        header = (finished / "results/small/paraview/bulk" / name).read_bytes().partition(b"<AppendedData")[0]
+        assert ElementTree.fromstring(header + b"</VTKFile>").find(f".//DataArray[@Name='{array}']") is not None
+
+
+def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5"
+    (tmp_path / damaged).write_bytes((tmp_path / damaged).read_bytes()[:5000])
+    assert f"{damaged} is damaged" in snakemake("results/small/tables/msd.csv", cwd=tmp_path, ok=False)
+    (tmp_path / damaged).unlink()
+    snakemake("results/small/tables/msd.csv", "--forcerun", damaged, cwd=tmp_path)
+    assert tables_in(tmp_path)["msd.csv"] == tables_in(finished)["msd.csv"]
+
+
+def test_a_mistake_stops_snakemake_with_one_line(tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY)
+    printed = snakemake("--config", "agent={sped: 3 um/s}", cwd=tmp_path, ok=False)
+    assert printed.splitlines()[-1] == "poreswim: error: agent.sped: unknown key 'sped'. Did you mean 'speed'?"
+    assert not (tmp_path / "results").exists()
+
+
+def test_the_paper_study_is_planned(tmp_path):
+    assert planned_jobs(cwd=tmp_path, study=ROOT / "config/paper.yaml")["simulate_run"] == 860 + 60
+
+
+def test_a_missing_espresso_allows_a_dry_run_but_no_simulation(tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY + "engine: espresso\nespresso: {executable: /nowhere/pypresso}\n")
+    assert planned_jobs(cwd=tmp_path)["simulate_run"] == 7
+    printed = snakemake("results/small/tables/msd.csv", cwd=tmp_path, ok=False)
+    assert printed.count("espresso.executable: '/nowhere/pypresso' is not an executable file") == 1
+    assert not list(tmp_path.rglob("replica_*.h5"))
+
+
+def test_only_a_stages_own_code_changes_its_fingerprint(tmp_path, monkeypatch):
+    def fingerprint_after(name, file, addition):
+        copy = shutil.copytree(PACKAGE, tmp_path / name)
+        (copy / file).write_text((copy / file).read_text() + addition)
+        monkeypatch.setattr("poreswim.provenance.PACKAGE", copy)
+        return code_fingerprint.__wrapped__("native")
+
+    before = code_fingerprint("native")
+    assert fingerprint_after("colour", "figures/style.py", "GREY = 'red'\n") == before
+    assert fingerprint_after("comment", "physics/rod.py", "# a remark\n") == before
+    assert fingerprint_after("physics", "physics/rod.py", "BOLTZMANN = 1\n") != before
+
+
+def test_init_and_check(tmp_path):
+    call(PORESWIM, "init", cwd=tmp_path)
+    assert "exists already" in call(PORESWIM, "init", cwd=tmp_path, ok=False)
+    assert "18 on the native engine" in call(PORESWIM, "check", "study.yaml", cwd=tmp_path)
+    assert "cannot read other.yaml" in call(PORESWIM, "check", "other.yaml", cwd=tmp_path, ok=False)
