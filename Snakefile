@@ -11,6 +11,10 @@ include: "rules/common.smk"
 report: "workflow/report/workflow.rst"
 
 
+onstart:
+    lock_study()
+
+
 rule all:
     default_target: True
     input:

@@ -5,12 +5,15 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from poreswim.errors import PoreswimError
 from poreswim.provenance import code_fingerprint
 from poreswim.study import costs, layout
 from poreswim.study.figure_list import FIGURES, PORE_SIZE, example_runs, figures_of
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import check_engine, preflight
+from poreswim.text import unknown
 
 ROOT = Path(workflow.basedir)
 ROOT = ROOT if (ROOT / "rules").is_dir() else ROOT.parent
@@ -27,13 +30,28 @@ if not STUDY_FILES:
     configfile: STUDY_FILES[0]
 
 
+def refuse(message):
+    # An exception would come back wrapped in Snakemake's account of where it was raised.
+    print(f"poreswim: error: {message}", file=sys.stderr, flush=True)
+    os._exit(1)
+
+
 def or_refuse(action, *arguments, **options):
     try:
         return action(*arguments, **options)
     except PoreswimError as error:
-        # An exception would come back wrapped in Snakemake's account of where it was raised.
-        print(f"poreswim: error: {error}", file=sys.stderr, flush=True)
-        os._exit(1)
+        refuse(error)
+
+
+@cache
+def lock_study():
+    """Snakemake's own lock outlives a kill and blocks the restart. The system releases this one."""
+    lock = FileLock(f".snakemake/poreswim-{PLAN.study.study}.lock", thread_local=False)
+    try:
+        lock.acquire(timeout=3)
+    except Timeout:
+        refuse(f"another run of the study '{PLAN.study.study}' is at work in this directory.")
+    return lock
 
 
 PLAN = or_refuse(load_plan, *STUDY_FILES, changes=workflow.config_settings.config)
@@ -58,7 +76,7 @@ def plan_named(study):
     if study == PLAN.study.study:
         return PLAN
     if study != "crosscheck":
-        raise ValueError(f"this study writes to results/{PLAN.study.study}, not to results/{study}")
+        refuse(f"this study writes to results/{PLAN.study.study}, not to results/{study}. Is --configfile missing?")
     return load_plan(ROOT / "config" / "crosscheck.yaml", changes={"espresso": PLAN.study.espresso.model_dump()})
 
 
@@ -75,11 +93,13 @@ def all_figures(_):
 
 
 def medium_of(wildcards):
-    return plan_named(wildcards.study).medium_at[wildcards.medium]
+    media = plan_named(wildcards.study).medium_at
+    return media.get(wildcards.medium) or refuse(unknown("medium", wildcards.medium, media))
 
 
 def swimmer_of(wildcards):
-    return plan_named(wildcards.study).swimmer_at[wildcards.swimmer]
+    swimmers = plan_named(wildcards.study).swimmer_at
+    return swimmers.get(wildcards.swimmer) or refuse(unknown("swimmer", wildcards.swimmer, swimmers))
 
 
 def rod_shape(wildcards):
@@ -215,7 +235,14 @@ def crosscheck_inputs(wildcards):
 # Figures
 
 
+@cache
+def figures_fed(study):
+    return figures_of(plan_named(study))
+
+
 def figure_inputs(wildcards):
+    if wildcards.figure.startswith("fig") and wildcards.figure not in figures_fed(wildcards.study):
+        refuse(f"this study's sweeps cannot feed {wildcards.figure}. See docs/results.md for what it draws on.")
     files = FIGURES[wildcards.figure].files if wildcards.figure in FIGURES else ["tables/crosscheck.csv"]
     return [f"results/{wildcards.study}/{file}" for file in files]
 

@@ -34,7 +34,7 @@ def make_run(pattern="straight", rod=None, fluid=None, seed=1, **simulation):
 
 
 def measure(medium, run, folder, window=None, **options):
-    return analyse_case([simulate(medium, run, folder / "run.h5", **options)], window)
+    return analyse_case([simulate(medium, run, folder / "run.h5md", **options)], window)
 
 
 def started(medium, run, threads=1, start=None):

@@ -1,5 +1,7 @@
 """Each verdict, each way, on made-up tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -123,7 +125,7 @@ def test_every_claim_can_be_undecided():
     noisy = verdicts(as_in_the_paper(), noise=0.9)
     assert set(noisy.drop(8)) == {"undecided"}  # a tie is enough for claim 8, so only a lack of errors leaves it open
     evidence = evidence_of(as_in_the_paper(), 0.002)
-    evidence.replicas.drop(evidence.replicas.index[evidence.replicas.replica > 0], inplace=True)
+    evidence = replace(evidence, replicas=evidence.replicas.query("replica == 0"))
     assert claims_table(evidence).verdict[7] == "undecided"
 
 

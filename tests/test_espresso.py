@@ -63,7 +63,7 @@ def test_without_noise_both_engines_follow_the_same_path(pattern):
 def test_passive_rods_diffuse_and_rotate(tmp_path):
     result = measure(FREE, make_run(rod=Rod(speed=0), agents=150, duration=4), tmp_path, (0.05, 0.2), engine="espresso")
     assert_mean(result.agent_d_eff.mean(axis=2), 0.5274)
-    trajectory = Trajectory(tmp_path / "run.h5")
+    trajectory = Trajectory(tmp_path / "run.h5md")
     directors = trajectory.directors()[::20]
     assert_mean((directors[1:] * directors[:-1]).sum(axis=2).mean(axis=0), np.exp(-2 * 0.7120 * (0.1 - 0.0043)))
     assert (trajectory.attributes["engine"], trajectory.attributes["engine_version"]) == (
@@ -83,10 +83,10 @@ def test_each_pattern_agrees_with_the_native_engine(pattern, tmp_path):
 
 @real
 def test_when_espresso_dies_its_message_is_logged_and_the_run_resumes(tmp_path, caplog):
-    run, path = make_run("run_and_tumble", agents=30, duration=8), tmp_path / "run.h5"
+    run, path = make_run("run_and_tumble", agents=30, duration=8), tmp_path / "run.h5md"
 
     def abort_after_a_checkpoint():
-        while not (tmp_path / "run.h5.checkpoint" / "state.npz").exists():
+        while not (tmp_path / "run.h5md.checkpoint" / "state.npz").exists():
             threading.Event().wait(0.02)
         for child in psutil.Process().children(recursive=True):
             if any(word.endswith("serve.py") for word in child.cmdline()):
@@ -113,7 +113,7 @@ sweeps: [{name: a, media: [tight], swimmers: [run_and_tumble], replicas: 1}]
 """
     (tmp_path / "study.yaml").write_text(study)
     snakemake("results/small/tables/msd.csv", cwd=tmp_path)
-    assert Trajectory(next(tmp_path.rglob("replica_1.h5"))).attributes["engine"] == "ESPResSo"
+    assert Trajectory(next(tmp_path.rglob("replica_1.h5md"))).attributes["engine"] == "ESPResSo"
     assert planned_jobs("results/small/tables/msd.csv", cwd=tmp_path) == {}
     (tmp_path / "study.yaml").write_text(study.replace("replicas: 1", "replicas: 2"))
     assert planned_jobs("results/small/tables/msd.csv", cwd=tmp_path)["simulate_run"] == 1

@@ -75,4 +75,4 @@ def test_an_espresso_job_goes_through_the_profile(cluster, tmp_path):
     study = STUDY.replace("agents: 100, warmup: 10 s, duration: 2000 s", "agents: 5, warmup: 0 s, duration: 1 s")
     (tmp_path / "study.yaml").write_text(study + "engine: espresso\n")
     call(PORESWIM, "run", "study.yaml", "msd.csv", *PROFILE, cwd=tmp_path, timeout=600)
-    assert {Trajectory(path).attributes["engine"] for path in tmp_path.rglob("replica_1.h5")} == {"ESPResSo"}
+    assert {Trajectory(path).attributes["engine"] for path in tmp_path.rglob("replica_1.h5md")} == {"ESPResSo"}

@@ -105,7 +105,7 @@ def test_a_sweep_varies_any_parameter():
         ("agent: {lenght: 2 um}", "agent.lenght: unknown key 'lenght'. Did you mean 'length'?"),
         ("agent: {length: 2}", "agent.length: '2' needs a unit"),
         ("agent: {length: 2 s}", "agent.length: 's' is not a unit of length"),
-        ("agent: {length: 2 blobs}", "agent.length: unknown unit 'blobs'"),
+        ("agent: {length: 2 umm}", "agent.length: unknown unit 'umm'"),
         ("agent: {length: -2 um}", "agent.length: '-2 um' is out of range"),
         ("agent: {length: 1,500 um}", "agent.length: '1,500 um' is ambiguous"),
         ("agent: {length: 0.5 um}", "agent: a rod's length, 0.5 um, must exceed twice its radius"),

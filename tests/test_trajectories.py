@@ -36,7 +36,7 @@ def test_sampling(duration):
 
 
 def test_a_paper_size_file_is_small_and_its_msd_spans_the_window(tmp_path):
-    path = simulate(FREE, make_run(warmup=600), tmp_path / "run.h5")
+    path = simulate(FREE, make_run(warmup=600), tmp_path / "run.h5md")
     result = analyse_case([path])
     assert path.stat().st_size < 15e6
     assert result.window == (60, 300) and result.lags[0] == 0.005 and result.lags[-1] >= 300
@@ -46,7 +46,7 @@ def test_a_paper_size_file_is_small_and_its_msd_spans_the_window(tmp_path):
 def test_the_file_holds_the_engines_unwrapped_frames_and_mdanalysis_opens_it(tmp_path):
     import MDAnalysis
 
-    trajectory = Trajectory(simulate(MEDIUM, RUN, tmp_path / "run.h5"))
+    trajectory = Trajectory(simulate(MEDIUM, RUN, tmp_path / "run.h5md"))
     track, bursts = (
         started(MEDIUM, RUN).advance(0, 200 + each)[0]
         for each in (trajectory.sampling.track, trajectory.sampling.bursts)
@@ -56,7 +56,7 @@ def test_the_file_holds_the_engines_unwrapped_frames_and_mdanalysis_opens_it(tmp
     assert np.abs(track).max() > MEDIUM.box
     assert {"numpy", "numba", "poreswim"} <= json.loads(trajectory.attributes["versions"]).keys()
     assert trajectory.attributes["seed"] == 1 and trajectory.attributes["code"]
-    last = MDAnalysis.Universe(trajectory.path, format="H5MD").trajectory[-1]
+    last = MDAnalysis.Universe(trajectory.path).trajectory[-1]
     assert last.positions / 1e4 == pytest.approx(track[-1], abs=1e-3)
     assert (last.time, last.dimensions[0]) == pytest.approx((40e12, 28e4))
 
@@ -91,10 +91,10 @@ def assert_same(one, other):
 def test_a_resumed_run_is_bit_for_bit_the_same(pattern, tmp_path, monkeypatch, caplog):
     run = make_run(pattern, agents=40, duration=40)
     caplog.set_level(logging.INFO, "poreswim")
-    interrupt(monkeypatch, run, tmp_path / "run.h5", after=300)
-    simulate(MEDIUM, run, tmp_path / "run.h5", threads=2)
+    interrupt(monkeypatch, run, tmp_path / "run.h5md", after=300)
+    simulate(MEDIUM, run, tmp_path / "run.h5md", threads=2)
     assert "resumed at 1.5" in caplog.text
-    assert_same(tmp_path / "run.h5", simulate(MEDIUM, run, tmp_path / "undisturbed.h5"))
+    assert_same(tmp_path / "run.h5md", simulate(MEDIUM, run, tmp_path / "undisturbed.h5md"))
     assert not list(tmp_path.glob("*.checkpoint"))
 
 
@@ -102,40 +102,42 @@ def test_a_resumed_run_is_bit_for_bit_the_same(pattern, tmp_path, monkeypatch, c
 def test_a_foreign_or_damaged_checkpoint_is_not_used(spoil, tmp_path, monkeypatch, caplog):
     caplog.set_level(logging.INFO, "poreswim")
     earlier = make_run("straight", agents=20, warmup=1, duration=40) if spoil == "settings" else RUN
-    interrupt(monkeypatch, earlier, tmp_path / "run.h5", after=250)
+    interrupt(monkeypatch, earlier, tmp_path / "run.h5md", after=200)
     if spoil == "code":
         monkeypatch.setattr(simulate_module, "code_fingerprint", lambda _: "edited")
     elif "." in spoil:
-        file = tmp_path / "run.h5.checkpoint" / spoil
+        file = tmp_path / "run.h5md.checkpoint" / spoil
         file.write_bytes(file.read_bytes()[:500])
-    simulate(MEDIUM, RUN, tmp_path / "run.h5")
+    simulate(MEDIUM, RUN, tmp_path / "run.h5md")
     assert "starting afresh" in caplog.text and "resumed" not in caplog.text
-    assert_same(tmp_path / "run.h5", simulate(MEDIUM, RUN, tmp_path / "undisturbed.h5"))
+    assert_same(tmp_path / "run.h5md", simulate(MEDIUM, RUN, tmp_path / "undisturbed.h5md"))
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGXFSZ"), reason="needs a limit on file sizes")
-@pytest.mark.parametrize("room", [300_000, 1_100_000])
+@pytest.mark.parametrize("room", [100_000, 230_000])
 def test_a_full_disk_costs_nothing(room, tmp_path, caplog):
     """The smaller room ends the run midway, and the larger while the final file is written."""
-    undisturbed = simulate(MEDIUM, RUN, tmp_path / "undisturbed.h5")
+    run = make_run("run_and_tumble", agents=3, duration=40)
+    undisturbed = simulate(MEDIUM, run, tmp_path / "undisturbed.h5md")
     program = f"""
 import resource, sys
-from test_trajectories import *
+from helpers import *
+from poreswim.errors import SimulationError
 resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
 try:
-    simulate(MEDIUM, RUN, {str(tmp_path / "run.h5")!r}, checkpoint_every=1e-3)
-except simulate_module.SimulationError as error:
+    simulate(Spheres.random(40, box=28), Run.from_dict({run.to_dict()}), {str(tmp_path / "run.h5md")!r}, checkpoint_every=1e-3)
+except SimulationError as error:
     sys.exit(str(error))
 """
     assert "resumes from its last checkpoint" in call(sys.executable, "-c", program, cwd=ROOT / "tests", ok=False)
-    assert [path.name for path in tmp_path.glob("*run.h5")] == []
+    assert [path.name for path in tmp_path.glob("*run.h5md")] == []
     caplog.set_level(logging.INFO, "poreswim")
-    assert_same(simulate(MEDIUM, RUN, tmp_path / "run.h5"), undisturbed)
+    assert_same(simulate(MEDIUM, run, tmp_path / "run.h5md"), undisturbed)
     assert "resumed at" in caplog.text
 
 
 READERS = {
-    "trajectory.h5": lambda path: analyse_case([path]),
+    "trajectory.h5md": lambda path: analyse_case([path]),
     "spheres.h5": load_medium,
     "image.h5": load_medium,
     "characterisation.npz": Characterisation.load,
@@ -153,7 +155,7 @@ def test_a_truncated_result_is_named(name, tmp_path):
 
 
 def test_a_changed_position_is_noticed(tmp_path):
-    path = simulate(MEDIUM, RUN, tmp_path / "run.h5")
+    path = simulate(MEDIUM, RUN, tmp_path / "run.h5md")
     with h5py.File(path) as file:
         offset = file["particles/trajectory/position/value"].id.get_chunk_info(3).byte_offset
     with path.open("r+b") as stream:
@@ -165,9 +167,9 @@ def test_a_changed_position_is_noticed(tmp_path):
 
 def test_results_of_format_1_still_open():
     folder = DATA / "format_1"
-    fit, again = CaseResult.load(folder / "fit.npz"), analyse_case([folder / "trajectory.h5"], (1, 4))
+    fit, again = CaseResult.load(folder / "fit.npz"), analyse_case([folder / "trajectory.h5md"], (1, 4))
     assert again.msd == pytest.approx(fit.msd) and again.d_eff == pytest.approx(fit.d_eff)
-    assert Trajectory(folder / "trajectory.h5").positions().shape == (1601, 2, 3)
+    assert Trajectory(folder / "trajectory.h5md").positions().shape == (1601, 2, 3)
     assert again.turn_histogram.sum() == fit.turn_sums[..., 0].sum() > 0
     spheres, image = load_medium(folder / "spheres.h5"), load_medium(folder / "image.h5")
     assert (len(spheres.centres), spheres.box, image.voxel_size) == (8, 20, (1.25,) * 3)
@@ -178,8 +180,8 @@ def test_results_of_format_1_still_open():
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    (tmp_path / "new.h5").write_bytes((DATA / "format_1" / "trajectory.h5").read_bytes())
-    with h5py.File(tmp_path / "new.h5", "r+") as file:
+    (tmp_path / "new.h5md").write_bytes((DATA / "format_1" / "trajectory.h5md").read_bytes())
+    with h5py.File(tmp_path / "new.h5md", "r+") as file:
         file.attrs["format_version"] = 99
     with pytest.raises(InputError, match="Upgrade"):
-        Trajectory(tmp_path / "new.h5")
+        Trajectory(tmp_path / "new.h5md")

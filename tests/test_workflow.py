@@ -103,7 +103,7 @@ def test_the_report_and_the_export_for_paraview(finished):
 
 def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
-    damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5"
+    damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5md"
     (tmp_path / damaged).write_bytes((tmp_path / damaged).read_bytes()[:5000])
     assert f"{damaged} is damaged" in snakemake("results/small/tables/msd.csv", cwd=tmp_path, ok=False)
     (tmp_path / damaged).unlink()
@@ -127,7 +127,7 @@ def test_a_missing_espresso_allows_a_dry_run_but_no_simulation(tmp_path):
     assert planned_jobs(cwd=tmp_path)["simulate_run"] == 7
     printed = snakemake("results/small/tables/msd.csv", cwd=tmp_path, ok=False)
     assert printed.count("espresso.executable: '/nowhere/pypresso' is not an executable file") == 1
-    assert not list(tmp_path.rglob("replica_*.h5"))
+    assert not list(tmp_path.rglob("replica_*.h5md"))
 
 
 def test_only_a_stages_own_code_changes_its_fingerprint(tmp_path, monkeypatch):

@@ -2,3 +2,5 @@
 rerun-incomplete: true
 # The default scheduler starts a solver for every batch of jobs, which takes longer than many of ours.
 scheduler: greedy
+# The workflow takes a lock of its own, which a killed run cannot leave behind.
+nolock: true

@@ -1,6 +1,7 @@
 """Files that appear whole or not at all, and that say so when they are damaged."""
 
 import glob
+import io
 import json
 import os
 import zipfile
@@ -33,6 +34,42 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         scratch.replace(final)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+class _PatientFile(io.FileIO):
+    """Keeps a failed write to itself. HDF5 does not survive one: it crashes when the file is closed."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        unwritten = whole = memoryview(data).cast("B")
+        try:
+            while unwritten:
+                unwritten = unwritten[super().write(unwritten) :]
+        except OSError as failure:
+            self.failure = failure
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as failure:
+            self.failure = failure
+            return size or 0
+
+
+@contextmanager
+def whole_hdf5_file(path: PathLike) -> Iterator[Any]:
+    """Like `whole_file`, but yields an open h5py file. A full disk is a plain OSError."""
+    import h5py  # planning a study needs this module, but no HDF5
+
+    with whole_file(path) as scratch, _PatientFile(scratch, "w+") as stream:
+        try:
+            with h5py.File(stream, "w") as file:
+                yield file
+        finally:
+            if stream.failure:
+                raise stream.failure
 
 
 def check_format_version(path: PathLike, found: int, newest_known: int) -> None:

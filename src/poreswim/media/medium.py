@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, whole_file
+from poreswim.files import PathLike, check_format_version, whole_hdf5_file
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.provenance import code_fingerprint, versions
@@ -17,9 +17,7 @@ FORMAT_VERSION = 1
 
 
 def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> None:
-    import h5py  # planning a study needs `Medium` but no files
-
-    with whole_file(path) as scratch, scratch.open("w+b") as stream, h5py.File(stream, "w") as file:
+    with whole_hdf5_file(path) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
             settings=json.dumps(settings, sort_keys=True),
@@ -38,7 +36,7 @@ def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> Non
 
 def load_medium(path: PathLike) -> Medium:
     """A distance field is mapped into memory, so that the jobs on one machine share it."""
-    import h5py
+    import h5py  # planning a study needs `Medium`, but no HDF5
 
     medium: Medium
     try:

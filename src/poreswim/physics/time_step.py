@@ -6,16 +6,17 @@ from poreswim.errors import InputError
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.settings import Simulation
 
-# Both limits keep clear of 2, where velocity Verlet diverges. The paper's settings give 0.08 and 1.0.
+# Velocity Verlet diverges at a phase of 2 in one step. The paper's settings give 0.08, 1.2 and 1.7 here.
 MAX_RELAXATION_PER_STEP = 0.5
-MAX_BOUNCE_PHASE_PER_STEP = 1.5
-RARE_THERMAL_ENERGY = 12.0  # kT
+MAX_PHASE_WHEN_PRESSED = 1.4  # a rod that leans on a wall bounces all the time, so errors add up
+MAX_PHASE_ON_IMPACT = 2.2  # a single collision reaches this stiffness for less than a step
+RARE_THERMAL_ENERGY = 20.0  # kT
 MAX_ROTATION_PER_STEP = 0.1  # rad, from thermal motion alone
 
 
-def _bounce_frequency(rod: Rod, dynamics: Dynamics) -> float:
-    """The angular frequency of an end bead at the deepest point of a hard, head-on collision."""
-    energy = impact = dynamics.mass * rod.speed**2 / 2 + RARE_THERMAL_ENERGY
+def _bounce_frequency(rod: Rod, dynamics: Dynamics, arrival_speed: float) -> float:
+    """The angular frequency of an end bead at the deepest point of a rare, hard collision."""
+    energy = impact = (math.sqrt(dynamics.mass / 2) * arrival_speed + math.sqrt(RARE_THERMAL_ENERGY)) ** 2
     for _ in range(20):  # propulsion adds work on the way in, which in turn sets the depth
         closeness = (1 + math.sqrt(energy)) ** (1 / 6)  # radius / gap
         energy = impact + dynamics.friction * rod.speed * rod.radius * (1 - 1 / closeness)
@@ -31,7 +32,8 @@ def longest_time_step(rod: Rod, dynamics: Dynamics, walls: bool) -> tuple[float,
         (MAX_ROTATION_PER_STEP * math.sqrt(dynamics.inertia / 2), "its thermal rotation"),
     ]
     if walls:
-        limits.append((MAX_BOUNCE_PHASE_PER_STEP / _bounce_frequency(rod, dynamics), "its collisions"))
+        limits.append((MAX_PHASE_WHEN_PRESSED / _bounce_frequency(rod, dynamics, 0), "its bouncing on a wall"))
+        limits.append((MAX_PHASE_ON_IMPACT / _bounce_frequency(rod, dynamics, rod.speed), "its collisions"))
     return min(limits)
 
 

@@ -5,7 +5,7 @@ from poreswim.study.plan import Case, Plan
 RESULTS = "results/{study}"
 GEOMETRY = RESULTS + "/media/{medium}/{geometry}/geometry.h5"
 CHARACTERISATION = RESULTS + "/media/{medium}/{geometry}/characterisation.npz"
-TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5"
+TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md"
 FIT = RESULTS + "/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"
 TABLE = RESULTS + "/tables/{table}.csv"
 FIGURE = RESULTS + "/figures/{figure}.{extension}"

@@ -11,7 +11,7 @@ import numpy as np
 
 from poreswim import __version__
 from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, whole_file
+from poreswim.files import PathLike, check_format_version, whole_hdf5_file
 from poreswim.physics.settings import Simulation
 from poreswim.trajectories.sampling import Sampling
 
@@ -77,8 +77,7 @@ def write_trajectory(
     """Write `frames`, which come in pieces, with fields `position` (nm) and `director`."""
     sampling = Sampling.of(simulation)
     on_track = sampling.intervals % sampling.stride == 0
-    # Through a Python file object, a full disk is a plain OSError and not a crash inside HDF5.
-    with whole_file(path) as scratch, scratch.open("w+b") as stream, h5py.File(stream, "w") as file:
+    with whole_hdf5_file(path) as file:
         _write_header(file, record)
         track = _create_particles(file, _TRACK, sampling.track, simulation, box_edges)
         directors = _time_series(track, "director", simulation.agents, "<f2")

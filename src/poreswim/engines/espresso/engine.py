@@ -15,7 +15,7 @@ from poreswim.motility.program import new_minds
 from poreswim.provenance import seed_from
 
 _BODIES = ("positions", "directors", "velocities", "spins")
-SKIN = 2.0  # µm; the middle of a flat optimum, see docs/performance.md
+SKIN = 1.0  # µm; the middle of a flat optimum, see docs/performance.md
 _RUNAWAY = 10.0  # times the speed that propulsion and heat can give
 
 

@@ -1,0 +1,1 @@
+"""Speed and memory. Run these on an idle machine; docs/performance.md holds the results."""
