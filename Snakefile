@@ -1,4 +1,4 @@
-"""Which way of swimming explores a porous material best? See README.md."""
+# Which way of swimming explores a porous material best? See README.md.
 
 from snakemake.utils import min_version
 

@@ -53,8 +53,9 @@ def run(pattern: str, simulation: Simulation) -> None:
     (began, ended, memory), fit = jobs["simulate_run"], jobs["fit_case"]
     to_table = jobs["tabulate_cases"][1] - first_step
     print(
-        f"{pattern}, {simulation.duration:g} s: {first_step - began:.2f} s to the first step, {ended - first_step:.1f} s "
-        f"of simulation in {memory:.0f} MB, {size:.1f} MB written, {fit[1] - fit[0]:.1f} s of fit in {fit[2]:.0f} MB; "
+        f"{pattern}, {simulation.duration:g} s: {first_step - began:.2f} s to the first step, "
+        f"{ended - first_step:.1f} s of simulation in {memory:.0f} MB, {size:.1f} MB written, "
+        f"{fit[1] - fit[0]:.1f} s of fit in {fit[2]:.0f} MB; "
         f"from the first step to msd.csv, {1e9 * to_table / simulation.agent_steps:.1f} ns per agent-step",
         flush=True,
     )

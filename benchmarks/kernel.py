@@ -42,7 +42,7 @@ def count_vector_instructions() -> str:
     arithmetic = re.findall(
         r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d*)(ps|ss)\b", loop.inspect_asm(loop.signatures[0])
     )
-    return f"{arithmetic.count('ps')} of {len(arithmetic)} float32 arithmetic instructions in the time loop are packed (x86)"
+    return f"{arithmetic.count('ps')} of {len(arithmetic)} float32 operations in the time loop are packed (x86)"
 
 
 def report(question: str, scenes: dict[str, tuple[Scene, Stepper]]) -> None:

@@ -5,7 +5,7 @@ rule fit_case:
     output:
         fit=layout.FIT,
     log:
-        LOGS + "/fit_case/{engine}/{medium}/{swimmer}/{replicas}_replicas.log",
+        "results/{study}/logs/fit_case/{engine}/{medium}/{swimmer}/{replicas}_replicas.log",
     localrule: True
     conda:
         "../envs/environment.yaml"
@@ -22,9 +22,11 @@ rule tabulate_cases:
     input:
         case_table_inputs,
     output:
-        table=report(layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
+        table=report(
+            layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
+        ),
     log:
-        LOGS + "/tabulate/{table}.log",
+        "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
         table="|".join(CASE_TABLES),
     localrule: True
@@ -40,9 +42,11 @@ rule tabulate_media:
     input:
         media_inputs(),
     output:
-        table=report(layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
+        table=report(
+            layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
+        ),
     log:
-        LOGS + "/tabulate/{table}.log",
+        "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
         table="|".join(MEDIA_TABLES),
     localrule: True
@@ -60,13 +64,13 @@ rule tabulate_wall_times:
         case_table_inputs,
     output:
         table=report(
-            layout.RESULTS + "/wall_times.csv",
+            "results/{study}/wall_times.csv",
             caption="../workflow/report/wall_times.rst",
             category="Run times",
             labels={"table": "wall_times"},
         ),
     log:
-        LOGS + "/tabulate/wall_times.log",
+        "results/{study}/logs/tabulate/wall_times.log",
     localrule: True
     conda:
         "../envs/environment.yaml"
@@ -78,16 +82,16 @@ rule tabulate_wall_times:
 
 rule judge_claims:
     input:
-        **{table: layout.RESULTS + f"/tables/{table}.csv" for table in EVIDENCE},
+        **{table: f"results/{{study}}/tables/{table}.csv" for table in EVIDENCE},
     output:
         table=report(
-            layout.RESULTS + "/tables/claims.csv",
+            "results/{study}/tables/claims.csv",
             caption="../workflow/report/claims.rst",
             category="Claims",
             labels={"table": "claims"},
         ),
     log:
-        LOGS + "/tabulate/claims.log",
+        "results/{study}/logs/tabulate/claims.log",
     localrule: True
     conda:
         "../envs/environment.yaml"

@@ -1,4 +1,4 @@
-"""The study, and what each rule is told of it. A job's `params` hold only what its result depends on."""
+# The study, and what each rule is told of it. A job's `params` hold only what its result depends on.
 
 import os
 import sys
@@ -20,7 +20,6 @@ ROOT = ROOT if (ROOT / "rules").is_dir() else ROOT.parent
 CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
 MEDIA_TABLES = ["media", "pore_sizes"]
 EVIDENCE = ["diffusivity", "replicas", "media", "msd", "turn_histogram"]
-LOGS = layout.RESULTS + "/logs"
 
 # A study given with --configfile stands alone: the quick study must not leak into it.
 STUDY_FILES = list(workflow.overwrite_configfiles)
@@ -180,15 +179,19 @@ def run_threads(wildcards):
 
 
 # These change no result, so they travel outside `params`, where a change would rerun every simulation.
-os.environ["PORESWIM_CHECKPOINT_EVERY"] = str(PLAN.study.checkpoint_every)
-os.environ["PORESWIM_ESPRESSO"] = PLAN.study.espresso.executable or ""
+os.environ.update(
+    PORESWIM_CHECKPOINT_EVERY=str(PLAN.study.checkpoint_every),
+    PORESWIM_ESPRESSO=PLAN.study.espresso.executable or "",
+)
 
 
 # Analysis
 
 
 def case_trajectories(wildcards):
-    return layout.trajectory_paths(wildcards.study, wildcards.engine, wildcards.medium, wildcards.swimmer, int(wildcards.replicas))
+    return layout.trajectory_paths(
+        wildcards.study, wildcards.engine, wildcards.medium, wildcards.swimmer, int(wildcards.replicas)
+    )
 
 
 def fit_settings(wildcards):
@@ -212,11 +215,16 @@ def case_table_inputs(wildcards):
 
 
 def media_settings(sweep=None):
-    return lambda wildcards: {"media": layout.media_sources(plan_named(wildcards.study), sweep), "code": code_fingerprint("tables")}
+    return lambda wildcards: {
+        "media": layout.media_sources(plan_named(wildcards.study), sweep),
+        "code": code_fingerprint("tables"),
+    }
 
 
 def media_inputs(sweep=None):
-    return lambda wildcards: sorted({path for paths in media_settings(sweep)(wildcards)["media"].values() for path in paths})
+    return lambda wildcards: sorted(
+        {path for paths in media_settings(sweep)(wildcards)["media"].values() for path in paths}
+    )
 
 
 def crosscheck_settings(wildcards):
@@ -258,5 +266,11 @@ def example_settings(wildcards):
 
 def paraview_files(_):
     return sorted(
-        {path for case in PLAN.cases for path in in_results(*(f"paraview/{case.medium.folder}/{file}" for file in ("sample.vti", f"{case.swimmer.folder}.vtu")))}
+        {
+            path
+            for case in PLAN.cases
+            for path in in_results(
+                *(f"paraview/{case.medium.folder}/{file}" for file in ("sample.vti", f"{case.swimmer.folder}.vtu"))
+            )
+        }
     )

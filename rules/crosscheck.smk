@@ -2,9 +2,9 @@ rule compare_engines:
     input:
         crosscheck_inputs,
     output:
-        table=layout.RESULTS + "/tables/crosscheck.csv",
+        table="results/{study}/tables/crosscheck.csv",
     log:
-        LOGS + "/tabulate/crosscheck.log",
+        "results/{study}/logs/tabulate/crosscheck.log",
     localrule: True
     conda:
         "../envs/environment.yaml"

@@ -2,9 +2,9 @@ rule choose_slice:
     input:
         media_inputs(PORE_SIZE),
     output:
-        slice=layout.RESULTS + "/figure_data/slice.npz",
+        slice="results/{study}/figure_data/slice.npz",
     log:
-        LOGS + "/choose_slice.log",
+        "results/{study}/logs/choose_slice.log",
     localrule: True
     conda:
         "../envs/environment.yaml"
@@ -19,9 +19,9 @@ rule trace_examples:
     input:
         engine=engine_check,
     output:
-        table=layout.RESULTS + "/figure_data/free_trajectories.csv",
+        table="results/{study}/figure_data/free_trajectories.csv",
     log:
-        LOGS + "/trace_examples.log",
+        "results/{study}/logs/trace_examples.log",
     conda:
         "../envs/environment.yaml"
     envmodules:
@@ -39,15 +39,15 @@ rule draw_figure:
     input:
         figure_inputs,
     output:
-        pdf=layout.RESULTS + "/figures/{figure}.pdf",
+        pdf="results/{study}/figures/{figure}.pdf",
         png=report(
-            layout.RESULTS + "/figures/{figure}.png",
+            "results/{study}/figures/{figure}.png",
             caption="../workflow/report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}"},
         ),
     log:
-        LOGS + "/draw_figure/{figure}.log",
+        "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
         figure="|".join([*FIGURES, "crosscheck"]),
     localrule: True
@@ -63,9 +63,9 @@ rule export_sample:
     input:
         geometry=geometry_file,
     output:
-        sample=layout.RESULTS + "/paraview/{medium}/sample.vti",
+        sample="results/{study}/paraview/{medium}/sample.vti",
     log:
-        LOGS + "/paraview/{medium}/sample.log",
+        "results/{study}/logs/paraview/{medium}/sample.log",
     localrule: True
     conda:
         "../envs/environment.yaml"
@@ -78,9 +78,9 @@ rule export_tracks:
         geometry=geometry_file,
         engine=engine_check,
     output:
-        tracks=layout.RESULTS + "/paraview/{medium}/{swimmer}.vtu",
+        tracks="results/{study}/paraview/{medium}/{swimmer}.vtu",
     log:
-        LOGS + "/paraview/{medium}/{swimmer}.tracks.log",
+        "results/{study}/logs/paraview/{medium}/{swimmer}.tracks.log",
     localrule: True
     conda:
         "../envs/environment.yaml"

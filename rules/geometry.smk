@@ -5,7 +5,7 @@ rule make_geometry:
     output:
         geometry=layout.GEOMETRY,
     log:
-        LOGS + "/make_geometry/{medium}/{geometry}.log",
+        "results/{study}/logs/make_geometry/{medium}/{geometry}.log",
     group:
         batch_if_short(geometry_cost, "geometries")
     conda:
@@ -27,7 +27,7 @@ rule characterise_geometry:
     output:
         characterisation=layout.CHARACTERISATION,
     log:
-        LOGS + "/characterise_geometry/{medium}/{geometry}.log",
+        "results/{study}/logs/characterise_geometry/{medium}/{geometry}.log",
     group:
         batch_if_short(characterisation_cost, "characterisations")
     conda:

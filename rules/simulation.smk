@@ -1,9 +1,9 @@
 rule check_espresso:
     """Is ESPResSo there, in a supported version, with the features that the model needs?"""
     output:
-        version=temp(layout.RESULTS + "/espresso_version.txt"),
+        version=temp("results/{study}/espresso_version.txt"),
     log:
-        LOGS + "/check_espresso.log",
+        "results/{study}/logs/check_espresso.log",
     priority: 100
     conda:
         "../envs/environment.yaml"
@@ -24,7 +24,7 @@ rule simulate_run:
     output:
         trajectory=layout.TRAJECTORY,
     log:
-        LOGS + "/simulate_run/{engine}/{medium}/{swimmer}/replica_{replica}.log",
+        "results/{study}/logs/simulate_run/{engine}/{medium}/{swimmer}/replica_{replica}.log",
     group:
         batch_if_short(run_cost, "simulations")
     conda:

@@ -125,7 +125,8 @@ from helpers import *
 from poreswim.errors import SimulationError
 resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
 try:
-    simulate(Spheres.random(40, box=28), Run.from_dict({run.to_dict()}), {str(tmp_path / "run.h5md")!r}, checkpoint_every=1e-3)
+    run = Run.from_dict({run.to_dict()})
+    simulate(Spheres.random(40, box=28), run, {str(tmp_path / "run.h5md")!r}, checkpoint_every=1e-3)
 except SimulationError as error:
     sys.exit(str(error))
 """

@@ -65,7 +65,8 @@ def _frozen_copy(study: Path) -> Path:
 
 def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     """Expand `msd.csv` and `fig5_diffusivity.pdf` among the leading targets, and `--profile slurm`."""
-    resolved, among_targets = [], True
+    resolved: list[str] = []
+    among_targets = True
     for argument in arguments:
         among_targets = among_targets and not argument.startswith("-")
         if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(csv|pdf|png))", argument)):

@@ -85,7 +85,8 @@ def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoin
         log.debug("first step")
         seconds = _integrate(engine, run, now, checkpoint, checkpoint_every)
         minds = engine.state().minds
-        turns = Turns(*(minds.agents[key] for key in ("turns", "attempted_sum", "actual_sum")), minds.turn_histogram)
+        sums = minds.agents
+        turns = Turns(sums["turns"], sums["attempted_sum"], sums["actual_sum"], minds.turn_histogram)
         record["wall_time_s"] = seconds
         write_trajectory(path, checkpoint.frames(), run.simulation, medium.box_edges, turns, record)
         checkpoint.discard()

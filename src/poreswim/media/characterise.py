@@ -85,7 +85,7 @@ def _escape_routes(medium: Medium, rod: Rod, count: int) -> tuple[str, float]:
     else:
         passable, edges, periodic = medium.distance > rod.radius, np.array(medium.voxel_size), medium.periodic
     regions = find_regions(passable, periodic)
-    axes = "".join(axis for axis, passes in zip("xyz", regions.percolates.any(axis=0), strict=True) if passes)
+    axes = "".join(axis for at, axis in enumerate("xyz") if regions.percolates[:, at].any())
     try:
         starts = place_rods(medium, rod, STARTS_TRIED, np.random.default_rng(0))[0]
     except InputError:

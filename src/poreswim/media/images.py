@@ -67,7 +67,8 @@ def _pore_space(values: np.ndarray, recipe: dict[str, Any]) -> np.ndarray:
         raise InputError(f"with this {key} the image is all solid. Found: {describe_values(values)}.")
     if pore.all():
         raise InputError(
-            f"with this {key} the image is all pore; for free space write `spheres: 0`. Found: {describe_values(values)}."
+            f"with this {key} the image is all pore; for free space write `spheres: 0`. "
+            f"Found: {describe_values(values)}."
         )
     return pore
 

@@ -6,4 +6,3 @@ MAX_RUNS = 50_000
 MAX_AGENT_STEPS = 1e14  # in one run
 MAX_VOXELS = 1200**3
 MAX_SENSOR_BYTES = 2e9
-MAX_CELLS_TRAVELLED = 2**23  # the native engine counts cells in float32

@@ -82,7 +82,7 @@ class _Builder:
         order = [next(iter(phases))]
         for name in order:
             phase = phases[name]
-            for target in _targets(phase.next) + _targets(phase.until and phase.until.next):
+            for target in _targets(phase.next) + _targets(phase.until.next if phase.until else None):
                 if target not in phases:
                     raise InputError(f"{self._key}.phases.{name}.next: {unknown('phase', target, phases)}")
                 if target not in order:

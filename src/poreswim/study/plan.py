@@ -78,7 +78,7 @@ class Plan:
         check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
-                f"simulation.duration: with these agents and steps, one run is {simulation.agent_steps:.2g} agent-steps, "
+                f"simulation.duration: one run is {simulation.agent_steps:.2g} agent-steps, "
                 f"or {self.cost_of(case.medium, case.swimmer, self.study.engine).seconds / 3600:.3g} core-hours; "
                 f"the limit is {limits.MAX_AGENT_STEPS:.0e} agent-steps."
             )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -32,7 +33,7 @@ def _rejoin_commas(pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.
 
 
 def _refuse_split_numbers(items: list[yaml.Node], where: str) -> None:
-    for before, after in zip(items, items[1:], strict=False):
+    for before, after in pairwise(items):
         touching = _is_plain(before) and _is_plain(after) and before.end_mark.index + 1 == after.start_mark.index
         if touching and before.value.isdigit() and re.fullmatch(r"\d+ ?[^\W\d]+(/\w+)?", after.value):
             raise InputError(

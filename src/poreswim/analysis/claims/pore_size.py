@@ -147,7 +147,8 @@ def when_stuck_is_best(evidence: Evidence) -> Finding:
     lead, rival, radius = min(beaten or leads)
     verdict = DIFFERS if beaten else HOLDS if math.isfinite(lead.error) else UNDECIDED
     return (
-        f"beaten in {len(beaten)} of {len(leads)} comparisons; its smallest lead is {lead} um2/s, over {rival} at {radius:.2g} um",
+        f"beaten in {len(beaten)} of {len(leads)} comparisons; "
+        f"its smallest lead is {lead} um2/s, over {rival} at {radius:.2g} um",
         verdict,
     )
 

@@ -140,7 +140,7 @@ def _note_strays(table: Table, field: DistanceField, block: int, arm: float, str
 
 
 @inlined
-def _stray(block: int, lane: int, bead: int) -> int:
+def _stray(block: int, lane: int, bead: int) -> np.int64:
     return (block * WIDTH + np.int64(lane)) * 8 + bead
 
 

@@ -39,7 +39,8 @@ from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
 
 SOUND, INSIDE_OBSTACLE, DIVERGED = range(3)
-_RUNAWAY = 5.0  # an interval's displacement of this many reaches is an instability
+_EXACT_CELLS = 2.0**22  # float32 counts and wraps this many cells exactly: metres, for the paper's media
+_RUNAWAY = 5.0  # moving this many reaches in one interval is an instability
 
 
 class Frames(NamedTuple):
@@ -112,16 +113,17 @@ def _recentre(table: Table, cell_edges: Triple, step: Coefficients) -> bool:
     runaway = _RUNAWAY * step.longest_reach
     for block in range(len(floats)):
         offset, director = load3(floats, block, OFFSET), load3(floats, block, DIRECTOR)
-        velocity = load3(floats, block, VELOCITY)
+        cell, velocity = load3(floats, block, CELL), load3(floats, block, VELOCITY)
         sound = (
             lanes_below(dot(offset, offset), (max(cell_edges) + runaway) ** 2)
             & lanes_below(dot(velocity, velocity), (runaway / step.steps) ** 2)
             & lanes_below(dot(director, director), 1.1)
+            & lanes_below(dot(cell, cell), _EXACT_CELLS**2)
         )
         if sound != 2**WIDTH - 1:
             return True
         shift = floor(offset / cell_edges + 0.5)
-        store(floats, block, CELL, load3(floats, block, CELL) + shift)
+        store(floats, block, CELL, cell + shift)
         store(floats, block, OFFSET, offset - shift * cell_edges)
     return False
 

@@ -52,7 +52,7 @@ def _find_cells(table: Table, block: int, count: int) -> None:
 
 
 @inlined
-def _entries(grid: SphereGrid, cell: int) -> tuple[int, int]:
+def _entries(grid: SphereGrid, cell: int) -> tuple[np.int64, int]:
     """Where a cell's centres start, and how many they are."""
     start = np.int64(grid.starts[cell])
     return 3 * start, grid.starts[np.uint64(cell + 1)] - start
@@ -95,7 +95,7 @@ def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients) -> N
     for skipped in range(0, count, _BITS):
         near = np.int64(words[_NEAR])
         if skipped:  # a crowded cell, with more entries than the note has bits
-            near = 0
+            near = np.int64(0)
             for bit in range(0, min(count - skipped, _BITS), WIDTH):
                 near |= _within_reach(column, grid, step, words[_CELL], skipped + bit) << bit
         while near:

@@ -12,7 +12,8 @@ from poreswim.engines.native.sphere_law import SphereLaw, fit_sphere_law
 from poreswim.engines.native.table import FAR_AWAY
 from poreswim.media.spheres import Spheres
 
-CELL_EDGE = 2.0  # µm; shorter lists from finer cells do not repay their cache misses
+CELL_EDGE = 0.6  # of the distance at which a sphere matters; finer cells do not repay their cache misses
+FREE_CELL_EDGE = 4.0  # µm
 MAX_CELLS_PER_AXIS = 160
 MAX_ENTRIES = 2e7
 
@@ -64,9 +65,9 @@ def build_sphere_grid(spheres: Spheres, coefficients: Coefficients) -> SphereGri
     radius = float(spheres.radius)
     law = fit_sphere_law(radius, coefficients.bead_radius)
     if not len(spheres.centres):
-        return SphereGrid(np.zeros(2, np.uint32), np.zeros(0, np.float32), 1, CELL_EDGE, radius, law)
+        return SphereGrid(np.zeros(2, np.uint32), np.zeros(0, np.float32), 1, FREE_CELL_EDGE, radius, law)
     reach = spheres.radius + coefficients.bead_radius + coefficients.arm + coefficients.longest_reach
-    count = min(math.ceil(spheres.box / CELL_EDGE), MAX_CELLS_PER_AXIS)
+    count = min(math.ceil(spheres.box / (CELL_EDGE * reach)), MAX_CELLS_PER_AXIS)
     while count > 1 and len(spheres.centres) * 4.2 * (reach * count / spheres.box + 0.8) ** 3 > MAX_ENTRIES:
         count -= 1
     edge = spheres.box / count

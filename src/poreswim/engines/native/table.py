@@ -4,7 +4,7 @@ A position is a whole number of grid cells plus a small offset. The cell count i
 grow with the distance travelled. Velocities are stored per time step, which spares the kernel a factor.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def _swap(table: Table, one: int, other: int, wall_rows: int) -> None:
 @inlined
 def set_contacts(table: Table, agent: int, contacts: int, rows_per_contact: int) -> None:
     """Keep the columns sorted: for each contact gained or lost, the agent crosses one border between groups."""
-    had = np.int64(column_at(table.words, table.column_of[agent])[CONTACTS])
+    had: Any = np.int64(column_at(table.words, table.column_of[agent])[CONTACTS])
     column_at(table.words, table.column_of[agent])[CONTACTS] = contacts
     wall_rows = max(had, contacts) * rows_per_contact
     while had != contacts:
