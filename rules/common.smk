@@ -166,7 +166,7 @@ def check_engine_once(study):
 
 def run_settings(wildcards):
     plan = plan_named(wildcards.study)
-    run = plan.run_of(medium_of(wildcards), swimmer_of(wildcards), int(wildcards.get("replica", 1)))
+    run = plan.run_of(medium_of(wildcards), swimmer_of(wildcards), int(wildcards.get("replica", 1)), engine_of(wildcards))
     return {"run": run.to_dict(), "code": code_fingerprint(engine_of(wildcards))}
 
 

@@ -113,6 +113,8 @@ def test_centre_lists(text, tmp_path):
         ("x,y,z\n1,2\n", "line 2: found 2 columns"),
         ("x,y,z\n1,5,2,5,3,5\n", "Decimal commas need semicolons"),
         ("x,y,z\n1,nan,3\n", "line 2: 'nan' is not a number"),
+        ("x,y,z\n#N/A,2,3\n1,2,3\n", "line 2: '#N/A' is not a number"),
+        ("x;y;z\n#DIV/0!;2;3\n1;2;3\n", "line 2: '#DIV/0!' is not a number"),
         ("x;y;z\n1,500;2;3\n", "'1,500' is ambiguous"),
         ("x;y;z\n1,5;2.5;3\n", "other numbers have a point"),
         ("x_mm,y_mm,z_mm\n1,2,3\n", "in um"),

@@ -40,7 +40,7 @@ def compare(native: CaseResult, espresso: CaseResult) -> Iterator[dict[str, Any]
             "espresso": other,
             "espresso_sem": other_error,
             "z": 0.0 if same else (value - other) / math.hypot(error, other_error),
-            "diffusive": native.diffusive and espresso.diffusive,
+            "trapped": native.trapped or espresso.trapped,
         }
 
 

@@ -14,6 +14,7 @@ MAX_BYTES = 200_000_000
 _HEADER_LINES = 50
 _AXIS = re.compile(r"([xyz])[\s_/]*[(\[]?\s*([^\s()\[\]]*)\s*[)\]]?")
 _MICROMETRES = ("", "um", "µm", "μm", "micron", "microns")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|NV|#+[,;\t])")  # but not a spreadsheet's #DIV/0! or #N/A
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
@@ -72,7 +73,7 @@ def read_centres(path: PathLike) -> np.ndarray:
     values: list[tuple[int, str]] = []
     for number, line in enumerate(lines[header + 1 :], header + 2):
         cells = _cells(line, delimiter)
-        if not any(cells) or line.lstrip().startswith("#"):
+        if not any(cells) or _COMMENT.match(line):
             continue
         if any(cells[width:]) or len(cells) <= max(columns):
             hint = (

@@ -89,12 +89,14 @@ class Plan:
                 f"{limits.MAX_SENSOR_BYTES / 1e9:g} GB."
             )
 
-    def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1) -> Run:
+    def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
         """The seed depends on what the run is, never on names or on its place in the study."""
         run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation)
         identity = run.to_dict()
         walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
-        return replace(run, seed=seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"]))
+        seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"])
+        # With the same starts and run times, the engines would agree better than the cross-check's errors imply.
+        return replace(run, seed=seed + ("espresso", "native").index(engine or self.study.engine))
 
     def cost_of(self, medium: PlannedMedium, swimmer: Swimmer, engine: str) -> costs.Cost:
         return costs.simulation_cost(self.run_of(medium, swimmer), medium.recipe, medium.voxels, engine)
