@@ -122,11 +122,35 @@ def test_every_claim_can_differ(claim, path, value):
 
 
 def test_every_claim_can_be_undecided():
-    noisy = verdicts(as_in_the_paper(), noise=0.9)
-    assert set(noisy.drop(8)) == {"undecided"}  # a tie is enough for claim 8, so only a lack of errors leaves it open
+    assert set(verdicts(as_in_the_paper(), noise=0.9)) == {"undecided"}
     evidence = evidence_of(as_in_the_paper(), 0.002)
     evidence = replace(evidence, replicas=evidence.replicas.query("replica == 0"))
     assert claims_table(evidence).verdict[7] == "undecided"
+
+
+def test_a_curve_without_a_peak_refutes_claim_10():
+    world = as_in_the_paper()
+    world["run_time"] = {at: dict.fromkeys((TUMBLE, REVERSE, FLICK), (10, 20, 30, 40, 50, 60)) for at in (6, 4, 2)}
+    assert verdicts(world)[10] == "differs"
+
+
+def test_what_lies_off_the_grid_decides_nothing():
+    world = as_in_the_paper()
+    world["turn_ratio"] = [1, 0.5, 0.5, 0.4, 0.4, 0.3, 0.2]
+    world["run_time"][4][TUMBLE] = [1] * 6
+    evidence = evidence_of(world, 0.002)
+    narrow = {
+        name: getattr(evidence, name).query("medium != 'r12' and run_time_s >= 1")
+        for name in ("diffusivity", "replicas")
+    }
+    table = claims_table(replace(evidence, **narrow, msd=evidence.msd.query("lag_s >= 0.1"))).set_index("claim")
+    assert set(table.verdict[[3, 4, 6, 11]]) == {"undecided"}
+
+
+def test_two_media_may_have_the_same_pore_radius():
+    evidence = evidence_of(as_in_the_paper(), 0.002)
+    evidence.diffusivity.replace({"pore_radius_um": {12: 6}}, inplace=True)
+    assert claims_table(evidence).verdict[8] == "holds"
 
 
 def test_a_study_without_the_sweeps_says_what_is_missing():

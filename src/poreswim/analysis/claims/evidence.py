@@ -53,6 +53,20 @@ def first_drop(curve: pd.Series, level: float) -> float:
     return float(np.exp(np.interp(level, values[pair], places[pair])))
 
 
+def drop_within(curves: pd.DataFrame, level: float, low: float, high: float) -> Finding:
+    """Whether the replicas in the columns first fall below `level` between `low` and `high` of the index.
+
+    A drop that lies off either end of the grid gives only a bound, which can refute but not confirm.
+    """
+    found = curves.apply(first_drop, level=level)
+    place = Estimate.of(found.fillna(curves.index[-1]))
+    off_grid = ((curves.iloc[0] < level).any(), found.isna().any())
+    may_be_lower, may_be_higher = off_grid if curves.index[0] < curves.index[-1] else off_grid[::-1]
+    is_open = (may_be_lower and place.mean >= low) or (may_be_higher and place.mean <= high)
+    bound = "" if may_be_lower == may_be_higher else "at most " if may_be_lower else "at least "
+    return f"{bound}{place}", UNDECIDED if is_open else within(place, low, high)
+
+
 @dataclass(frozen=True)
 class Evidence:
     diffusivity: pd.DataFrame

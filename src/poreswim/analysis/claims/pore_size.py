@@ -21,13 +21,15 @@ from poreswim.analysis.claims.evidence import (
     MissingEvidenceError,
     all_of,
     any_of,
+    drop_within,
     first_drop,
     positive,
     within,
 )
 from poreswim.analysis.statistics import Estimate
 
-TIGHT = 2.5  # µm
+TIGHT, WIDE = 2.5, 10.0  # µm
+TIE = 0.1  # the largest deficit, as a share of the rival's D_eff, that a tie may hide
 FAILED = 0.1  # of a pattern's free D_eff
 
 
@@ -77,6 +79,8 @@ def msd_regimes(evidence: Evidence) -> Finding:
         evidence.by_replica(medium, REVERSE)
         msd = evidence.rows("msd", "pore_size", medium, REVERSE)
         fit = evidence.rows("diffusivity", "pore_size", medium, REVERSE).iloc[0]
+        if msd.lag_s.min() > 0.005:
+            raise MissingEvidenceError("an MSD from 5 ms on")
         early = _local_exponent(msd, 0.005, 0.02)
         starts = [0.1, *msd.lag_s[msd.lag_s.between(0.1, fit.window_start_s / 4)]]
         middle = min((_local_exponent(msd, start, 4 * start) for start in starts), key=lambda each: each.mean)
@@ -97,7 +101,9 @@ def order_of_failure(evidence: Evidence) -> Finding:
         failure[name] = found.fillna(radii.min())  # an upper bound
         listed.append(f"{name} {'below ' if found.isna().any() else ''}{Estimate.of(failure[name])}")
     pairs = ((STRAIGHT, TUMBLE), (TUMBLE, FLICK), (TUMBLE, REVERSE))
-    verdicts = [*map(positive, leads), *(positive(Estimate.of(failure[a] - failure[b])) for a, b in pairs)]
+    best = all_of(map(positive, leads))
+    best = UNDECIDED if best == DIFFERS and radii.iloc[0] < WIDE else best  # it may yet lead in wider pores
+    verdicts = [best, *(positive(Estimate.of(failure[a] - failure[b])) for a, b in pairs)]
     return (
         f"straight leads by {min(leads)} um2/s at {radii.iloc[0]:.3g} um; radii of failure: {', '.join(listed)} um",
         all_of(verdicts),
@@ -116,10 +122,10 @@ def tumble_in_between(evidence: Evidence) -> Finding:
 
 def tumble_suppression(evidence: Evidence) -> Finding:
     free = evidence.by_replica(evidence.free, TUMBLE, "turn_ratio").mean()
-    onset = Estimate.of(evidence.by_radius(TUMBLE, "turn_ratio").apply(first_drop, level=0.9 * free))
+    onset, verdict = drop_within(evidence.by_radius(TUMBLE, "turn_ratio"), 0.9 * free, 5 / 1.5, 5 * 1.5)
     bins = evidence.rows("turn_histogram", "pore_size", evidence.nearest("pore_size", 2), TUMBLE)
     small = bins.density[bins.actual_deg < 20].sum() / bins.density.sum()
-    verdict = all_of([within(onset, 5 / 1.5, 5 * 1.5), HOLDS if small > 0.5 else DIFFERS])
+    verdict = all_of([verdict, HOLDS if small > 0.5 else DIFFERS])
     return (
         f"tumbles have lost 10% at {onset} um; near 2 um, {small:.0%} of actual angles are under 20 deg",
         verdict,
@@ -136,7 +142,7 @@ def flick_slightly_ahead(evidence: Evidence) -> Finding:
 def when_stuck_is_best(evidence: Evidence) -> Finding:
     radii = {evidence.free: math.inf, **evidence.radii("pore_size")}
     leads = [
-        (_lead(evidence, medium, WHEN_STUCK, rival), rival, radius)
+        (_lead(evidence, medium, WHEN_STUCK, rival), rival, radius, evidence.by_replica(medium, rival).mean())
         for medium, radius in radii.items()
         for rival in BIOLOGICAL
         if not evidence.trapped("pore_size", medium, rival)
@@ -144,8 +150,9 @@ def when_stuck_is_best(evidence: Evidence) -> Finding:
     if not leads:
         raise MissingEvidenceError("swimmers that are not trapped")
     beaten = [each for each in leads if positive(each[0], len(leads)) == DIFFERS]
-    lead, rival, radius = min(beaten or leads)
-    verdict = DIFFERS if beaten else HOLDS if math.isfinite(lead.error) else UNDECIDED
+    is_close = all(lead.interval()[0] > -TIE * rivals for lead, _, _, rivals in leads)
+    verdict = DIFFERS if beaten else HOLDS if is_close else UNDECIDED
+    lead, rival, radius, _ = min(beaten or leads)
     return (
         f"beaten in {len(beaten)} of {len(leads)} comparisons; "
         f"its smallest lead is {lead} um2/s, over {rival} at {radius:.2g} um",
@@ -157,7 +164,7 @@ def void_splits(evidence: Evidence) -> Finding:
     radii = evidence.radii("pore_size")
     media = evidence.media.set_index("medium").loc[radii.index].set_index(radii.values)
     connected, errors = media.connected_fraction, media.connected_fraction_sem
-    wide = [Estimate(connected[at], errors[at], media.geometries[at] - 1) for at in media.index if at >= 2.2]
+    wide = list(map(Estimate, connected[media.index >= 2.2], errors, media.geometries - 1))  # the widest come first
     split = first_drop(connected, 0.5)
     if math.isnan(split):
         where, verdict = (

@@ -9,11 +9,10 @@ from poreswim.analysis.claims.evidence import (
     FLICK,
     REVERSE,
     TUMBLE,
-    UNDECIDED,
     Evidence,
     Finding,
     all_of,
-    first_drop,
+    drop_within,
     positive,
     within,
 )
@@ -47,7 +46,8 @@ def optimum_moves(evidence: Evidence) -> Finding:
     for name in (REVERSE, FLICK, TUMBLE):
         explored = [at for at in RADII if not evidence.trapped("run_time", evidence.nearest("run_time", at), name)]
         curves = [_curves(evidence, radius)[name] for radius in explored]
-        verdicts += [positive(Estimate.of(_tuned(curve) - curve.iloc[end])) for curve in curves for end in (0, -1)]
+        peaks = [_tuned(curve.iloc[1:-1]) - curve.iloc[end] for curve in curves for end in (0, -1)]
+        verdicts += [positive(Estimate.of(peak)) for peak in peaks]
         optima = [curve.apply(_optimum) for curve in curves]
         if len(optima) > 1:
             verdicts.append(positive(Estimate.of(np.log(optima[0] / optima[-1]))))
@@ -63,12 +63,9 @@ def tumble_leads_at_short_runs(evidence: Evidence) -> Finding:
     for radius, stated in ((6.0, 7.0), (4.0, 0.7)):
         curves = _curves(evidence, radius)
         lead = curves[TUMBLE] - np.maximum(curves[REVERSE], curves[FLICK])
-        ends = lead.apply(first_drop, level=0)
-        crossover = Estimate.of(ends.fillna(lead.index[-1]))
-        unseen = ends.isna().any()  # then the longest run time is a lower bound, which can only refute
-        verdict = within(crossover, stated / 2, stated * 2)
-        verdicts.append(UNDECIDED if unseen and crossover.mean <= stated * 2 else verdict)
-        listed.append(f"until {'beyond ' if unseen else ''}{crossover} s at {radius:g} um")
+        crossover, verdict = drop_within(lead, 0, stated / 2, stated * 2)
+        verdicts.append(verdict)
+        listed.append(f"until {crossover} s at {radius:g} um")
     curves = _curves(evidence, 2.0)
     share = Estimate.of(100 * _tuned(curves[TUMBLE]) / _tuned(curves[REVERSE]))
     verdicts.append(within(share, -math.inf, 10))
