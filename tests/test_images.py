@@ -5,12 +5,13 @@ import imageio.v3
 import numpy as np
 import pytest
 import tifffile
-from helpers import ROOT, assert_mean, make_run, measure, plan_of
+from helpers import ROOT, assert_mean, make_run, measure, plan_of, started
 
 from poreswim.errors import InputError
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.images import read_sample
 from poreswim.media.spheres import Spheres
+from poreswim.media.voxels import Voxels
 from poreswim.physics.rod import Rod
 from poreswim.study.preflight import preflight
 
@@ -31,6 +32,11 @@ def page_by_page(path):
         tifffile.imwrite(path, plane, append=True)
 
 
+def block_by_block(path):
+    for block in np.split(STACK, [5, 10]):
+        tifffile.imwrite(path, block, append=True)
+
+
 def hdf5(path):
     with h5py.File(path, "w") as file:
         file["scan/data"], file["scan/angles"] = STACK, np.arange(3)
@@ -39,6 +45,7 @@ def hdf5(path):
 WRITERS = {
     "a.tif": lambda path: tifffile.imwrite(path, STACK),
     "pages.tif": page_by_page,
+    "blocks.tif": block_by_block,
     "a.npy": lambda path: np.save(path, STACK),
     "a.h5": hdf5,
     "a.raw": lambda path: STACK.astype(">u2").tofile(path),
@@ -101,6 +108,45 @@ def test_a_truncated_image_is_named(name, kept, here):
     (here / name).write_bytes(whole[: int(kept * len(whole))])
     with pytest.raises(InputError, match="truncated"):
         read_sample({"image": name, **KEYS})
+
+
+def test_two_stacks_in_one_place_are_refused(here):
+    slices(here / "both", ".png")
+    tifffile.imwrite("both/slice0.tif", STACK[0])
+    page_by_page("both.tif")
+    tifffile.imwrite("both.tif", STACK[0, :3], append=True)
+    for name, message in (("both", "mixes .png and .tif"), ("both.tif", "2 different sizes")):
+        with pytest.raises(InputError, match=message):
+            read_sample({"image": name, **KEYS})
+
+
+def test_an_image_without_room_is_refused_up_front(here):
+    np.save("a.npy", STACK)
+    medium = "media: {own: {image: a.npy, voxel_size: 0.1 um, pore_range: [0, 89]}}\n"
+    with pytest.raises(InputError, match=r"media\.own: there is no room"):
+        preflight(plan_of(medium + "sweeps: [{name: a, media: [own], swimmers: [straight]}]"))
+
+
+@pytest.mark.parametrize("voxel, width", [(1.3, 2), (0.65, 3), (0.25, 5)])
+def test_smoothing_leaves_a_throat_open_that_a_bead_fits(voxel, width):
+    x, y, _ = np.indices((16, 16, 4)) - 6
+    assert voxel_medium((x >= 0) & (x < width) & (y >= 0) & (y < width + 2), voxel).distance.max() > Rod.radius
+
+
+def test_a_rod_wedged_on_a_kink_of_the_field_does_not_run_away():
+    spheres = Spheres.random(25, box=20)
+    nodes = (np.moveaxis(np.indices((80,) * 3), 0, -1) + 0.5) * 0.25
+    unsmoothed = Voxels(np.minimum(spheres.clearance(nodes), 1), (0.25,) * 3, periodic=True)
+    positions, _ = started(unsmoothed, make_run(agents=400)).advance(0, np.array([4000]))
+    assert unsmoothed.clearance(positions).min() > 0.2
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_a_flat_wall_lies_between_anisotropic_voxels(axis):
+    edges, gaps = (0.1, 0.2, 0.5), np.array([0.1, 1 / 3, 1.5])
+    points = np.ones((3, 3))
+    points[:, axis] = 10 * edges[axis] + gaps
+    assert voxel_medium(np.indices((40,) * 3)[axis] >= 10, edges).clearance(points) == pytest.approx(gaps, abs=1e-4)
 
 
 def test_a_wrong_raw_shape_and_an_image_on_espresso_are_refused_up_front(here):

@@ -1,15 +1,16 @@
 import os
+import re
 import sys
 
 import numpy as np
 import oracle
 import pytest
-from helpers import FREE, ROOT, assert_mean, call, make_run, started
+from helpers import FREE, ROOT, assert_mean, call, make_run, plan_of, started
 
 from poreswim.engines.native import table as rows
 from poreswim.engines.native.sphere_law import fit_sphere_law
 from poreswim.engines.run import draw_start
-from poreswim.errors import SimulationError
+from poreswim.errors import InputError, SimulationError
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Dynamics, Fluid, Rod
@@ -102,6 +103,23 @@ def test_the_longest_accepted_step_is_stable(rod, density):
     run = make_run("run_and_reverse", rod, agents=96, density=density, time_step=step, control_interval=15 * step)
     positions, directors = started(TIGHT, run).advance(0, np.arange(100, 20001, 100))
     assert TIGHT.clearance(positions + rod.arm * directors).min() > 0.5 * rod.radius
+
+
+@pytest.mark.parametrize(
+    "pattern, changes",
+    [("run_reverse_flick", "flick_time: 5 ms"), ("run_and_tumble", "tumble_time: 0.01 s, tumble_diffusivity: 50 /s")],
+)
+def test_a_violent_turn_is_refused_with_a_step_that_is_stable(pattern, changes):
+    study = f"""
+swimmers: {{wild: {{pattern: {pattern}, run_time: 0.1 s, {changes}}}}}
+sweeps: [{{name: a, media: [tight], swimmers: [wild]}}]
+"""
+    with pytest.raises(InputError, match="fastest turn") as refusal:
+        plan_of(study)
+    plan = plan_of(study + "simulation: {" + re.search("`(.*)`", str(refusal.value))[1] + "}")
+    run = plan.run_of(plan.cases[0].medium, plan.cases[0].swimmer)
+    positions, directors = started(TIGHT, run).advance(0, np.arange(10, 12001, 10))
+    assert TIGHT.clearance(positions + run.rod.arm * directors).min() > 0.5 * run.rod.radius
 
 
 @pytest.mark.slow

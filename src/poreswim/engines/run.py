@@ -33,6 +33,12 @@ class Run:
         simulation = self.simulation
         return compile_pattern(self.pattern, self.rod.speed, simulation.control_interval, simulation.warmup_intervals)
 
+    @property
+    def fastest_spin(self) -> float:
+        """The angular speed that the rod reaches in the pattern's fastest turn, in rad/s."""
+        spin_up_time = self.dynamics.inertia / self.dynamics.rotational_friction
+        return self.pattern.fastest_turn(self.simulation.control_interval, spin_up_time)
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 

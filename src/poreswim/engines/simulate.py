@@ -107,7 +107,7 @@ def simulate(
     A checkpoint is kept beside `path` every `checkpoint_every` seconds of wall time, and the same call resumes
     from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
     """
-    check_time_step(run.rod, run.fluid, run.simulation, medium.has_walls)
+    check_time_step(run.rod, run.fluid, run.simulation, medium.has_walls, run.fastest_spin)
     with closing(open_engine(engine, medium, run, threads, executable)) as opened:
         try:
             _run_to_file(opened, medium, run, Path(path), checkpoint_every)

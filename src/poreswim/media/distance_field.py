@@ -1,28 +1,50 @@
 """From a binary image to the smooth signed distance field that beads feel."""
 
+from functools import partial
+
 import edt
 import numpy as np
 from scipy import ndimage
 
 from poreswim.media.voxels import Voxels
 
-SMOOTHING = 1.0  # voxels: the Gaussian that takes the steps out of the wall
+# The Gaussian that takes the steps out of the wall: its width in voxels, by their edge in µm. With less, rods
+# catch on ripples along the creases. With more, coarse voxels would close throats that a rod fits through.
+SMOOTHING = {0.5: 1.4, 1.0: 1.0}
 PERIODIC_MARGIN = 4.0  # µm around a periodic sample; further from a wall, distances are capped
 _THINNEST = 0.05  # voxels: smoothing may not carry a voxel's centre across the wall
 
 
+def _half_layer(depth: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Half the thickness of one layer of voxels, along the direction in which `depth` falls."""
+    slope_squared, largest_drop = np.full_like(depth, 1e-12), np.zeros_like(depth)
+    for axis, edge in enumerate(edges.tolist()):
+        drop = depth - ndimage.minimum_filter1d(depth, 3, axis)
+        np.maximum(largest_drop, drop, out=largest_drop)
+        slope_squared += np.square(drop / edge, out=drop)
+    return np.divide(largest_drop, np.sqrt(4 * slope_squared), out=largest_drop)
+
+
+def _depth(phase: np.ndarray, edges: np.ndarray, furthest: float) -> np.ndarray:
+    """How deep each voxel's centre lies in `phase`, and 0 outside it. The wall lies between two centres."""
+    depth = np.minimum(edt.edt(phase, anisotropy=edges, black_border=False), np.float32(furthest))
+    return np.subtract(depth, _half_layer(depth, edges), out=depth, where=phase)
+
+
 def voxel_medium(pore: np.ndarray, voxel_size: float | tuple[float, float, float], periodic: bool = False) -> Voxels:
     """The medium whose pore space is the boolean array pore[x, y, z], with voxel edges in µm."""
-    edges = np.broadcast_to(np.asarray(voxel_size, float), 3)
+    pore, edges = pore.astype(bool, copy=False), np.broadcast_to(np.asarray(voxel_size, float), 3)
     margins = np.ceil(PERIODIC_MARGIN / edges).astype(int) + 4 if periodic else np.zeros(3, int)
-    padded = np.ascontiguousarray(np.pad(pore.astype(bool), margins[:, None], mode="wrap"))
-    distance = edt.edt(padded, anisotropy=edges, black_border=False)
-    distance -= edt.edt(~padded, anisotropy=edges, black_border=False)
+    padded = np.ascontiguousarray(np.pad(pore, margins[:, None], mode="wrap"))
     furthest = PERIODIC_MARGIN + 4 * edges.max() if periodic else float(np.linalg.norm(edges * pore.shape))
-    np.clip(distance, -furthest, furthest, out=distance)
-    distance -= np.copysign(np.float32(edges.min() / 2), distance)  # the wall lies between two centres
-    distance = distance[tuple(slice(margin, margin + count) for margin, count in zip(margins, pore.shape, strict=True))]
-    distance = ndimage.gaussian_filter(distance, SMOOTHING, mode="wrap" if periodic else "reflect")
+    stepped = _depth(padded, edges, furthest)
+    stepped -= _depth(~padded, edges, furthest)
+    stepped = stepped[tuple(slice(margin, margin + count) for margin, count in zip(margins, pore.shape, strict=True))]
+
+    widths = np.interp(edges, list(SMOOTHING), list(SMOOTHING.values()))
+    blur = partial(ndimage.gaussian_filter, sigma=widths, mode="wrap" if periodic else "reflect")
+    distance = blur(stepped)
+    distance += blur(stepped - distance)  # one blur alone would shift curved walls, and flatten narrow pores
     thinnest = _THINNEST * edges.min()
     np.maximum(distance, thinnest, out=distance, where=pore)
     np.minimum(distance, -thinnest, out=distance, where=~pore)

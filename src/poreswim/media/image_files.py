@@ -79,6 +79,8 @@ def _read_slice(path: Path) -> np.ndarray:
 
 def _open_slices(folder: Path) -> ImageFile:
     files = files_of(folder)
+    if len(suffixes := sorted({file.suffix.lower() for file in files})) > 1:
+        raise InputError(f"mixes {' and '.join(suffixes)} files. Keep the slices of one stack alone in their folder.")
     first = _read_slice(files[0])
 
     def read() -> np.ndarray:
@@ -116,8 +118,10 @@ def _open_tiff(path: Path, stack: ExitStack) -> ImageFile:
     pages, series = len(tiff.pages), tiff.series
     if series[0].keyframe.samplesperpixel > 1:
         raise InputError(_IN_COLOUR)
-    if len(series) == pages > 1:  # written slice by slice
-        return ImageFile((pages, *series[0].shape), lambda: tiff.asarray(key=slice(None)), voxel_size_of(tiff))
+    if len(series) > 1:  # written slice by slice, or in blocks
+        if len(kinds := {(each.keyframe.shape, each.dtype) for each in series}) > 1:
+            raise InputError(f"holds images of {len(kinds)} different sizes or types. Save the one stack alone.")
+        return ImageFile((pages, *series[0].keyframe.shape), lambda: tiff.asarray(key=slice(None)), voxel_size_of(tiff))
     return ImageFile(series[0].shape, series[0].asarray, voxel_size_of(tiff))
 
 

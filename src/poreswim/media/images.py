@@ -32,7 +32,7 @@ class Sample:
             return []
         return [
             f"warning: voxels of {max(self.voxel_size):g} um are too coarse for a rod {2 * rod_radius:.2g} um thick. "
-            "Gaps and corners that would trap it are not resolved, so trapping may be underestimated."
+            "Corners that would trap it are not resolved, and gaps lose up to a voxel of their width."
         ]
 
 

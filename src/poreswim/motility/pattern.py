@@ -72,15 +72,16 @@ class Pattern:
     def longest_memory(self) -> float:
         return max((phase.sensor.memory for phase in self.phases if phase.sensor), default=0.0)
 
-    def fastest_turn(self, control_interval: float) -> float:
-        """An angular speed, in rad/s, that a turn exceeds only rarely if at all."""
+    def fastest_turn(self, control_interval: float, spin_up_time: float = 0.0) -> float:
+        """An angular speed, in rad/s, that a turn exceeds only rarely if at all, less what inertia holds back."""
 
         def rate(duration: Law | None, angle: Law) -> float:
             bounded = duration and duration.name in ("fixed", "power_law")
             shortest = max(control_interval, duration.scale if duration and bounded else 0.0)
+            reached = -math.expm1(-shortest / spin_up_time) if spin_up_time else 1.0
             if angle.name == "diffusive":
-                return min(math.pi, 3 * math.sqrt(4 * angle.scale * shortest)) / shortest
-            return (math.pi if angle.name == "isotropic" else angle.scale) / shortest
+                return reached * min(math.pi, 3 * math.sqrt(4 * angle.scale * shortest)) / shortest
+            return reached * (math.pi if angle.name == "isotropic" else angle.scale) / shortest
 
         return max((rate(phase.duration, phase.angle) for phase in self.phases if phase.angle), default=0.0)
 

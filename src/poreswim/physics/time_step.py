@@ -6,41 +6,52 @@ from poreswim.errors import InputError
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.settings import Simulation
 
-# Velocity Verlet diverges at a phase of 2 in one step. The paper's settings give 0.08, 1.2 and 1.7 here.
+# Velocity Verlet diverges at a phase of 2 in one step. The paper's settings give 0.08, 1.2, 1.7 and 3.0 here.
 MAX_RELAXATION_PER_STEP = 0.5
 MAX_PHASE_WHEN_PRESSED = 1.4  # a rod that leans on a wall bounces all the time, so errors add up
 MAX_PHASE_ON_IMPACT = 2.2  # a single collision reaches this stiffness for less than a step
+MAX_PHASE_IN_A_TURN = 3.2  # the fastest turn seldom meets a wall squarely; runs diverge at 4.3
 RARE_THERMAL_ENERGY = 20.0  # kT
 MAX_ROTATION_PER_STEP = 0.1  # rad, from thermal motion alone
 
 
-def _bounce_frequency(rod: Rod, dynamics: Dynamics, arrival_speed: float) -> float:
+def _bounce_frequency(rod: Rod, dynamics: Dynamics, kinetic_energy: float, push: float) -> float:
     """The angular frequency of an end bead at the deepest point of a rare, hard collision."""
-    energy = impact = (math.sqrt(dynamics.mass / 2) * arrival_speed + math.sqrt(RARE_THERMAL_ENERGY)) ** 2
-    for _ in range(20):  # propulsion adds work on the way in, which in turn sets the depth
+    energy = impact = (math.sqrt(kinetic_energy) + math.sqrt(RARE_THERMAL_ENERGY)) ** 2
+    for _ in range(20):  # the push adds work on the way in, which in turn sets the depth
         closeness = (1 + math.sqrt(energy)) ** (1 / 6)  # radius / gap
-        energy = impact + dynamics.friction * rod.speed * rod.radius * (1 - 1 / closeness)
+        energy = impact + push * rod.radius * (1 - 1 / closeness)
     stiffness = (156 * closeness**14 - 84 * closeness**8) / rod.radius**2
     return math.sqrt(stiffness * (1 / dynamics.mass + rod.arm**2 / dynamics.inertia))
 
 
-def longest_time_step(rod: Rod, dynamics: Dynamics, walls: bool) -> tuple[float, str]:
-    """The longest safe step in s, and the motion that limits it."""
+def longest_time_step(rod: Rod, dynamics: Dynamics, walls: bool, turn_rate: float = 0.0) -> tuple[float, str]:
+    """The longest safe step in s, and the motion that limits it. `turn_rate` is the pattern's fastest, in rad/s."""
     relaxation = min(dynamics.mass / dynamics.friction, dynamics.inertia / dynamics.rotational_friction)
     limits = [
         (MAX_RELAXATION_PER_STEP * relaxation, "the decay of its momentum"),
         (MAX_ROTATION_PER_STEP * math.sqrt(dynamics.inertia / 2), "its thermal rotation"),
     ]
     if walls:
-        limits.append((MAX_PHASE_WHEN_PRESSED / _bounce_frequency(rod, dynamics, 0), "its bouncing on a wall"))
-        limits.append((MAX_PHASE_ON_IMPACT / _bounce_frequency(rod, dynamics, rod.speed), "its collisions"))
+        thrust, torque = dynamics.friction * rod.speed, dynamics.rotational_friction * turn_rate
+        for phase, kinetic_energy, push, motion in (
+            (MAX_PHASE_WHEN_PRESSED, 0.0, thrust, "its bouncing on a wall"),
+            (MAX_PHASE_ON_IMPACT, dynamics.mass * rod.speed**2 / 2, thrust, "its collisions"),
+            (
+                MAX_PHASE_IN_A_TURN,
+                dynamics.inertia * turn_rate**2 / 2,
+                torque / (rod.arm + rod.radius),
+                "its pattern's fastest turn into a wall",
+            ),
+        ):
+            limits.append((phase / _bounce_frequency(rod, dynamics, kinetic_energy, push), motion))
     return min(limits)
 
 
-def check_time_step(rod: Rod, fluid: Fluid, simulation: Simulation, walls: bool) -> None:
+def check_time_step(rod: Rod, fluid: Fluid, simulation: Simulation, walls: bool, turn_rate: float = 0.0) -> None:
     """Refuse a step that is too coarse, or that does not divide the control interval."""
     interval = simulation.control_interval
-    longest, motion = longest_time_step(rod, Dynamics.of(rod, fluid, simulation.density), walls)
+    longest, motion = longest_time_step(rod, Dynamics.of(rod, fluid, simulation.density), walls, turn_rate)
     steps = math.ceil(interval / min(longest, simulation.time_step * (1 + 1e-9)))
     advice = f"Use `time_step: 1/{steps / interval:.12g} s`."
     if simulation.time_step > longest:

@@ -75,7 +75,7 @@ class Plan:
 
     def _check(self, case: Case) -> None:
         run, simulation = self.run_of(case.medium, case.swimmer), self.simulation
-        check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls)
+        check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls, run.fastest_spin)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
                 f"simulation.duration: one run is {simulation.agent_steps:.2g} agent-steps, "

@@ -1,5 +1,7 @@
 """The checks that need a look at the media themselves. They run once, before any job."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from poreswim.errors import InputError
@@ -9,6 +11,9 @@ from poreswim.physics.rod import Rod
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Plan
+
+if TYPE_CHECKING:
+    from poreswim.media.images import Sample
 
 ROOMY = 0.02  # a share of the box in which a rod fits any way round; above it no search is needed
 RODS_TO_PLACE = 100
@@ -28,11 +33,28 @@ def _check_room(medium: PlannedMedium, rod: Rod, seed: int) -> None:
     place_rods(spheres, rod, RODS_TO_PLACE, np.random.default_rng(seed))
 
 
-def _check_image(medium: PlannedMedium, rods: set[Rod]) -> list[str]:
+def _check_room_in_image(sample: "Sample", rod: Rod, seed: int) -> None:
+    from poreswim.media.distance_field import voxel_medium
+
+    def place_in(pore: np.ndarray) -> None:
+        place_rods(voxel_medium(pore, sample.voxel_size), rod, RODS_TO_PLACE, np.random.default_rng(seed))
+
+    try:  # the middle of the image mostly settles it, and the whole field takes a while
+        place_in(sample.pore[tuple(slice(max(0, size // 2 - 32), size // 2 + 32) for size in sample.pore.shape)])
+    except InputError:
+        place_in(sample.pore)
+
+
+def _check_image(medium: PlannedMedium, rods: set[Rod], seed: int) -> list[str]:
     from poreswim.media.images import read_sample
 
     sample = read_sample(medium.recipe)
-    return [sample.summary, *sample.warnings(min(rod.radius for rod in rods))]
+    for rod in rods:
+        _check_room_in_image(sample, rod, seed)
+    notes = [sample.summary, *sample.warnings(min(rod.radius for rod in rods))]
+    if any(rod.arm / 2 > 2 * rod.radius for rod in rods):
+        notes.append("warning: so slender a rod has gaps between its five beads, and can straddle a thin wall.")
+    return notes
 
 
 def check_engine(plan: Plan, engine: str) -> None:
@@ -51,11 +73,13 @@ def preflight(plan: Plan) -> list[str]:
     check_engine(plan, plan.study.engine)
     notes = []
     for name, medium in plan.media.items():
-        rods = {case.swimmer.rod for case in plan.cases if case.medium_name == name}
+        rods = {
+            Rod(case.swimmer.rod.length, case.swimmer.rod.radius) for case in plan.cases if case.medium_name == name
+        }
         with about(f"media.{name}"):
             if rods and "image" in medium.recipe:
-                notes += [f"{name}: {note}" for note in _check_image(medium, rods)]
+                notes += [f"{name}: {note}" for note in _check_image(medium, rods, plan.study.seed)]
             elif medium.has_walls:
-                for rod in {Rod(rod.length, rod.radius) for rod in rods}:
+                for rod in rods:
                     _check_room(medium, rod, plan.study.seed)
     return notes

@@ -38,8 +38,10 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
         thermal_spread(dynamics.diffusivity, relaxation, interval),
         thermal_spread(dynamics.rotational_diffusivity, spin_relaxation, interval) * rod.arm,
     )
-    reach = rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal
-    reach_per_rate = rod.arm * interval * -math.expm1(-interval / spin_relaxation)  # inertia smooths a short turn
+    spun_up = -math.expm1(-interval / spin_relaxation)  # inertia smooths a short turn, and outlasts it
+    reach_per_rate = rod.arm * interval * spun_up
+    coasting = rod.arm * min(turn_rate * spin_relaxation * spun_up**2, 2)
+    reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
     velocity_per_force, spin_per_torque = step**2 / dynamics.mass, step**2 / dynamics.inertia
     return Coefficients(
         steps=simulation.steps_per_interval,

@@ -51,6 +51,9 @@ _NODE, _CORNERS, _FRACTION, _ROWS_PER_BEAD = 0, 3, 11, 14  # within a bead's row
 FIELD_ROWS = 4 + _BEADS * _ROWS_PER_BEAD
 _USUAL_STRAYS = 3  # beads of a block that enter another cell in one step
 _STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
+# The interpolated field has a kink along the middle of a gap. A rod wedged there heats up, which presses it
+# harder, without end. So one step's push is capped, far above what swimming into a wall brings about.
+_HARDEST_KICK = 0.03  # bead radii per step
 
 
 class DistanceField(NamedTuple):
@@ -60,6 +63,7 @@ class DistanceField(NamedTuple):
     periods: Triple  # in voxels
     per_voxel: Triple  # 1 / voxel edge
     diagonal: float  # of a voxel: no position is further from the node of its cell
+    strongest_push: float  # in units of 12 kT / bead radius
 
 
 def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
@@ -77,6 +81,7 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
         (float(px), float(py), float(pz)),
         (1 / dx, 1 / dy, 1 / dz),
         math.hypot(dx, dy, dz),
+        _HARDEST_KICK * step.bead_radius**2 / (12 * step.velocity_per_force),
     )
 
 
@@ -206,7 +211,7 @@ def field_forces(table: Table, block: int, field: DistanceField, step: Coefficie
             gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD)
             gap += unmarked
             narrowest = minimum(narrowest, gap)
-            push = wca_force(step.bead_radius / gap) * gradient
+            push = minimum(wca_force(step.bead_radius / gap), field.strongest_push) * gradient
             force += push
             lever += (bead - 2) * step.arm / 2 * push
         store(floats, block, _NARROWEST, narrowest)
