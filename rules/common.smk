@@ -1,6 +1,7 @@
 # The study, and what each rule is told of it. A job's `params` hold only what its result depends on.
 
 import os
+import shutil
 import sys
 from functools import cache
 from pathlib import Path
@@ -123,7 +124,7 @@ def batch_if_short(cost_of, batch):
 
 def geometry_settings(wildcards):
     recipe = medium_of(wildcards).recipe_of(wildcards.geometry, plan_named(wildcards.study).study.seed)
-    return {"recipe": recipe, "code": code_fingerprint("geometry")}
+    return {"recipe": recipe, "files": medium_of(wildcards).file_digests(), "code": code_fingerprint("geometry")}
 
 
 def geometry_cost(wildcards):
@@ -151,6 +152,12 @@ def engine_of(wildcards):
     return wildcards.get("engine") or plan_named(wildcards.study).study.engine
 
 
+def espresso_settings(wildcards):
+    """With where it is found now, so that an ESPResSo that has moved or gone is checked again."""
+    espresso = plan_named(wildcards.study).study.espresso
+    return {**espresso.model_dump(), "found": shutil.which(espresso.executable or "pypresso")}
+
+
 def engine_check(wildcards):
     """It only orders jobs: checking ESPResSo again reruns no simulation."""
     if engine_of(wildcards) == "native":
@@ -166,7 +173,9 @@ def check_engine_once(study):
 
 def run_settings(wildcards):
     plan = plan_named(wildcards.study)
-    run = plan.run_of(medium_of(wildcards), swimmer_of(wildcards), int(wildcards.get("replica", 1)), engine_of(wildcards))
+    run = plan.run_of(
+        medium_of(wildcards), swimmer_of(wildcards), int(wildcards.get("replica", 1)), engine_of(wildcards)
+    )
     return {"run": run.to_dict(), "code": code_fingerprint(engine_of(wildcards))}
 
 

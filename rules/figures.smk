@@ -10,6 +10,7 @@ rule choose_slice:
         "../envs/environment.yaml"
     params:
         settings=media_settings(PORE_SIZE),
+        code=code_fingerprint("figure_data"),
     script:
         "../workflow/scripts/choose_slice.py"
 
@@ -31,6 +32,7 @@ rule trace_examples:
         mem_mb=1000,
     params:
         settings=example_settings,
+        code=code_fingerprint("figure_data"),
     script:
         "../workflow/scripts/trace_examples.py"
 
@@ -69,6 +71,8 @@ rule export_sample:
     localrule: True
     conda:
         "../envs/environment.yaml"
+    params:
+        code=code_fingerprint("figure_data"),
     script:
         "../workflow/scripts/export_sample.py"
 
@@ -89,6 +93,7 @@ rule export_tracks:
     params:
         settings=run_settings,
         engine=engine_of,
+        code=code_fingerprint("figure_data"),
     script:
         "../workflow/scripts/export_tracks.py"
 

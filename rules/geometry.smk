@@ -1,7 +1,5 @@
 rule make_geometry:
     """Place the spheres, or turn an image into a distance field and show its slices."""
-    input:
-        lambda wildcards: medium_of(wildcards).files,
     output:
         geometry=layout.GEOMETRY,
     log:

@@ -1,7 +1,7 @@
 rule check_espresso:
     """Is ESPResSo there, in a supported version, with the features that the model needs?"""
     output:
-        version=temp("results/{study}/espresso_version.txt"),
+        version="results/{study}/espresso_version.txt",
     log:
         "results/{study}/logs/check_espresso.log",
     priority: 100
@@ -12,6 +12,8 @@ rule check_espresso:
     resources:
         runtime=5,
         mem_mb=1000,
+    params:
+        settings=espresso_settings,
     script:
         "../workflow/scripts/check_espresso.py"
 

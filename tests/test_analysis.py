@@ -6,14 +6,15 @@ import pandas as pd
 import pytest
 from helpers import DATA, FREE, ROOT, call, make_run, measure, msd_at
 
-from poreswim.analysis.case import CaseResult
+from poreswim.analysis.case import CaseResult, analyse_case
 from poreswim.analysis.crosscheck import compare, confirm_agreement
 from poreswim.analysis.csv_files import read_table, write_table
 from poreswim.analysis.fit import default_window, objections
 from poreswim.analysis.msd import msd_fft
 from poreswim.analysis.ranking import ranking_table
 from poreswim.engines.run import Run
-from poreswim.errors import PoreswimError
+from poreswim.engines.simulate import simulate
+from poreswim.errors import InputError, PoreswimError
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
 
@@ -104,3 +105,9 @@ def test_the_crosscheck_notices_a_wrong_speed_or_rotational_friction(tmp_path, m
 def test_the_python_example(tmp_path):
     words = call(sys.executable, ROOT / "docs/examples/medium_to_diffusivity.py", cwd=tmp_path).split()
     assert 50 < float(words[2]) < 70  # 59 in ESPResSo's reference run, in another geometry
+
+
+def test_replicas_with_different_settings_are_not_averaged(tmp_path):
+    runs = [make_run(rod=Rod(speed=speed), agents=2, duration=1) for speed in (28, 10)]
+    with pytest.raises(InputError, match="different settings"):
+        analyse_case([simulate(FREE, run, tmp_path / f"{at}.h5md") for at, run in enumerate(runs)])

@@ -136,6 +136,10 @@ def test_a_sweep_varies_any_parameter():
         (sweep("vary: {memory: [1 s]}"), "sweeps[0].vary: unknown parameter"),
         (sweep("vary: {run_time: [1 s, 1000 ms]}"), "sweeps[0].vary: run_time: 1000 ms is listed twice"),
         ("fit: {window: [0,5 s, 10 s]}", "fit.window: '0,5 s' is ambiguous"),
+        ("media: {new: {image: a.tif, pore_labels: [1,5, 2,7]}}", "media.new.pore_labels: '1,5' is ambiguous"),
+        ('study: "\\UFFFFFFFF"', "not valid YAML"),
+        ("patterns: {Straight: {phases: {a: {action: swim}}}}", "patterns: the name 'Straight' and 'straight' collide"),
+        (pattern("a: {action: swim}", "{lag: 1 s}"), "patterns.mine.parameters.lag: study files or tables use"),
         (pattern("a: {action: swim}, b: {action: pause}"), "patterns.mine.phases.b: this phase is unreachable"),
         (
             pattern("a: {action: reverse, next: b}, b: {action: reverse, next: a}"),

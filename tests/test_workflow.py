@@ -1,5 +1,6 @@
 """Real Snakemake runs, from another directory."""
 
+import os
 import shutil
 from xml.etree import ElementTree
 
@@ -57,6 +58,7 @@ def test_every_table_and_figure_is_made(finished):
     "old, new, simulations, fits, characterisations",
     [
         ("study: small", "study: small\ncheckpoint_every: 1 s\nagent: {speed: 0.028 mm/s}", 0, 0, 0),
+        ("study: small", "study: small\nespresso: {modules: [espresso/4.2]}", 0, 0, 0),
         ("[1 s, 5 s]", "[2 s, 5 s]", 0, 6, 0),
         ("replicas: 2", "replicas: 3", 2, 2, 0),
         ("study: small", "study: small\nagent: {speed: 20 um/s}", 7, 6, 0),
@@ -109,6 +111,19 @@ def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     (tmp_path / damaged).unlink()
     snakemake("results/small/tables/msd.csv", "--forcerun", damaged, cwd=tmp_path)
     assert tables_in(tmp_path)["msd.csv"] == tables_in(finished)["msd.csv"]
+
+
+def test_a_media_file_counts_by_its_content_and_not_by_its_date(tmp_path):
+    study = "study: s\nmedia: {own: {centres: 'c{1}.csv'}}\nsweeps: [{name: a, media: [own], swimmers: [straight]}]"
+    (tmp_path / "study.yaml").write_text(study)
+    centres, geometry = tmp_path / "c{1}.csv", "results/s/media/own/fixed/geometry.h5"
+    centres.write_text("x,y,z\n1,2,3\n")
+    snakemake(geometry, cwd=tmp_path)
+    centres.touch()
+    assert planned_jobs(geometry, cwd=tmp_path) == {}
+    centres.write_text("x,y,z\n1,2,4\n")
+    os.utime(centres, (1e9, 1e9))
+    assert planned_jobs(geometry, cwd=tmp_path)["make_geometry"] == 1
 
 
 def test_a_mistake_stops_snakemake_with_one_line(tmp_path):

@@ -13,28 +13,28 @@ from poreswim import __version__
 
 PACKAGE = Path(__file__).parent
 
+
+def _in(folder: str, modules: str) -> tuple[str, ...]:
+    return tuple(f"{folder}/{module}.py" for module in modules.split())
+
+
 _SIMULATION = (
-    "physics/rod.py",
-    "physics/settings.py",
-    "media/spheres.py",
-    "media/voxels.py",
-    "media/placement.py",
-    "motility/pattern.py",
-    "motility/program.py",
-    "motility/controller.py",
-    "motility/laws.py",
-    "trajectories/sampling.py",
-    "engines/run.py",
+    *_in("physics", "rod settings"),
+    *_in("media", "spheres voxels placement"),
+    *_in("engines", "run simulate"),
+    "motility",
+    "trajectories",
 )
 # The code that decides each stage's numbers. Editing it reruns the stage.
 STAGE_SOURCES = {
-    "geometry": ("media/spheres.py", "media/build.py", "media/images.py", "media/distance_field.py"),
-    "characterisation": ("media/characterise.py", "media/thickness.py", "media/connectivity.py"),
+    "geometry": _in("media", "build spheres centres images image_files voxel_size voxels distance_field"),
+    "characterisation": _in("media", "characterise thickness connectivity placement"),
     "native": (*_SIMULATION, "engines/native"),
     "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),
-    "fit": ("analysis/msd.py", "analysis/fit.py", "analysis/case.py"),
+    "fit": _in("analysis", "msd fit case"),
     "tables": ("analysis",),
     "figures": ("figures",),
+    "figure_data": ("figures/data.py", "figures/paraview.py", "engines/tracks.py"),
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from poreswim.analysis.fit import (
 )
 from poreswim.analysis.msd import agent_msds
 from poreswim.engines.run import Run
+from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
 from poreswim.provenance import code_fingerprint, versions
 from poreswim.trajectories.h5md import Trajectory
@@ -96,6 +97,9 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None) -> Cas
     """MSD, D_eff and turn statistics from the trajectories of one case. `window` is in s."""
     trajectories = [Trajectory(path) for path in paths]
     run = Run.from_dict(trajectories[0].settings)
+    for path, other in zip(paths, trajectories, strict=True):
+        if replace(Run.from_dict(other.settings), seed=run.seed) != run:
+            raise InputError(f"{paths[0]} and {path} were made with different settings. Delete the older one.")
     window = window or default_window(run.simulation.duration, run.dynamics.rotation_time)
     intervals, fitted = _lags(trajectories[0], window)
     lags = intervals * run.simulation.control_interval

@@ -10,14 +10,14 @@ import yaml
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.cli.terminal import console, show_ranking, show_slice
-from poreswim.cli.workflow import run_workflow
+from poreswim.cli.workflow import only_asks, run_workflow
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.media.images import read_sample
 from poreswim.study.fields import about
 from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
-from poreswim.study.reader import parse_yaml
+from poreswim.study.reader import parse_yaml, read_yaml
 from poreswim.study.schema import validate_study
 
 MEDIUM = "sample"
@@ -54,9 +54,17 @@ def _keep(study: dict[str, Any]) -> Path:
     return path
 
 
+def _refuse_another_samples_name(study: dict[str, Any]) -> None:
+    path, image = Path(f"{study['study']}.yaml"), Path(study["media"][MEDIUM]["image"])
+    if path.exists() and (Path("results") / study["study"]).exists():
+        media = validate_study(read_yaml(path)).media.values()
+        if not any(medium.image and Path(medium.image).resolve() == image.resolve() for medium in media):
+            raise InputError(f"results/{study['study']} belongs to {path}, which has another sample. Give --name.")
+
+
 def _run(study: dict[str, Any], targets: Sequence[str], options: Sequence[str]) -> Path:
     results = Path("results") / study["study"]
-    if status := run_workflow(_keep(study), results, [*targets, *options]):
+    if (status := run_workflow(_keep(study), results, [*targets, *options])) or only_asks(options):
         raise typer.Exit(status)
     return results
 
@@ -94,6 +102,7 @@ def rank_patterns(study: dict[str, Any], replicas: int, optimise: bool, options:
     swimmers = list(built_in_specs())
     sweep = {"name": "pore_size", "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
     plan = Plan(validate_study(parse_yaml(_as_text({**study, "sweeps": [sweep]}), "the options")))
+    _refuse_another_samples_name(study)
     with about(f"media.{MEDIUM}"):
         sample = read_sample(plan.media[MEDIUM].recipe)
     console.print(sample.summary)

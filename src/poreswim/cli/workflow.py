@@ -70,7 +70,8 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     for argument in arguments:
         among_targets = among_targets and not argument.startswith("-")
         if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(csv|pdf|png))", argument)):
-            argument = str(results / ("tables" if short[2] == "csv" else "figures") / short[1])
+            folder = "." if short[1] == "wall_times.csv" else "tables" if short[2] == "csv" else "figures"
+            argument = str(results / folder / short[1])
         elif argument == "--profile=slurm" or (argument == "slurm" and resolved[-1:] == ["--profile"]):
             argument = argument.replace("slurm", str(ROOT / "profiles" / "slurm"))
         resolved.append(argument)

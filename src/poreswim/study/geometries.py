@@ -1,5 +1,6 @@
 """The media of a study, as recipes for the geometry stage."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +34,14 @@ class PlannedMedium:
     @property
     def is_random(self) -> bool:
         return self.has_walls and not self.files
+
+    def file_digests(self) -> list[str]:
+        """Of the contents, because a file that replaces another may carry an older date."""
+        digests = []
+        for file in self.files:
+            with Path(file).open("rb") as stream:
+                digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
+        return digests
 
     def geometry_of(self, replica: int) -> str:
         """Replicas of a given image, of given centres or of free space share their geometry."""
@@ -87,7 +96,7 @@ def _plan_spheres(spec: MediumSpec, voxel_size: float) -> tuple[dict[str, Any], 
 def plan_media(study: Study) -> dict[str, PlannedMedium]:
     planned: dict[str, PlannedMedium] = {}
     folders: dict[str, str] = {}
-    for name, spec in sorted(study.media.items()):
+    for name, spec in study.media.items():
         with about(f"media.{name}.{spec.kind}" if spec.kind in ("image", "centres") else f"media.{name}"):
             if spec.kind == "image":
                 recipe, files, voxels = _plan_image(spec)

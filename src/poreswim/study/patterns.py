@@ -35,17 +35,12 @@ _ANGLE_LAWS: dict[str, dict[str, Range]] = {
     "isotropic": {},
 }
 _THRESHOLDS: dict[str, Range] = {"displacement": ("length", 0.0, 1e6), "speed": ("speed", 0.0, 1e6)}
-_RESERVED = (
-    *AGENT_RANGES,
-    "pattern",
-    "rest",
-    "sweep",
-    "medium",
-    "swimmer",
-    "replica",
-    "replicas",
-    "exponent",
+# A varied parameter becomes a column, so it may not take the name of one that the tables have already.
+_COLUMNS = (
+    "sweep|medium|swimmer|pattern|replicas?|exponent|diffusive|trapped|note|engine|turns|density|"
+    "(turn_)?ratio(_sem)?|(lag|pore_radius|msd|d_eff|attempted|actual|window_start|window_end|wall_time)(_.*)?"
 )
+_RESERVED = re.compile("|".join([*AGENT_RANGES, "rest", _COLUMNS]))
 RAREST_EXIT = 1e-3  # from a loop of phases that take no time
 
 
@@ -170,11 +165,11 @@ class _Builder:
 
     def build(self) -> Pattern:
         for parameter in self._written:
-            if parameter in _RESERVED or not re.fullmatch(r"[a-z][a-z0-9_]*", parameter):
-                raise InputError(
-                    f"{self._key}.parameters.{parameter}: a parameter's name is made of small letters, digits "
-                    f"and '_', and is none of {', '.join(_RESERVED)}."
-                )
+            key = f"{self._key}.parameters.{parameter}"
+            if not re.fullmatch(r"[a-z][a-z0-9_]*", parameter):
+                raise InputError(f"{key}: a parameter's name is made of small letters, digits and '_'.")
+            if _RESERVED.fullmatch(parameter):
+                raise InputError(f"{key}: study files or tables use this name already. Choose another.")
         phases = tuple(self._phase(self._spec.phases[name], f"{self._key}.phases.{name}") for name in self._order)
         self._refuse_endless_loops(phases)
         for parameter in self._written.keys() - self.parameters.keys():

@@ -33,9 +33,11 @@ def _rejoin_commas(pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.
 
 
 def _refuse_split_numbers(items: list[yaml.Node], where: str) -> None:
+    spaced = any(before.end_mark.index + 1 < after.start_mark.index for before, after in pairwise(items))
+    decimals = r"\d+( ?[^\W\d]+(/\w+)?)" + "?" * spaced  # [1,5] is two numbers, but [1,5, 2,7] may not be four
     for before, after in pairwise(items):
         touching = _is_plain(before) and _is_plain(after) and before.end_mark.index + 1 == after.start_mark.index
-        if touching and before.value.isdigit() and re.fullmatch(r"\d+ ?[^\W\d]+(/\w+)?", after.value):
+        if touching and before.value.isdigit() and re.fullmatch(decimals, after.value):
             raise InputError(
                 f"{where}: '{before.value},{after.value}' is ambiguous, because a comma separates the items of "
                 "a list. Write decimals with a point, and a space after each item's comma."
@@ -88,6 +90,10 @@ def parse_yaml(text: str, source: object) -> dict[str, Any]:
         raise InputError(f"{source}{line}: not valid YAML: {cause.problem}.{tabs}") from None
     except yaml.YAMLError as cause:
         raise InputError(f"{source}: not valid YAML: {str(cause).splitlines()[0]}.") from None
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
+        raise InputError(f"{source}: not valid YAML: a backslash in double quotes starts no character.") from None
     except RecursionError:
         raise InputError(f"{source}: it is nested too deeply, or an alias refers to itself.") from None
     if not isinstance(content, dict):

@@ -10,7 +10,7 @@ from poreswim.motility.pattern import Pattern
 from poreswim.physics.rod import Rod
 from poreswim.provenance import digest
 from poreswim.study.fields import AGENT_RANGES, about, in_range
-from poreswim.study.names import folder_for, look_up
+from poreswim.study.names import folder_for, look_up, refuse_collisions
 from poreswim.study.patterns import Parameter, build_pattern, built_in_specs
 from poreswim.study.schema import Study, SweepSpec
 from poreswim.text import unknown
@@ -48,6 +48,8 @@ class Swimmers:
     def __init__(self, study: Study) -> None:
         self._rod = _rod(Rod(**study.agent.model_dump()), {})
         self._specs = {**built_in_specs(), **study.patterns}
+        with about("patterns"):
+            refuse_collisions(self._specs)
         self._known: dict[str, tuple[str, Changes]] = {name: (name, {}) for name in self._specs}
         self._defaults = {name: build_pattern(name, spec, self._rod, {})[1] for name, spec in self._specs.items()}
         for name, spec in study.swimmers.items():

@@ -101,7 +101,7 @@ def _convert(value: float, unit: str, kind: str) -> float:
         if kind == "angle" and quantity.to_root_units().units != _registry().radian:
             raise pint.DimensionalityError(unit, "degree")
         return float(quantity.to(KINDS[kind].unit).magnitude)
-    except pint.PintError:
+    except (pint.PintError, ArithmeticError):
         raise ValueError(f"'{unit}' is not a unit of {kind}. Write for example '{KINDS[kind].example}'.") from None
 
 
