@@ -134,11 +134,10 @@ def test_smoothing_leaves_a_throat_open_that_a_bead_fits(voxel, width):
 
 
 def test_a_rod_wedged_on_a_kink_of_the_field_does_not_run_away():
-    spheres = Spheres.random(25, box=20)
-    nodes = (np.moveaxis(np.indices((80,) * 3), 0, -1) + 0.5) * 0.25
-    unsmoothed = Voxels(np.minimum(spheres.clearance(nodes), 1), (0.25,) * 3, periodic=True)
-    positions, _ = started(unsmoothed, make_run(agents=400)).advance(0, np.array([4000]))
-    assert unsmoothed.clearance(positions).min() > 0.2
+    x, _, z = (np.indices((64, 8, 48)) + 0.5) * 0.25
+    wedge = Voxels(np.minimum(0.2 + 0.05 * x - np.abs(z - 6.125), 1), (0.25,) * 3)
+    positions, _ = started(wedge, make_run(agents=96)).advance(0, np.array([4000]))
+    assert wedge.clearance(positions).min() > 0.2
 
 
 @pytest.mark.parametrize("axis", range(3))
