@@ -14,6 +14,7 @@ import tifffile
 from helpers import PORESWIM, ROOT, call, snakemake, snakemake_command, tables_in
 
 from poreswim.media.spheres import Spheres
+from poreswim.trajectories.h5md import Trajectory
 
 pytestmark = pytest.mark.slow
 STUDY = """
@@ -32,14 +33,21 @@ def test_ten_kills_change_no_table(tmp_path):
         folder.mkdir()
         (folder / "study.yaml").write_text(STUDY.replace("DURATION", "5000 s"))
     snakemake(*TARGETS, cwd=calm)
+    pace = min(Trajectory(path).attributes["wall_time_s"] for path in calm.rglob("*.h5md"))
     moments, printed = random.Random(1), ""
-    for _ in range(10):
-        command = snakemake_command(*TARGETS)
+
+    def checkpoints():
+        return {path.stat().st_mtime_ns for path in killed.glob("results/*/runs/*/*/*/*/state.npz")}
+
+    for kill in range(10):
+        command, before = snakemake_command(*TARGETS), checkpoints()
         process = subprocess.Popen(command, cwd=killed, start_new_session=True, stderr=subprocess.PIPE, text=True)
         for line in process.stderr:
             if "simulate_run:" in line:
                 break
-        time.sleep(moments.uniform(0, 3.5))
+        while kill % 3 and checkpoints() == before and process.poll() is None:  # the others hit a job's start
+            time.sleep(0.02)
+        time.sleep(moments.uniform(0, pace / 15))
         assert process.poll() is None
         os.killpg(process.pid, signal.SIGKILL)
         printed += process.communicate()[1]
@@ -59,9 +67,10 @@ def test_an_installed_copy_runs_in_a_folder_with_an_awkward_name(source, tmp_pat
         package = f"git+{ROOT.as_uri()}"
     call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package, cwd=tmp_path)
     (folder / "étude.yaml").write_text(STUDY.replace("DURATION", "40 s"))
-    printed = call(site / "bin/poreswim", "run", "étude.yaml", cwd=folder, env=os.environ | {"PYTHONPATH": str(site)})
-    assert "The results are in" in printed
-    assert str(site / "poreswim/_workflow") in next((folder / ".snakemake/log").iterdir()).read_text()
+    command = [site / "bin/poreswim", "run", "étude.yaml"]
+    options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert str(site / "poreswim/_workflow") in call(*command, "-n", **options)
+    assert "The results are in" in call(*command, **options)
     assert pd.read_csv(folder / "results/small/tables/diffusivity.csv").d_eff_um2_s.gt(0).all()
 
 

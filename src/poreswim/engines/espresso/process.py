@@ -4,6 +4,7 @@ import contextlib
 import importlib.util
 import json
 import logging
+import os
 import re
 import shlex
 import shutil
@@ -69,9 +70,11 @@ class Espresso:
     def __init__(self, executable: str | None) -> None:
         command = find_command(executable)
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115
+        # It runs as one process. Told of srun, its MPI would try to join the job step, and abort where it cannot.
+        alone = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM", "PMI"))}
         try:
             self._process = subprocess.Popen(
-                [*command, str(SERVER)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages
+                [*command, str(SERVER)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages, env=alone
             )
         except OSError as cause:
             raise InputError(f"espresso.executable: cannot start {command[0]}: {cause.strerror}.") from None
