@@ -12,7 +12,7 @@ import numpy as np
 from poreswim.compiled import helper, inlined
 from poreswim.engines.native.algebra import dot, wca_force
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import column_at
+from poreswim.engines.native.column import Column, column_at
 from poreswim.engines.native.lanes import (
     WIDTH,
     Lanes,
@@ -23,6 +23,7 @@ from poreswim.engines.native.lanes import (
     load3,
     lowest_lane,
     minimum,
+    prefetch,
     store,
     to_float,
     vector,
@@ -150,7 +151,8 @@ def _stray(block: int, lane: int, bead: int) -> np.int64:
 
 
 @inlined
-def _fetch_corners(table: Table, field: DistanceField, stray: int) -> None:
+def _corners_of(table: Table, field: DistanceField, stray: int) -> tuple[Column, int, tuple]:
+    """A stray's column and first row, and its cell's two shares of the index along each axis."""
     column, rows = column_at(table.floats, stray >> 3), _FIRST_BEAD + (stray & 7) * _ROWS_PER_BEAD
     folds, last = field.folds, np.uint64(field.folds.shape[1] - 2)  # even a runaway reads in bounds
     x, y, z = read3(column, rows + _NODE)
@@ -158,9 +160,7 @@ def _fetch_corners(table: Table, field: DistanceField, stray: int) -> None:
     xs = (folds[0, i], folds[0, i + np.uint64(1)])
     ys = (folds[1, j], folds[1, j + np.uint64(1)])
     zs = (folds[2, k], folds[2, k + np.uint64(1)])
-    for corner in range(8):
-        index = xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]
-        column[rows + _CORNERS + corner] = field.values[index]
+    return column, rows, (xs, ys, zs)
 
 
 @inlined
@@ -189,14 +189,25 @@ def _interpolate(floats: np.ndarray, block: int, rows: int) -> tuple[Lanes, Lane
 
 
 @inlined
-def locate_beads(table: Table, field: DistanceField, arm: float) -> None:
-    """List first and fetch afterwards, so that the cache misses of many beads overlap."""
-    strays = 0
-    for block in range(len(table.floats)):
+def order_corners(table: Table, field: DistanceField, arm: float, half: int) -> tuple[int, int]:
+    """List the strays of the even or the odd blocks, and ask the memory for their corners. Returns the list's ends."""
+    first = end = half * (len(table.changed) // 2)
+    for block in range(half, len(table.floats), 2):
         if most_contacts(table, block):
-            strays = _note_strays(table, field, block, arm, strays)
-    for index in range(strays):
-        _fetch_corners(table, field, np.int64(table.changed[index]))
+            end = _note_strays(table, field, block, arm, end)
+    for index in range(first, end):
+        xs, ys, zs = _corners_of(table, field, np.int64(table.changed[np.uint64(index)]))[2]
+        for edge in range(4):  # neighbours along z mostly share a cache line
+            prefetch(field.values, xs[edge >> 1] + ys[edge & 1] + zs[0])
+    return first, end
+
+
+@inlined
+def fetch_corners(table: Table, field: DistanceField, ordered: tuple[int, int]) -> None:
+    for index in range(ordered[0], ordered[1]):
+        column, rows, (xs, ys, zs) = _corners_of(table, field, np.int64(table.changed[np.uint64(index)]))
+        for corner in range(8):
+            column[rows + _CORNERS + corner] = field.values[xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]]
 
 
 @inlined

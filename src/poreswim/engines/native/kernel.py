@@ -16,9 +16,10 @@ from poreswim.engines.native.column import column_at
 from poreswim.engines.native.field_contact import (
     DistanceField,
     any_bead_in_a_wall,
+    fetch_corners,
     field_forces,
     find_walls,
-    locate_beads,
+    order_corners,
 )
 from poreswim.engines.native.lanes import WIDTH, Lanes, floor, lanes_below, load, load3, store
 from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, find_spheres, sphere_forces
@@ -98,9 +99,14 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, step: Coefficients) 
 def _interval_in_image(table: Table, field: DistanceField, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle."""
     find_walls(table, field, step)
-    for _ in range(step.steps):
-        locate_beads(table, field, step.arm)
-        for block in range(len(table.floats)):
+    # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
+    ordered, turns = order_corners(table, field, step.arm, 0), 2 * step.steps
+    for turn in range(turns):
+        due = ordered
+        if turn + 1 < turns:
+            ordered = order_corners(table, field, step.arm, 1 - turn % 2)
+        fetch_corners(table, field, due)
+        for block in range(turn % 2, len(table.floats), 2):
             force, lever = field_forces(table, block, field, step)
             _langevin_step(table, block, step, force, lever, 12 / step.bead_radius)
     return any_bead_in_a_wall(table)
