@@ -1,4 +1,4 @@
-# Do the time step, the inflated mass or the box's size matter? docs/validation.md has the commands and results.
+# Do the time step and the inflated mass matter? docs/validation.md has the commands and results.
 study: numerics
 simulation: {agents: 200, warmup: 30 s, duration: 300 s}
 

@@ -37,6 +37,13 @@ patterns:
       turn: {action: turn, duration: {law: fixed, value: 0.03 s}, angle: {law: fixed, value: 45 deg}, next: again}
       again: {action: reverse, next: run}
 
+# The search's winners, to be confirmed with another seed.
+swimmers:
+  short_memory: {pattern: reverse_when_stuck, memory: 0.2 s, threshold: 0.5 um}
+  when_slow: {pattern: reverse_when_slow, memory: 0.1 s, slow: 2 um/s}
+  turn_40: {pattern: turn_then_reverse, slow: 2 um/s, turn_angle: 40 deg}
+  turn_90: {pattern: turn_then_reverse, slow: 2 um/s, turn_angle: 90 deg}
+
 sweeps:
   - name: stuck
     media: &all [n310, n610, n1500]
