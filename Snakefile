@@ -20,7 +20,7 @@ rule all:
     input:
         all_tables,
         all_figures,
-        in_results("wall_times.csv"),
+        in_results("wall_times.csv", "summary.html"),
 
 
 rule tables:

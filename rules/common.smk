@@ -268,6 +268,13 @@ def figure_settings(wildcards):
     return {"rod": rod_shape(wildcards), "code": code_fingerprint("figures")}
 
 
+def summary_settings(wildcards):
+    study = plan_named(wildcards.study).study.model_dump(
+        mode="json", exclude={"checkpoint_every", "espresso"}, exclude_none=True
+    )
+    return {"study": study, "code": code_fingerprint("figures")}
+
+
 def example_settings(wildcards):
     runs = {name: run.to_dict() for name, run in example_runs(plan_named(wildcards.study)).items()}
     return {"runs": runs, "engine": engine_of(wildcards), "code": code_fingerprint(engine_of(wildcards))}

@@ -61,6 +61,27 @@ rule draw_figure:
         "../workflow/scripts/draw_figure.py"
 
 
+rule summarise_study:
+    input:
+        **{table: f"results/{{study}}/tables/{table}.csv" for table in ("claims", "diffusivity", "media")},
+    output:
+        page=report(
+            "results/{study}/summary.html",
+            caption="../workflow/report/summary.rst",
+            category="Summary",
+            labels={"page": "claims, D_eff and settings"},
+        ),
+    log:
+        "results/{study}/logs/summarise_study.log",
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=summary_settings,
+    script:
+        "../workflow/scripts/summarise_study.py"
+
+
 rule export_sample:
     input:
         geometry=geometry_file,

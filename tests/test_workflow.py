@@ -49,6 +49,7 @@ def test_every_table_and_figure_is_made(finished):
     for name, columns in COLUMNS.items():
         assert set(columns) <= set(tables[name]) and len(tables[name])
     diffusivity = tables["diffusivity"]
+    assert all(part in (results / "summary.html").read_text() for part in ("undecided", "d_eff_um2_s", "speed: 28"))
     assert len(diffusivity) == 6 and diffusivity.d_eff_um2_s.gt(0).all()
     assert diffusivity.d_eff_sem_um2_s.isna().equals(diffusivity.replicas == 1)
     assert (16 * tables["turn_histogram"].groupby(CASE).density.sum()).to_numpy() == pytest.approx(1, rel=1e-4)
