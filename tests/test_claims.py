@@ -147,6 +147,12 @@ def test_what_lies_off_the_grid_decides_nothing():
     assert set(table.verdict[[3, 4, 6, 11]]) == {"undecided"}
 
 
+def test_claim_11_finds_the_end_of_a_lead_that_starts_late():
+    world = as_in_the_paper()
+    world["run_time"][6][TUMBLE][0] = 5
+    assert verdicts(world)[11] == "holds"
+
+
 def test_two_media_may_have_the_same_pore_radius():
     evidence = evidence_of(as_in_the_paper(), 0.002)
     evidence.diffusivity.replace({"pore_radius_um": {12: 6}}, inplace=True)

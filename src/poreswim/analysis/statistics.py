@@ -30,4 +30,4 @@ class Estimate(NamedTuple):
         return self.mean - half, self.mean + half
 
     def __str__(self) -> str:
-        return f"{self.mean:.3g} ± {self.error:.2g}" if math.isfinite(self.error) else f"{self.mean:.3g}"
+        return f"{self.mean:.3g} ± {round(self.error, 12):.2g}" if math.isfinite(self.error) else f"{self.mean:.3g}"

@@ -61,7 +61,7 @@ def drop_within(curves: pd.DataFrame, level: float, low: float, high: float) -> 
     found = curves.apply(first_drop, level=level)
     place = Estimate.of(found.fillna(curves.index[-1]))
     off_grid = ((curves.iloc[0] < level).any(), found.isna().any())
-    may_be_lower, may_be_higher = off_grid if curves.index[0] < curves.index[-1] else off_grid[::-1]
+    may_be_lower, may_be_higher = off_grid if curves.index[0] <= curves.index[-1] else off_grid[::-1]
     is_open = (may_be_lower and place.mean >= low) or (may_be_higher and place.mean <= high)
     bound = "" if may_be_lower == may_be_higher else "at most " if may_be_lower else "at least "
     return f"{bound}{place}", UNDECIDED if is_open else within(place, low, high)
