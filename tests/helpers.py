@@ -69,8 +69,8 @@ def call(*command, cwd, ok=True, **options):
 PORESWIM = Path(sys.executable).with_name("poreswim")
 
 
-def snakemake_command(*targets, study="study.yaml", cores=2):
-    options = ["-s", ROOT / "Snakefile", "--cores", cores, "--configfile", study]
+def snakemake_command(*targets, study="study.yaml", cores=2, snakefile="Snakefile"):
+    options = ["-s", ROOT / snakefile, "--cores", cores, "--configfile", study]
     return [sys.executable, "-m", "snakemake", *map(str, [*targets, *options])]
 
 

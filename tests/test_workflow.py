@@ -138,6 +138,12 @@ def test_the_paper_study_is_planned(tmp_path):
     assert planned_jobs(cwd=tmp_path, study=ROOT / "config/paper.yaml")["simulate_run"] == 860 + 60
 
 
+def test_the_catalogs_snakefile_plans_the_same_study(tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY)
+    jobs = planned_jobs(cwd=tmp_path, snakefile="workflow/Snakefile")
+    assert (jobs["simulate_run"], jobs["draw_figure"]) == (7, 8)
+
+
 def test_a_missing_espresso_allows_a_dry_run_but_no_simulation(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY + "engine: espresso\nespresso: {executable: /nowhere/pypresso}\n")
     assert planned_jobs(cwd=tmp_path)["simulate_run"] == 7
