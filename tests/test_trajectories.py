@@ -13,7 +13,7 @@ from poreswim.engines import simulate as simulate_module
 from poreswim.engines.simulate import simulate
 from poreswim.errors import DamagedResultError, InputError
 from poreswim.media.characterise import Characterisation
-from poreswim.media.medium import load_medium
+from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.spheres import Spheres
 from poreswim.physics.settings import Simulation
 from poreswim.trajectories.checkpoint import Checkpoint
@@ -164,6 +164,25 @@ def test_a_changed_position_is_noticed(tmp_path):
         stream.write(b"oops")
     with pytest.raises(DamagedResultError):
         analyse_case([path])
+
+
+@pytest.mark.parametrize("name", ["run.h5md", "geometry.h5"])
+def test_a_flipped_bit_is_noticed_in_attributes_and_layout_too(name, tmp_path):
+    simulate(MEDIUM, RUN, tmp_path / "run.h5md")
+    save_medium(tmp_path / "geometry.h5", MEDIUM, {"spheres": 40})
+    path, read = tmp_path / name, Trajectory if name == "run.h5md" else load_medium
+    whole = path.read_bytes()
+    read(path)
+    for at in range(0, min(len(whole) - 20, 14_000), 47):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        with pytest.raises(DamagedResultError, match=f"{name} is damaged"):
+            read(path)
+
+
+def test_a_user_may_annotate_a_trajectory(tmp_path):
+    with h5py.File(simulate(MEDIUM, RUN, tmp_path / "run.h5md"), "r+") as file:
+        file.attrs["remark"] = "mine"
+    assert Trajectory(tmp_path / "run.h5md").attributes["remark"] == "mine"
 
 
 def test_results_of_format_1_still_open():

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from poreswim.errors import DamagedResultError, InputError
 
 PathLike = str | os.PathLike[str]
 RECORD_FORMAT_VERSION = 1
+# HDF5 has no checksum for attributes and layout, but ignores what follows its own end. So one for all bytes goes there.
+_SEAL, _CRC_BYTES = b"poreswim-crc32:", 4
 
 
 @contextmanager
@@ -58,15 +60,33 @@ class _PatientFile(io.FileIO):
             return size or 0
 
 
+def _crc_of_first(stream: IO[bytes], size: int) -> bytes:
+    stream.seek(0)
+    crc, piece = 0, 2**20
+    for start in range(0, size, piece):
+        crc = zlib.crc32(stream.read(min(piece, size - start)), crc)
+    return crc.to_bytes(_CRC_BYTES)
+
+
+def check_seal(path: PathLike) -> None:
+    """A file that another HDF5 program has rewritten has no seal, and passes."""
+    with Path(path).open("rb") as stream:
+        size = stream.seek(max(0, stream.seek(0, os.SEEK_END) - len(_SEAL) - _CRC_BYTES))
+        seal = stream.read()
+        if seal.startswith(_SEAL) and seal != _SEAL + _crc_of_first(stream, size):
+            raise DamagedResultError(path, "its checksum is wrong")
+
+
 @contextmanager
 def whole_hdf5_file(path: PathLike) -> Iterator[Any]:
-    """Like `whole_file`, but yields an open h5py file. A full disk is a plain OSError."""
+    """Like `whole_file`, but yields an open h5py file, and seals it. A full disk is a plain OSError."""
     import h5py  # planning a study needs this module, but no HDF5
 
     with whole_file(path) as scratch, _PatientFile(scratch, "w+") as stream:
         try:
             with h5py.File(stream, "w") as file:
                 yield file
+            stream.write(_SEAL + _crc_of_first(stream, stream.seek(0, os.SEEK_END)))
         finally:
             if stream.failure:
                 raise stream.failure

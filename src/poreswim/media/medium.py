@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, whole_hdf5_file
+from poreswim.files import PathLike, check_format_version, check_seal, whole_hdf5_file
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.provenance import code_fingerprint, versions
@@ -40,6 +40,7 @@ def load_medium(path: PathLike) -> Medium:
 
     medium: Medium
     try:
+        check_seal(path)
         with h5py.File(path, "r") as file:
             check_format_version(path, int(file.attrs["format_version"]), FORMAT_VERSION)
             if "centres" in file:

@@ -11,7 +11,7 @@ import numpy as np
 
 from poreswim import __version__
 from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, whole_hdf5_file
+from poreswim.files import PathLike, check_format_version, check_seal, whole_hdf5_file
 from poreswim.physics.settings import Simulation
 from poreswim.trajectories.sampling import Sampling
 
@@ -104,7 +104,7 @@ class Trajectory:
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
-        with self._open() as file:
+        with self._open(check=True) as file:
             check_format_version(path, int(file.attrs["format_version"]), FORMAT_VERSION)
             self.attributes = dict(file.attrs)
             self.settings = json.loads(file.attrs["settings"])
@@ -114,8 +114,10 @@ class Trajectory:
             self.turns = Turns(*(file[f"turns/{name}"][:] for name in Turns._fields))
 
     @contextmanager
-    def _open(self) -> Iterator[h5py.File]:
+    def _open(self, check: bool = False) -> Iterator[h5py.File]:
         try:
+            if check:
+                check_seal(self.path)
             with h5py.File(self.path, "r") as file:
                 yield file
         except (OSError, KeyError, RuntimeError, UnicodeError, json.JSONDecodeError) as cause:
