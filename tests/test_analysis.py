@@ -74,6 +74,11 @@ def test_a_trapped_swimmer_is_reported_with_its_d_eff(tmp_path):
     assert result.trapped and not result.diffusive and abs(result.d_eff) < 1
 
 
+def test_a_slow_rod_in_free_space_is_not_trapped(tmp_path):
+    result = measure(FREE, make_run(rod=Rod(speed=0), agents=32, duration=100), tmp_path)
+    assert not result.trapped and not result.diffusive and result.note.startswith("too slow for the window")
+
+
 def test_ties_are_judged_by_paired_differences(tmp_path):
     stored, geometry = CaseResult.load(DATA / "format_1" / "fit.npz"), np.array([50.0, 100, 150])
     cases = []

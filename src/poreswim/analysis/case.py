@@ -11,10 +11,10 @@ from poreswim.analysis.fit import (
     FEWEST_LAGS,
     Window,
     default_window,
-    is_trapped,
     objections,
     slope,
     standard_error,
+    stays_near,
 )
 from poreswim.analysis.msd import agent_msds
 from poreswim.engines.run import Run
@@ -122,8 +122,10 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None) -> Cas
         exponent = float(slope(np.log(lags[fitted]), np.log(in_window)))
         ageing = half_d_eff[:, 1] - half_d_eff[:, 0]
         run_time = run.pattern.longest_mean_duration if run.rod.speed else 0.0
-        reasons = objections(exponent, ageing, in_window[-1], run.rod.length, run_time, window)
-        diffusive, trapped, note = not reasons, is_trapped(in_window[-1], run.rod.length), "; ".join(reasons)
+        walls = bool(trajectories[0].attributes.get("walls", True))
+        reasons = objections(exponent, ageing, in_window[-1], run.rod.length, run_time, window, walls)
+        diffusive, note = not reasons, "; ".join(reasons)
+        trapped = walls and stays_near(in_window[-1], run.rod.length)
 
     by_replica = (len(trajectories), run.simulation.agents, -1)
     return CaseResult(

@@ -30,12 +30,19 @@ def standard_error(values: np.ndarray) -> np.ndarray:
 
 
 def objections(
-    exponent: float, ageing: np.ndarray, last_msd: float, rod_length: float, run_time: float, window: Window
+    exponent: float,
+    ageing: np.ndarray,
+    last_msd: float,
+    rod_length: float,
+    run_time: float,
+    window: Window,
+    walls: bool = True,
 ) -> list[str]:
     """Why motion is not diffusive; empty if it is. `ageing` is each agent's late D_eff minus its early one."""
     reasons = []
-    if is_trapped(last_msd, rod_length):
-        reasons.append(f"trapped: the rms displacement is only {np.sqrt(last_msd):.3g} um")
+    if stays_near(last_msd, rod_length):
+        cause = "trapped" if walls else "too slow for the window"
+        reasons.append(f"{cause}: the rms displacement is only {np.sqrt(last_msd):.3g} um")
     if not DIFFUSIVE_EXPONENTS[0] <= exponent <= DIFFUSIVE_EXPONENTS[1]:
         reasons.append(f"the MSD grows with exponent {exponent:.2f}")
     if np.isnan(standard_error(ageing)):
@@ -48,6 +55,6 @@ def objections(
     return reasons
 
 
-def is_trapped(last_msd: float, rod_length: float) -> bool:
+def stays_near(last_msd: float, rod_length: float) -> bool:
     """Whether the rms displacement at the window's end stays within ten rod lengths."""
     return bool(last_msd <= (EXPLORED_ROD_LENGTHS * rod_length) ** 2)

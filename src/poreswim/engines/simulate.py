@@ -73,6 +73,7 @@ def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoin
         "settings": run.to_dict(),
         "seed": run.seed,
         "medium": medium.digest,
+        "walls": medium.has_walls,
         "code": code_fingerprint(engine.attributes["engine"].lower()),
         "versions": versions("numba", "h5py"),
     }
