@@ -62,6 +62,9 @@ def test_spellings(clean, written, tmp_path):
         ("26.85 °C", "temperature", 300),
         ("0.89 cP", "viscosity", 0.89),
         ("8.9e-4 Pa s", "viscosity", 0.89),
+        ("0.00089 kg/(m*s)", "viscosity", 0.89),
+        ("0.0089 g / (cm s)", "viscosity", 0.89),
+        ("1 g/(cm**3)", "density", 1000),
         ("28 µm s-1", "speed", 28),
         ("5 Hz", "rate", 5),
         ("5 1/s", "rate", 5),
@@ -97,6 +100,8 @@ def test_any_text_is_a_length_or_a_refusal(text):
         "My spheres, 2024\n\nx,y,z\n\n1.5,2.25,3\n,,\n40.125,0.5,60\n\n",
         "sep=;\nid;z [um];y [um];x [um];\n1;3;2.25;1.5;\n2;60;0.5;40.125;\n",
         '"x","y","z"\n"1,5","2,25","3"\n"40,125","0,5","60"\n',
+        "id type x y z\n1 a 1.5 2.25 3\n2 a 40.125 0.5 60\n",
+        "the x y z of my spheres\nx y z\n1.5 2.25 3\n40.125 0.5 60\n",
         "# x y z\n1.5e0  2.25 3\n40.125 .5 60\n",
     ],
 )

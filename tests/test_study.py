@@ -66,6 +66,13 @@ def test_shipped_studies_pass_the_published_schema(path):
     assert load_plan(path).runs
 
 
+def test_the_published_schema_takes_passive_rods_and_what_rank_writes():
+    image = {"image": "a.tif", "voxel_size": "1 um", "pore_range": ["0", "89"], "shape": ["4", "4", "4"]}
+    study = {"study": "a", "agent": {"speed": 0}, "media": {"a": image, "b": {"image": "b.tif", "pore_labels": ["0"]}}}
+    sweeps = [{"name": "a", "media": ["a"], "swimmers": ["straight"]}]
+    jsonschema.Draft202012Validator(json_schema()).validate(study | {"sweeps": sweeps})
+
+
 def test_a_run_depends_on_what_it_is_and_not_on_its_place_or_name():
     first = "{name: a, media: [bulk, tight], swimmers: [straight, quick], replicas: 2}"
     second = "{name: b, media: [tight], swimmers: [run_and_reverse], replicas: 3, vary: {run_time: [300ms, 1 s]}}"
@@ -109,7 +116,7 @@ def test_a_sweep_varies_any_parameter():
         ("agent: {length: -2 um}", "agent.length: '-2 um' is out of range"),
         ("agent: {length: 1,500 um}", "agent.length: '1,500 um' is ambiguous"),
         ("agent: {length: 0.5 um}", "agent: a rod's length, 0.5 um, must exceed twice its radius"),
-        ("agent: {speed: 500 um/s}", "simulation.time_step: 0.000333 s is too coarse"),
+        ("agent: {speed: 500 um/s}", "simulation.time_step: 0.00033333 s is too coarse"),
         ("agent: {speed: 1 um/s, speed: 2 um/s}", "agent.speed: this key is given twice"),
         ("simulation: {duration: 1 000 s}", "simulation.duration: '1 000 s' is ambiguous"),
         ("simulation: {agents: 1e9}", "simulation.agents: 1000000000 is out of range"),

@@ -27,14 +27,21 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
+def _heads_numbers(lines: list[str], number: int, width: int) -> bool:
+    row = next((line.split() for line in lines[number + 1 : number + _HEADER_LINES] if line.strip()), [])
+    return len(row) == width and sum(bool(_NUMBER.match(cell)) for cell in row) >= 3
+
+
 def _find_header(lines: list[str], path: PathLike) -> tuple[int, str, list[int], int]:
     """Its line, its delimiter, the columns of x, y and z, and how many columns it has."""
     for number, line in enumerate(lines[:_HEADER_LINES]):
         for delimiter in "\t;,| ":
             cells = [cell.lower() for cell in _cells(line.lstrip("# "), delimiter)]
             axes = [(match[1], match[2], at) for at, cell in enumerate(cells) if (match := _AXIS.fullmatch(cell))]
-            if {axis for axis, _, _ in axes} != set("xyz") or (delimiter == " " and len(cells) > len(axes) + 1):
+            if {axis for axis, _, _ in axes} != set("xyz"):
                 continue
+            if delimiter == " " and len(cells) > len(axes) + 1 and not _heads_numbers(lines, number, len(cells)):
+                continue  # a title that happens to mention x, y and z
             if line.startswith("#") and number + 1 < len(lines) and re.search("[xX].*[yY].*[zZ]", lines[number + 1]):
                 continue
             ours = sorted((axis, at) for axis, unit, at in axes if unit in _MICROMETRES)

@@ -56,9 +56,9 @@ def check_time_step(rod: Rod, fluid: Fluid, simulation: Simulation, walls: bool,
     advice = f"Use `time_step: 1/{steps / interval:.12g} s`."
     if simulation.time_step > longest:
         raise InputError(
-            f"simulation.time_step: {simulation.time_step:.3g} s is too coarse for a rod of length "
+            f"simulation.time_step: {simulation.time_step:.5g} s is too coarse for a rod of length "
             f"{rod.length:g} um and radius {rod.radius:.3g} um at {rod.speed:g} um/s in this fluid: "
-            f"{motion} must be resolved with {longest:.3g} s or less. {advice}"
+            f"{motion} must be resolved with {longest:.5g} s or less. {advice}"
         )
     if not math.isclose(simulation.exact_time_step, simulation.time_step, rel_tol=2e-3):
         raise InputError(

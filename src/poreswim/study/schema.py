@@ -24,7 +24,7 @@ from poreswim.study.units import parse_number
 
 Length = Annotated[float, quantity("length", 1e-3, 1e6)]
 Time = Annotated[float, quantity("time", 1e-9, 1e12)]
-Level = Annotated[float, BeforeValidator(parse_number)]
+Level = Annotated[float, BeforeValidator(parse_number, json_schema_input_type=float | str)]
 
 
 class AgentSpec(Section):
@@ -32,7 +32,7 @@ class AgentSpec(Section):
     radius: Annotated[float, quantity(*AGENT_RANGES["radius"])] = Rod.radius
     speed: Annotated[float, quantity(*AGENT_RANGES["speed"])] = Rod.speed
 
-    @field_validator("speed", mode="before")
+    @field_validator("speed", mode="before", json_schema_input_type=str | Literal[0])
     @classmethod
     def _zero_needs_no_unit(cls, raw: Any) -> Any:
         return "0 um/s" if str(raw) in ("0", "0.0") else raw

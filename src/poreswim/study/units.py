@@ -116,6 +116,7 @@ def parse_quantity(raw: object, kind: str) -> float:
     for written, plain in _SPELLINGS.items():
         unit = unit.replace(written, plain)
     unit = re.sub(r"^/", "1/", re.sub(r"(?<=[a-z])(-?[1-3])\b", r"^\1", unit)).replace("Pa.s", "Pa*s")
+    unit = re.sub(r"/ ?\(([^()/]+)\)$", lambda divisor: "/" + re.sub(r" ?(?<!\*)\*(?!\*) ?| ", "/", divisor[1]), unit)
     if unit in spec.common:
         return significant(value * spec.common[unit])
     if not _UNIT.fullmatch(unit):
