@@ -4,7 +4,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from poreswim.figures.source import Source, radius_label
+from poreswim.figures.source import Source, chosen_values, radius_label
 from poreswim.figures.style import ONE_COLUMN, draw_band, new_figure
 
 MOST_CURVES = 7
@@ -47,4 +47,5 @@ def draw(source: Source) -> Figure:
             )
     axes.set(xscale="log", yscale="log", xlabel="lag $t$ (s)", ylabel="MSD (µm²)")
     axes.legend(title=r"run-and-reverse, $r_\mathrm{p}$", loc="lower right", labelspacing=0.25)
+    axes.set_title(chosen_values(source, cases).strip())
     return figure

@@ -12,7 +12,7 @@ def draw(source: Source) -> Figure:
     cases = source.cases("pore_size")
     names = curve_names(cases)
     looks = style.looks_of(names)
-    figure, axes = style.new_figure(style.ONE_COLUMN, 2.9 + 0.07 * len(looks))
+    figure, axes = style.new_figure(style.ONE_COLUMN, 3.25)
     free_place = set_radius_axis(axes, cases.pore_radius_um)
     for index, (name, look) in enumerate(looks.items()):
         rows = cases[names == name]
@@ -48,6 +48,5 @@ def draw(source: Source) -> Figure:
 
     entries = [style.key_entry(*look) for look in looks.values()]
     entries += [style.key_entry("connected fraction", linestyle="--"), *style.verdict_entries(cases)]
-    wide = max(len(look.label) for look in looks.values()) > 24
-    figure.legend(handles=entries, loc="outside upper center", ncols=1 if wide else 2, labelspacing=0.3)
+    style.key_above(figure, entries)
     return figure

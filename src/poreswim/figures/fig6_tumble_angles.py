@@ -5,7 +5,7 @@ import seaborn as sns
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from poreswim.figures.source import Source, radius_label
+from poreswim.figures.source import Source, chosen_values, radius_label
 from poreswim.figures.style import ONE_COLUMN, new_figure, say
 from poreswim.motility.program import ANGLE_BINS
 
@@ -33,6 +33,7 @@ def draw(source: Source) -> Figure:
     ticks = np.arange(0, 181, 45)
     axes.set(xlabel=r"attempted angle $\Theta$ (deg)", ylabel=r"actual angle $\Theta^*$ (deg)", aspect="equal")
     axes.set(xlim=(0, 180), ylim=(0, 180), xticks=ticks, yticks=ticks)
-    axes.set_title(rf"run-and-tumble, $r_\mathrm{{p}}$: {radius_label(case.pore_radius_um.iloc[0])}")
+    radius = radius_label(case.pore_radius_um.iloc[0])
+    axes.set_title(rf"run-and-tumble, $r_\mathrm{{p}}$: {radius}{chosen_values(source, case)}")
     axes.legend(loc="upper left")
     return figure

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreswim.figures.radius_axis import set_radius_axis
-from poreswim.figures.source import Source
+from poreswim.figures.source import Source, chosen_values
 from poreswim.figures.style import ONE_COLUMN, draw_band, key_entry, new_figure
 
 
@@ -29,6 +29,6 @@ def draw(source: Source) -> Figure:
         draw_band(axes, radius[~free], mean[~free], error[~free], colour, marker=marker, clip_on=False)
         axes.plot([free_place] * free.sum(), mean[free], marker, color=colour, clip_on=False)
         entries.append(key_entry(label, colour, marker))
-    axes.set(ylim=(0, max(1.05, axes.get_ylim()[1])), ylabel="fraction")
+    axes.set(ylim=(0, max(1.05, axes.get_ylim()[1])), ylabel="fraction", title=chosen_values(source, cases).strip())
     figure.legend(handles=entries, loc="outside upper center", labelspacing=0.3)
     return figure

@@ -42,10 +42,5 @@ def draw(source: Source) -> Figure:
         style.key_entry(rf"$r_\mathrm{{p}}$: {radius_label(radius)}", linestyle=line_styles[medium])
         for medium, radius in radii.items()
     ]
-    figure.legend(
-        handles=entries + style.verdict_entries(cases)[1:],
-        loc="outside upper center",
-        ncols=2,
-        labelspacing=0.3,
-    )
+    style.key_above(figure, entries + style.verdict_entries(cases)[1:])
     return figure

@@ -51,3 +51,9 @@ def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
 
 def radius_label(radius: float) -> str:
     return "free" if np.isinf(radius) else f"{radius:.1f} µm"
+
+
+def chosen_values(source: Source, cases: pd.DataFrame) -> str:
+    """A line for each varied parameter, with its value in the rows that `Source.cases` chose by pattern."""
+    name = curve_names(source.cases(cases.sweep.iloc[0]))[cases.index[0]]
+    return name.removeprefix(cases.swimmer.iloc[0]).replace(", ", "\n")

@@ -65,6 +65,15 @@ def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
     return figure, figure.subplots(**grid)
 
 
+def key_above(figure: Figure, entries: list[Line2D]) -> None:
+    """The figure grows to hold a key with long labels or more than four rows."""
+    columns = 1 if max(len(str(entry.get_label())) for entry in entries) > 24 else 2
+    key = figure.legend(handles=entries, loc="outside upper center", ncols=columns, labelspacing=0.3)
+    key_width, key_height = (pixels / figure.dpi for pixels in key.get_window_extent().size)
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(max(width, key_width + 0.1), height + max(0, key_height - 0.6))
+
+
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:
     for path in paths:
         undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else {}
