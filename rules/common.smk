@@ -12,18 +12,19 @@ from poreswim.errors import PoreswimError
 from poreswim.provenance import code_fingerprint
 from poreswim.study import costs, layout
 from poreswim.study.figure_list import FIGURES, PORE_SIZE, example_runs, figures_of
+from poreswim.study.layout import CASE_TABLES, MEDIA_TABLES
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import check_engine, preflight
+from poreswim.study.reader import read_changes
 from poreswim.text import unknown
 
 ROOT = Path(workflow.basedir)
 ROOT = ROOT if (ROOT / "rules").is_dir() else ROOT.parent
-CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
-MEDIA_TABLES = ["media", "pore_sizes"]
 EVIDENCE = ["diffusivity", "replicas", "media", "msd", "turn_histogram"]
 
-# A study given with --configfile stands alone: the quick study must not leak into it.
-STUDY_FILES = list(workflow.overwrite_configfiles)
+# A study given with --configfile, or by a workflow that has this one as a module, stands alone:
+# the quick study must not leak into it.
+STUDY_FILES = list(workflow.overwrite_configfiles or workflow.configfiles)
 if not STUDY_FILES:
     STUDY_FILES = [ROOT / "config" / "config.yaml"]
 
@@ -54,7 +55,8 @@ def lock_study():
     return lock
 
 
-PLAN = or_refuse(load_plan, *STUDY_FILES, changes=workflow.config_settings.config)
+CHANGES = or_refuse(read_changes, workflow.config_settings.config_args)
+PLAN = or_refuse(load_plan, *STUDY_FILES, changes=CHANGES)
 if workflow.is_main_process:
     for note in or_refuse(preflight, PLAN):
         print(f"poreswim: {note}", file=sys.stderr)

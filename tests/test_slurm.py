@@ -46,10 +46,11 @@ def test_a_cancelled_job_is_retried_and_the_tables_are_the_local_ones(cluster, t
     for folder in (local, queued):
         folder.mkdir()
         (folder / "study.yaml").write_text(STUDY)
-    call(PORESWIM, "run", "study.yaml", "tables", cwd=local)
+    command = [PORESWIM, "run", "study.yaml", "tables", "--config", "seed=2", "agent={speed: 27 um/s}"]
+    call(*command, cwd=local)
     with (
         (tmp_path / "log").open("w") as log,
-        subprocess.Popen([PORESWIM, "run", "study.yaml", "tables", *PROFILE], cwd=queued, stderr=log) as process,
+        subprocess.Popen([*command, *PROFILE], cwd=queued, stderr=log) as process,
     ):
         try:
             wait_for(lambda: process.poll() is not None or list(queued.rglob("state.npz")), "a checkpoint", 400)

@@ -8,6 +8,10 @@ import pandas as pd
 import pytest
 from helpers import PORESWIM, ROOT, call, planned_jobs, snakemake, tables_in
 
+from poreswim.analysis.csv_files import read_table, write_table
+from poreswim.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
+from poreswim.figures.source import Source
+from poreswim.physics.rod import Rod
 from poreswim.provenance import PACKAGE, code_fingerprint
 
 pytestmark = pytest.mark.xdist_group("workflow")
@@ -94,6 +98,21 @@ def test_figures_are_redrawn_from_the_tables_alone(finished, tmp_path):
         assert figure.read_bytes() == (tmp_path / "figures" / figure.name).read_bytes()
 
 
+def test_figures_name_the_varied_values_and_hold_their_key(finished, tmp_path):
+    shutil.copytree(finished / "results/small/tables", tmp_path / "tables")
+    for name in ("diffusivity", "msd", "turns", "turn_histogram"):
+        table = read_table(tmp_path / f"tables/{name}.csv")
+        varied = pd.concat([table.assign(run_time_s=0.123456 * times) for times in range(1, 13)])
+        varied.swimmer = varied.swimmer.str.replace("_odd", "a swimmer with a long name " * 2)
+        write_table(varied, tmp_path / f"tables/{name}.csv")
+    source = Source(tmp_path, Rod())
+    for module in (fig4_msd, fig6_tumble_angles, fig7_tumble_suppression):
+        assert "run_time_s = 0.123456" in module.draw(source).axes[0].get_title()
+    figure = fig5_diffusivity.draw(source)
+    figure.draw_without_rendering()
+    assert figure.legends[0].get_window_extent().x0 >= 0 and figure.axes[0].bbox.height > 2 * figure.dpi
+
+
 def test_the_report_and_the_export_for_paraview(finished):
     snakemake("--report", "report.html", cwd=finished)
     assert "paper's 13 claims" in (finished / "report.html").read_text().replace("\\u0027", "'").replace("\\u2019", "'")
@@ -134,6 +153,36 @@ def test_a_mistake_stops_snakemake_with_one_line(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+def test_config_is_read_as_strictly_as_a_file(tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY)
+    printed = snakemake("--config", "agent={speed: 3 um/s, speed: 5 um/s}", cwd=tmp_path, ok=False)
+    assert "agent.speed: this key is given twice" in printed
+    printed = call(PORESWIM, "run", "study.yaml", "msd.csv", "-pn", "--config=study=007", cwd=tmp_path)
+    assert "results/007/tables/msd.csv" in printed and "The results are in" not in printed
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["diffusivty.csv"], "Did you mean 'diffusivity.csv'?"),
+        (["--directory", "out"], "runs in the current directory"),
+        (["--config", "agent.speed=9um/s"], "is not KEY=VALUE"),
+    ],
+)
+def test_a_wrong_argument_of_run_is_named(arguments, message, tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY)
+    assert message in call(PORESWIM, "run", "study.yaml", *arguments, cwd=tmp_path, ok=False)
+
+
+def test_as_a_module_it_runs_the_outer_workflows_study(tmp_path):
+    (tmp_path / "mine.yaml").write_text(STUDY)
+    (tmp_path / "Snakefile").write_text(
+        f'configfile: "mine.yaml"\nmodule poreswim:\n  snakefile: "{ROOT}/workflow/Snakefile"\n  config: config\n'
+        "use rule * from poreswim\n"
+    )
+    assert "results/small/figures/fig8" in call(PORESWIM.with_name("snakemake"), "-n", cwd=tmp_path)
+
+
 def test_the_paper_study_is_planned(tmp_path):
     assert planned_jobs(cwd=tmp_path, study=ROOT / "config/paper.yaml")["simulate_run"] == 860 + 60
 
@@ -142,6 +191,7 @@ def test_the_catalogs_snakefile_plans_the_same_study(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY)
     jobs = planned_jobs(cwd=tmp_path, snakefile="workflow/Snakefile")
     assert (jobs["simulate_run"], jobs["draw_figure"]) == (7, 8)
+    assert "profiles/default" in snakemake("-n", cwd=tmp_path, snakefile="workflow/Snakefile")
 
 
 def test_a_missing_espresso_allows_a_dry_run_but_no_simulation(tmp_path):

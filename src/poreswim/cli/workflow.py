@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import yaml
@@ -13,8 +14,11 @@ from poreswim.cli.terminal import errors
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.provenance import PACKAGE, digest
+from poreswim.study.figure_list import FIGURES
+from poreswim.study.layout import CASE_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
-from poreswim.study.reader import read_yaml
+from poreswim.study.reader import read_changes, read_yaml
+from poreswim.text import unknown
 
 # A wheel carries the workflow inside the package; a checkout has it two levels up.
 ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
@@ -25,7 +29,14 @@ _CHATTER = re.compile(
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
     r"|Conda environments|Environment modules|Complete log|Elapsed time|$"
 )
-_ONLY_ASKS = re.compile(r"-n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$")
+_ONLY_ASKS = re.compile(
+    r"-[pkfF]*n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$"
+)
+_SHORT_TARGETS = {
+    "wall_times.csv": ".",
+    **{f"{table}.csv": "tables" for table in (*MEDIA_TABLES, *CASE_TABLES, "claims", "crosscheck")},
+    **{f"{stem}.{extension}": "figures" for stem in (*FIGURES, "crosscheck") for extension in ("pdf", "png")},
+}
 
 
 def _has(options: Sequence[str], *names: str) -> bool:
@@ -36,22 +47,24 @@ def _has(options: Sequence[str], *names: str) -> bool:
     )
 
 
+def _config_entries(options: Sequence[str]) -> list[str]:
+    """Those of the last --config, which is the only one that Snakemake heeds."""
+    entries: list[str] = []
+    for at, option in enumerate(options):
+        if option in ("--config", "-C"):
+            entries = list(takewhile(lambda entry: not entry.startswith("-"), options[at + 1 :]))
+        elif joined := re.fullmatch(r"(?:--config=|-C=?)(.+)", option):
+            entries = [joined[1]]
+    return entries
+
+
 def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
     """The study as Snakemake will see it, after any --config."""
     if _has(options, "--configfile", "--configfiles"):
         raise InputError("the study is the first argument; use --config KEY=VALUE to change it.")
-    changes = {}
-    if flag := next((name for name in ("--config", "-C") if name in options), None):
-        from snakemake.cli import parse_config
-
-        entries = options[options.index(flag) + 1 :]
-        try:
-            changes = parse_config(
-                entries[: next((at for at, entry in enumerate(entries) if entry.startswith("-")), None)]
-            )
-        except ValueError as cause:
-            raise InputError(f"--config: {cause}") from None
-    return load_plan(study, changes=changes)
+    if _has(options, "--directory", "-d"):
+        raise InputError("--directory: poreswim runs in the current directory. Change to the other one first.")
+    return load_plan(study, changes=read_changes(_config_entries(options)))
 
 
 def _frozen_copy(study: Path) -> Path:
@@ -69,9 +82,10 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     among_targets = True
     for argument in arguments:
         among_targets = among_targets and not argument.startswith("-")
-        if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(csv|pdf|png))", argument)):
-            folder = "." if short[1] == "wall_times.csv" else "tables" if short[2] == "csv" else "figures"
-            argument = str(results / folder / short[1])
+        if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(?:csv|pdf|png))", argument)):
+            if short[1] not in _SHORT_TARGETS:
+                raise InputError(unknown("target", short[1], _SHORT_TARGETS))
+            argument = str(results / _SHORT_TARGETS[short[1]] / short[1])
         elif argument == "--profile=slurm" or (argument == "slurm" and resolved[-1:] == ["--profile"]):
             argument = argument.replace("slurm", str(ROOT / "profiles" / "slurm"))
         resolved.append(argument)

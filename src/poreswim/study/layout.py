@@ -9,6 +9,8 @@ TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md
 FIT = RESULTS + "/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"
 TABLE = RESULTS + "/tables/{table}.csv"
 FIGURE = RESULTS + "/figures/{figure}.{extension}"
+CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
+MEDIA_TABLES = ["media", "pore_sizes"]
 
 
 def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:

@@ -1,7 +1,7 @@
 """Strict YAML: every value stays text until the schema says what it is, and no key may appear twice."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -112,3 +112,14 @@ def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = overlay(merged[key], value) if nested else value
     return merged
+
+
+def read_changes(entries: Iterable[str]) -> dict[str, Any]:
+    """The KEY=VALUE entries of --config, read as strictly as a file."""
+    changes: dict[str, Any] = {}
+    for entry in entries:
+        key, equals, value = entry.partition("=")
+        if not equals or not key.isidentifier():
+            raise InputError(f"--config: '{entry}' is not KEY=VALUE. Nested keys go as in \"agent={{speed: 9 um/s}}\".")
+        changes = overlay(changes, parse_yaml(f"{key}: " + value.strip("'\""), f"--config {key}"))
+    return changes
