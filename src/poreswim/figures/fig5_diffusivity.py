@@ -14,12 +14,13 @@ def draw(source: Source) -> Figure:
     looks = style.looks_of(names)
     figure, axes = style.new_figure(style.ONE_COLUMN, 3.25)
     free_place = set_radius_axis(axes, cases.pore_radius_um)
+    room = axes.get_xlim()[1] / free_place
     for index, (name, look) in enumerate(looks.items()):
         rows = cases[names == name]
         porous, free = rows[np.isfinite(rows.pore_radius_um)], rows[np.isinf(rows.pore_radius_um)]
         style.draw_band(axes, porous.pore_radius_um, porous.d_eff_um2_s, porous.d_eff_sem_um2_s, look.colour)
         style.draw_verdicts(axes, porous.pore_radius_um, porous, look)
-        beside = np.full(len(free), free_place * 1.025 ** (index / len(looks) * 4 - 2))  # equal values stay apart
+        beside = np.full(len(free), free_place * room ** ((index + 0.5) / len(looks) - 0.5))  # equal values stay apart
         axes.vlines(
             beside,
             free.d_eff_um2_s - free.d_eff_sem_um2_s,
