@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import ROOT
 
 from poreswim.analysis.claims.evidence import FLICK, REVERSE, STRAIGHT, TUMBLE, WHEN_STUCK, Evidence
 from poreswim.analysis.claims.table import claims_table
+from poreswim.analysis.csv_files import read_table
+from poreswim.study.plan import load_plan
 
 RADII = [np.inf, 12, 6, 4, 2, 1.6, 1.2]
 RUN_TIMES = [0.1, 0.3, 1, 3, 10, 30]
@@ -164,3 +167,11 @@ def test_a_study_without_the_sweeps_says_what_is_missing():
     evidence.diffusivity["sweep"] = "mine"
     table = claims_table(evidence)
     assert set(table.verdict) == {"undecided"} and table.measured.str.startswith("not measured: needs").all()
+
+
+def test_the_kept_paper_study_is_whole_and_gives_its_kept_claims():
+    kept = ROOT / "docs" / "paper"
+    evidence = Evidence(**{name: read_table(kept / f"tables/{name}.csv") for name in Evidence.__annotations__})
+    planned = sorted((case.sweep, case.medium_name, case.replicas) for case in load_plan(kept / "paper.yaml").cases)
+    assert sorted(evidence.diffusivity[["sweep", "medium", "replicas"]].itertuples(index=False)) == planned
+    assert claims_table(evidence).values.tolist() == read_table(kept / "tables/claims.csv").values.tolist()

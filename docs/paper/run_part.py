@@ -18,9 +18,9 @@ from poreswim.cli.workflow import run_workflow
 from poreswim.study.reader import read_yaml
 
 KEPT, RESULTS = Path(__file__).parent, Path("results/paper")
-STUDY = KEPT.parents[1] / "config" / "paper.yaml"
+STUDY = KEPT / "paper.yaml"
 TABLES = ["media", "pore_sizes", "diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
-FILES = [*(f"tables/{name}.csv" for name in TABLES), "wall_times.csv"]
+FILES = [f"tables/{name}.csv" for name in TABLES]
 
 
 def run(media: list[str]) -> None:
