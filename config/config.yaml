@@ -13,7 +13,7 @@ sweeps:
   - name: pore_size
     media: [bulk, n310, n610, n1500]
     swimmers: [straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck]
-    replicas: 4
+    replicas: 3
   - name: run_time
     media: [n310, n1500]
     swimmers: [run_and_reverse, run_and_tumble, run_reverse_flick]
