@@ -5,11 +5,11 @@ from pathlib import Path
 
 from poreswim.analysis.case import analyse_case
 from poreswim.analysis.statistics import Estimate
-from poreswim.engines.run import Run
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
 from poreswim.physics import theory
 from poreswim.physics.settings import Simulation
+from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 
 STUDIES, REPLICAS = 200, 4

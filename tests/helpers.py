@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from poreswim.analysis.case import analyse_case
-from poreswim.engines.run import Run, draw_start
+from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.physics.settings import Simulation
+from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import Plan
 from poreswim.study.reader import overlay, parse_yaml

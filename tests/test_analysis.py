@@ -12,11 +12,11 @@ from poreswim.analysis.csv_files import read_table, write_table
 from poreswim.analysis.fit import default_window, objections
 from poreswim.analysis.msd import msd_fft
 from poreswim.analysis.ranking import ranking_table
-from poreswim.engines.run import Run
 from poreswim.engines.simulate import simulate
 from poreswim.errors import InputError, PoreswimError
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
+from poreswim.run import Run
 
 
 @pytest.mark.parametrize("frames", [2, 3, 64, 65, 97, 193, 321])

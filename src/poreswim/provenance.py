@@ -22,6 +22,7 @@ _SIMULATION = (
     *_in("physics", "rod settings"),
     *_in("media", "spheres voxels placement"),
     *_in("engines", "run simulate"),
+    "run.py",
     "motility",
     "trajectories",
 )

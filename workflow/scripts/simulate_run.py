@@ -1,9 +1,9 @@
 import os
 
-from poreswim.engines.run import Run
 from poreswim.engines.simulate import simulate
 from poreswim.job import job
 from poreswim.media.medium import load_medium
+from poreswim.run import Run
 
 with job(snakemake.log[0], "media.{medium}, {swimmer}, replica {replica}".format(**snakemake.wildcards)):
     simulate(

@@ -1,9 +1,9 @@
 import os
 
 from poreswim.analysis.csv_files import write_table
-from poreswim.engines.run import Run
 from poreswim.figures.data import free_trajectories
 from poreswim.job import job
+from poreswim.run import Run
 
 settings = snakemake.params.settings
 with job(snakemake.log[0]):

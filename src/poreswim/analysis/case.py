@@ -17,10 +17,10 @@ from poreswim.analysis.fit import (
     stays_near,
 )
 from poreswim.analysis.msd import agent_msds
-from poreswim.engines.run import Run
 from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
 from poreswim.provenance import code_fingerprint, versions
+from poreswim.run import Run
 from poreswim.trajectories.h5md import Trajectory
 
 

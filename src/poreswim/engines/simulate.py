@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.progress import Progress, log
-from poreswim.engines.run import Engine, Run, State, draw_start, unstable
+from poreswim.engines.run import Engine, State, draw_start, unstable
 from poreswim.errors import InputError, SimulationError
 from poreswim.files import PathLike
 from poreswim.media.medium import Medium
 from poreswim.motility.program import Minds
 from poreswim.physics.time_step import check_time_step
 from poreswim.provenance import code_fingerprint, digest, versions
+from poreswim.run import Run
 from poreswim.trajectories.checkpoint import Checkpoint
 from poreswim.trajectories.h5md import Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from poreswim.engines.run import Run, draw_start
+from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine
 from poreswim.media.medium import Medium
+from poreswim.run import Run
 
 
 def short_tracks(

@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from poreswim.engines.run import Run
 from poreswim.physics.settings import Simulation
+from poreswim.run import Run
 from poreswim.trajectories.sampling import Sampling
 
 # Rounded from docs/performance.md.

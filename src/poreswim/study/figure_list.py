@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from poreswim.engines.run import Run
 from poreswim.physics.rod import Rod
 from poreswim.physics.settings import Simulation
 from poreswim.provenance import seed_from
+from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import Case, Plan
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from poreswim.engines.run import Run
 from poreswim.errors import InputError
 from poreswim.files import PathLike
 from poreswim.physics.rod import Fluid
 from poreswim.physics.settings import Simulation
 from poreswim.physics.time_step import check_time_step
 from poreswim.provenance import seed_from
+from poreswim.run import Run
 from poreswim.study import costs, limits
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media

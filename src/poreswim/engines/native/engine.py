@@ -12,11 +12,12 @@ from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, advan
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.sphere_contact import ROWS_PER_SPHERE
 from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
-from poreswim.engines.run import Run, Start, State, unstable
+from poreswim.engines.run import Start, State, unstable
 from poreswim.media.medium import Medium
 from poreswim.media.spheres import Spheres
 from poreswim.motility.program import Minds, new_minds
 from poreswim.provenance import versions
+from poreswim.run import Run
 
 BATCH_AGENTS = 160
 
