@@ -6,6 +6,7 @@ from dataclasses import dataclass
 BOLTZMANN = 1.380649e-23  # J/K
 MICROMETRE = 1e-6  # m
 BEAD_PLACES = (-1.0, -0.5, 0.0, 0.5, 1.0)  # along the axis, in units of `Rod.arm`
+NEARLY_ROUND = 1e-4  # of length over thickness; closer to 1 than this, the spheroid's formulas cancel to noise
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,11 @@ class Rod:
     @property
     def arm(self) -> float:
         """From the centre to the outermost bead, in µm."""
-        return self.length / 2 - self.radius
+        return max(0.0, self.length / 2 - self.radius)
+
+    @property
+    def is_round(self) -> bool:
+        return self.arm < NEARLY_ROUND * self.radius
 
     @property
     def bead_offsets(self) -> tuple[float, ...]:
@@ -41,16 +46,20 @@ class Fluid:
 
 def translational_friction(rod: Rod, fluid: Fluid) -> float:
     """γ_t in kg/s: a prolate spheroid moving along its axis (Datta & Srivastava 1999)."""
-    e = math.sqrt(1 - (2 * rod.radius / rod.length) ** 2)
-    shape = 16 * math.pi * e**3 / ((1 + e**2) * 2 * math.atanh(e) - 2 * e)
+    shape = 6 * math.pi
+    if not rod.is_round:
+        e = math.sqrt(1 - (2 * rod.radius / rod.length) ** 2)
+        shape = 16 * math.pi * e**3 / ((1 + e**2) * 2 * math.atanh(e) - 2 * e)
     return shape * rod.length / 2 * MICROMETRE * fluid.viscosity * 1e-3
 
 
 def rotational_friction(rod: Rod, fluid: Fluid) -> float:
     """γ_r in kg m²/s: a prolate spheroid turning about a short axis (Perrin 1934)."""
-    p = rod.length / 2 / rod.radius
-    xi = math.sqrt(p**2 - 1) / p
-    shape = 2 / 3 * (p**-2 - p**2) / (1 - (2 - p**-2) * math.atanh(xi) / xi)
+    shape = 1.0
+    if not rod.is_round:
+        p = rod.length / 2 / rod.radius
+        xi = math.sqrt(p**2 - 1) / p
+        shape = 2 / 3 * (p**-2 - p**2) / (1 - (2 - p**-2) * math.atanh(xi) / xi)
     return shape * 8 * math.pi * fluid.viscosity * 1e-3 * rod.length / 2 * rod.radius**2 * MICROMETRE**3
 
 
@@ -84,6 +93,11 @@ class Dynamics:
     def rotational_diffusivity(self) -> float:
         """D_rot, in 1/s."""
         return 1 / self.rotational_friction
+
+    @property
+    def momentum_time(self) -> float:
+        """How long the rod coasts or spins on, whichever is longer, in s."""
+        return max(self.mass / self.friction, self.inertia / self.rotational_friction)
 
     @property
     def rotation_time(self) -> float:

@@ -1,7 +1,7 @@
 """The ESPResSo engine. The controller stays in this process, and sends its commands through a pipe."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -40,6 +40,8 @@ class EspressoEngine:
         self._control = control_all.prepare(self._program, self._minds, 0, *self._poses, self._changed)
         self._seed = int(state.bodies["seed"][0]) % 2**31
         medium, rod = self._medium, self._run.rod
+        # The director is read from the head bead, which even a round cell must therefore hold a little off centre.
+        rod = replace(rod, length=max(rod.length, 2.001 * rod.radius))
         particles = len(rod.bead_offsets) * self._run.simulation.agents + len(medium.centres)
         cutoff = max(medium.radius * medium.has_walls + rod.radius, 1.01 * rod.arm)
         skin = min(SKIN, 0.9 * (medium.box / 2 - cutoff))
