@@ -14,7 +14,7 @@ def build_medium(recipe: dict[str, Any]) -> Medium:
         from poreswim.media.images import read_sample
 
         sample = read_sample(recipe)
-        return voxel_medium(sample.pore, sample.voxel_size, recipe.get("periodic", False))
+        return voxel_medium(sample.pore, sample.voxel_size, recipe.get("periodic", False), recipe.get("wall", "best"))
     if "centres" in recipe:
         return Spheres(read_centres(recipe["centres"]), recipe["sphere_radius"], recipe["box"])
     return Spheres.random(recipe["spheres"], recipe["sphere_radius"], recipe["box"], recipe.get("seed", 0))

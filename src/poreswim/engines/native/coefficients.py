@@ -9,6 +9,7 @@ from poreswim.physics.settings import Simulation
 from poreswim.physics.theory import thermal_spread
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
+FASTEST_IN_STANDARD_DEVIATIONS = 5.0
 
 
 class Coefficients(NamedTuple):
@@ -27,6 +28,9 @@ class Coefficients(NamedTuple):
     reach: float
     reach_per_rate: float  # more of it in an active turn
     longest_reach: float
+    # More than swimming, turning, a bounce and the heat bath bring about together, per step.
+    fastest: float
+    fastest_spin: float
 
 
 def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn_rate: float) -> Coefficients:
@@ -43,6 +47,7 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
     coasting = rod.arm * min(turn_rate * spin_relaxation * spun_up**2, 2)
     reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
     velocity_per_force, spin_per_torque = step**2 / dynamics.mass, step**2 / dynamics.inertia
+    spin, bounce = turn_rate * spun_up, rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
     return Coefficients(
         steps=simulation.steps_per_interval,
         arm=float(rod.arm),
@@ -58,4 +63,6 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
         reach=reach,
         reach_per_rate=reach_per_rate,
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),
+        fastest=step * (rod.speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
+        fastest_spin=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
     )

@@ -52,6 +52,7 @@ _NODE, _CORNERS, _FRACTION, _ROWS_PER_BEAD = 0, 3, 11, 14  # within a bead's row
 FIELD_ROWS = 4 + _BEADS * _ROWS_PER_BEAD
 _USUAL_STRAYS = 3  # beads of a block that enter another cell in one step
 _STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
+_NODE_DOUBT = 1.25  # voxel diagonals: one to the cell's node, and the rest for a value raised in the middle of a gap
 # The interpolated field has a kink along the middle of a gap. A rod wedged there heats up, which presses it
 # harder, without end. So one step's push is capped, far above what swimming into a wall brings about.
 _HARDEST_KICK = 0.03  # bead radii per step
@@ -98,7 +99,7 @@ def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
     """Mark the agents that could touch a wall in this interval, and move them to the front."""
     floats, folds = table.floats, field.folds
     _find_homes(table, field)
-    limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + step.longest_reach + field.diagonal)
+    limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + step.longest_reach + _NODE_DOUBT * field.diagonal)
     changed = 0
     for index in range(len(table.column_of)):
         x, y, z = read3(column_at(floats, index), _HOME)

@@ -21,7 +21,17 @@ from poreswim.engines.native.field_contact import (
     find_walls,
     order_corners,
 )
-from poreswim.engines.native.lanes import WIDTH, Lanes, floor, lanes_below, load, load3, store
+from poreswim.engines.native.lanes import (
+    WIDTH,
+    Lanes,
+    at_least,
+    at_most,
+    floor,
+    lanes_below,
+    load,
+    load3,
+    store,
+)
 from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, find_spheres, sphere_forces
 from poreswim.engines.native.sphere_grid import SphereGrid
 from poreswim.engines.native.table import (
@@ -53,10 +63,13 @@ class Frames(NamedTuple):
 
 
 @inlined
-def _langevin_step(table: Table, block: int, step: Coefficients, force: Lanes, lever: Lanes, unit: float) -> None:
+def _langevin_step(
+    table: Table, block: int, step: Coefficients, force: Lanes, lever: Lanes, unit: float, kinked: bool
+) -> None:
     """Velocity Verlet in leapfrog form, with friction at the half-step velocity as in ESPResSo.
 
-    The wall's force is `unit` × `force`, and its torque `unit` × director × `lever`.
+    The wall's force is `unit` × `force`, and its torque `unit` × director × `lever`. A `kinked` wall's force jumps,
+    which heats a rod that is wedged there until it leaps into the solid. So its motion is bounded.
     """
     floats = table.floats
     director = load3(floats, block, DIRECTOR)
@@ -74,6 +87,9 @@ def _langevin_step(table: Table, block: int, step: Coefficients, force: Lanes, l
         + step.spin_per_noise * spin_kick
         + unit * step.spin_per_torque * cross(director, lever)
     )
+    if kinked:
+        velocity = at_least(at_most(velocity, step.fastest), -step.fastest)
+        spin = at_least(at_most(spin, step.fastest_spin), -step.fastest_spin)
     spin -= dot(spin, director) * director  # no rotation about the axis
     director += cross(spin, director)
     director *= 1.5 - 0.5 * dot(director, director)  # one Newton step back to unit length
@@ -91,7 +107,7 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, step: Coefficients) 
     for _ in range(step.steps):
         for block in range(len(table.floats)):
             force, lever = sphere_forces(table, block, grid, step.arm)
-            _langevin_step(table, block, step, force, lever, grid.law.strength)
+            _langevin_step(table, block, step, force, lever, grid.law.strength, False)
     return any_bead_in_a_sphere(table, grid, step.arm)
 
 
@@ -108,7 +124,7 @@ def _interval_in_image(table: Table, field: DistanceField, step: Coefficients) -
         fetch_corners(table, field, due)
         for block in range(turn % 2, len(table.floats), 2):
             force, lever = field_forces(table, block, field, step)
-            _langevin_step(table, block, step, force, lever, 12 / step.bead_radius)
+            _langevin_step(table, block, step, force, lever, 12 / step.bead_radius, True)
     return any_bead_in_a_wall(table)
 
 
@@ -122,7 +138,7 @@ def _recentre(table: Table, cell_edges: Triple, step: Coefficients) -> bool:
         cell, velocity = load3(floats, block, CELL), load3(floats, block, VELOCITY)
         sound = (
             lanes_below(dot(offset, offset), (max(cell_edges) + runaway) ** 2)
-            & lanes_below(dot(velocity, velocity), (runaway / step.steps) ** 2)
+            & lanes_below(dot(velocity, velocity), max(runaway / step.steps, 2 * step.fastest) ** 2)
             & lanes_below(dot(director, director), 1.1)
             & lanes_below(dot(cell, cell), _EXACT_CELLS**2)
         )

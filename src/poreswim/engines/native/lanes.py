@@ -107,9 +107,10 @@ def floor(_: Any, value: Any) -> Any:
     return value(value), _lane_by_lane(emit)
 
 
-def _chooser(comparison: str) -> Any:
+def _chooser(comparison: str, keeps_nan: bool = False) -> Any:
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(comparison, left, right), left, right)
+        compare = builder.fcmp_unordered if keeps_nan else builder.fcmp_ordered
+        return builder.select(compare(comparison, left, right), left, right)
 
     def typer(_: Any, left: Any, right: Any) -> Any:
         return left(left, right), _lane_by_lane(emit)
@@ -118,6 +119,7 @@ def _chooser(comparison: str) -> Any:
 
 
 minimum, maximum = _chooser("<"), _chooser(">")
+at_most, at_least = _chooser("<", keeps_nan=True), _chooser(">", keeps_nan=True)
 
 
 @intrinsic
