@@ -1,13 +1,20 @@
 import numpy as np
 import pytest
-from helpers import FREE, assert_mean
+from helpers import FREE, ROOT, assert_mean, make_run, started
 from hypothesis import given
 from hypothesis import strategies as st
 
+from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.connectivity import find_regions
 from poreswim.media.distance_field import voxel_medium
+from poreswim.media.passages import passages_among_spheres, passages_in_image
+from poreswim.media.scales import scales_of_image
 from poreswim.media.spheres import Spheres, count_for_porosity, expected_porosity, wrap
+from poreswim.media.voxels import Voxels
+from poreswim.physics.rod import Fluid, Rod
+from poreswim.physics.theory import squeezed_share
+from poreswim.study.plan import load_plan
 
 SMALL = Spheres.random(12, box=22)
 COORDINATES = st.floats(-1e4, 1e4)
@@ -97,3 +104,44 @@ def test_the_papers_box(count, porosity, radius):
         (radius, [each.pore_radius for each in found]),
     ):
         assert abs(np.mean(values) - expected) < 3 * np.std(values, ddof=1)
+
+
+@porespy_job
+@pytest.mark.parametrize("radius", [3, 8, 12.7, 21])
+@pytest.mark.parametrize("off_centre", [0, 0.5])
+@pytest.mark.parametrize("dimensions", [2, 3], ids=["pipe", "ball"])
+def test_an_images_pore_has_its_radius(radius, off_centre, dimensions):
+    places = np.indices((48, 48, 48 if dimensions == 3 else 8)) - 24 + off_centre
+    found = characterise(voxel_medium(np.linalg.norm(places[:dimensions], axis=0) < radius, 1.0))
+    assert found.pore_radius == pytest.approx(radius, rel=0.03, abs=0.5)
+
+
+@pytest.mark.parametrize("gap, is_open", [(0.28, True), (0.26, False)])
+def test_a_throat_between_spheres_is_open_exactly_if_the_bead_fits(gap, is_open):
+    lattice = Spheres(10.0 * np.indices((3, 3, 3)).reshape(3, -1).T, 10 / 2**0.5 - gap, 30)
+    passages = passages_among_spheres(lattice, 0.27, np.array([[5.0, 5, 15]]))
+    assert [*passages.percolates, *passages.is_open] == [is_open] * 4
+
+
+def test_a_diagonal_channel_in_an_image_is_open():
+    x, y, _ = np.indices((8, 8, 3))
+    for wall, is_open in ((-0.1, True), (-1, False)):
+        channel = Voxels(np.where(x == y, 1, wall), (1, 1, 1))
+        assert passages_in_image(channel, 0.27, np.zeros((0, 3))).percolates[0] == is_open
+
+
+def test_the_rods_that_travel_are_those_that_start_in_open_pores():
+    planned = load_plan(ROOT / "config/paper.yaml").media["n3000"]
+    medium = build_medium(planned.recipe_of("replica_7", 1))
+    track = started(medium, make_run("reverse_when_stuck", agents=64)).advance(0, np.arange(0, 400_001, 2000))[0]
+    moved = np.abs(track - track[0]).max(axis=0)
+    passages = passages_among_spheres(medium, squeezed_share(Rod(), Fluid()) * Rod.radius, track[0])
+    travelled = moved.max(axis=1) > medium.box
+    assert travelled.sum() > 30 and passages.is_open[travelled].all() and passages.is_open.sum() < travelled.sum() + 8
+    assert passages.percolates.tolist() == (moved.max(axis=0) > 1.5 * medium.box).tolist()
+
+
+def test_an_image_has_the_scales_of_its_spheres():
+    spheres = Spheres.random(600)
+    measured = scales_of_image(spheres.pore_mask(160), (0.5,) * 3, True)
+    assert measured[:2] == pytest.approx(spheres.scales[:2], rel=0.05)

@@ -12,7 +12,8 @@ from poreswim.files import PathLike, load_record, save_record
 from poreswim.media.medium import Medium
 from poreswim.media.placement import place_rods
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
+from poreswim.physics.rod import Fluid, Rod
+from poreswim.physics.theory import squeezed_share
 from poreswim.provenance import code_fingerprint, versions
 
 STARTS_TRIED = 4000
@@ -76,42 +77,40 @@ def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.
     return local_thickness(np.pad(pore, margin, "wrap"), method, threads)[(slice(margin, -margin),) * 3]
 
 
-def _escape_routes(medium: Medium, rod: Rod, count: int) -> tuple[str, float]:
+def _escape_routes(medium: Medium, rod: Rod, squeeze: float) -> tuple[str, float]:
     """The axes along which a bead can pass, and the share of starting rods that are shut in."""
-    from poreswim.media.connectivity import find_regions
+    from poreswim.media.passages import passages_among_spheres, passages_in_image
 
-    if isinstance(medium, Spheres):
-        passable, edges, periodic = medium.pore_mask(count, rod.radius), medium.box_edges / count, True
-    else:
-        passable, edges, periodic = medium.distance > rod.radius, np.array(medium.voxel_size), medium.periodic
-    regions = find_regions(passable, periodic)
-    axes = "".join(axis for at, axis in enumerate("xyz") if regions.percolates[:, at].any())
     try:
         starts = place_rods(medium, rod, STARTS_TRIED, np.random.default_rng(0))[0]
     except InputError:
-        return axes, math.nan
-    is_open = np.zeros(len(starts), bool)
-    for corner in itertools.product((0, 1), repeat=3):
-        nodes = np.floor(starts / edges - 0.5).astype(int).T + np.array(corner)[:, None]
-        folded = nodes % count if isinstance(medium, Spheres) else [medium.fold(nodes[at], at) for at in range(3)]
-        is_open |= regions.percolates[regions.region_of[regions.labels[tuple(folded)]]].any(axis=1)
-    return axes, float(1 - is_open.mean())
+        starts = np.zeros((0, 3))
+    if isinstance(medium, Spheres):
+        passages = passages_among_spheres(medium, squeeze * rod.radius, starts)
+    else:
+        passages = passages_in_image(medium, squeeze * rod.radius, starts)
+    axes = "".join(itertools.compress("xyz", passages.percolates))
+    return axes, float(1 - passages.is_open.mean()) if len(starts) else math.nan
 
 
 def characterise(
     medium: Medium,
     rod: Rod | None = None,
     voxel_size: float = 0.25,
-    method: str = "legacy",
+    method: str | None = None,
     periodic_padding: bool = False,
     threads: int = 1,
+    squeeze: float | None = None,
 ) -> Characterisation:
-    """`voxel_size` is for spheres; an image keeps its own voxels."""
+    """`voxel_size` is for spheres; an image keeps its own voxels. `method` is "fine" for an image, else "legacy".
+
+    A bead passes gaps down to `squeeze` times its own width: by default, those that the rod forces in water.
+    """
     if not medium.has_walls:
         return Characterisation()
     from poreswim.media.connectivity import find_regions
 
-    rod = rod or Rod()
+    rod, method = rod or Rod(), method or ("legacy" if isinstance(medium, Spheres) else "fine")
     pore, edge = _cubic_voxels(medium, voxel_size)
     if pore.all() or not pore.any():
         raise InputError(f"characterisation.voxel_size: voxels of {edge:g} um resolve no wall in this medium.")
@@ -121,7 +120,7 @@ def characterise(
     radii, counts = np.unique(thickness[thickness > 0], return_counts=True)
     void = np.count_nonzero(pore)
     connected = find_regions(thickness > rod.radius, periodic).largest / void
-    axes, closed = _escape_routes(medium, rod, len(pore))
+    axes, closed = _escape_routes(medium, rod, squeeze or squeezed_share(rod, Fluid()))
     return Characterisation(
         porosity=void / pore.size if isinstance(medium, Spheres) else float((medium.distance > 0).mean()),
         pore_radius=float(np.average(radii.astype(float), weights=counts)),

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from poreswim.media.scales import Scales, scales_of_spheres
+
 FEW_PAIRS = 4e6  # below this, comparing all with all is quicker than importing a tree
 
 
@@ -48,6 +50,10 @@ class Spheres:
     @property
     def box_edges(self) -> np.ndarray:
         return np.full(3, float(self.box))
+
+    @property
+    def scales(self) -> Scales:
+        return scales_of_spheres(len(self.centres), self.radius, self.box)
 
     @cached_property
     def digest(self) -> str:

@@ -1,6 +1,7 @@
 """porespy's local thickness: at each voxel, the radius of the largest ball in the pores that covers it."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import porespy
@@ -9,6 +10,9 @@ from porespy.tools import _insert_disks_at_indices_parallel_direct
 from poreswim.compiled import EntryPoint
 
 LEGACY_RADII = 25
+FINE_STEP, FINE_SHARE = 0.3, 0.03  # the radii of "fine" lie this many voxels apart, or this share if that is more
+# A distance ends at a solid voxel's centre: half a voxel behind a flat wall, and next to nothing behind a curved one.
+_TO_THE_WALL = 0.25
 # A distance transform costs as much per voxel as filling this many rows of a ball.
 _ROWS_PER_VOXEL = 6
 # porespy's own routine, behind its method "bf". Compiled here, it is cached and uses one core.
@@ -40,8 +44,33 @@ def _covered(pore: np.ndarray, distance: np.ndarray, radius: np.floating) -> np.
     return _insert_balls(centres, surface, distance, row_lengths, True, True, whole, True)
 
 
+def _ball_radii(distance: np.ndarray) -> np.ndarray:
+    """The distance, raised where the middle of a pore lies between voxels: its two neighbours then differ."""
+    offsets = np.zeros_like(distance)
+    for axis in range(3):
+        own, squared = np.moveaxis(distance, axis, 0), np.moveaxis(offsets, axis, 0)
+        is_ridge = (own[1:-1] >= own[2:]) & (own[1:-1] >= own[:-2])
+        squared[1:-1] += np.square((own[2:] - own[:-2]) / 2) * is_ridge
+    return np.add(distance, np.sqrt(offsets, out=offsets), out=offsets)
+
+
+def _fine_thickness(pore: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    radii = _ball_radii(distance)
+    rungs = [radii.max()]
+    while rungs[-1] > 1:
+        rungs.append(max(np.float32(1), rungs[-1] - max(FINE_STEP, FINE_SHARE * rungs[-1])))
+    thickness = pore * np.float32(1 - _TO_THE_WALL)
+    for upper, lower in reversed(list(pairwise(rungs))):
+        middle = upper if upper == rungs[0] else (upper + lower) / 2  # the largest ball is known exactly
+        np.copyto(thickness, middle - _TO_THE_WALL, where=_covered(pore, radii, lower) & pore, casting="same_kind")
+    return thickness
+
+
 def local_thickness(pore: np.ndarray, method: str = "legacy", threads: int = 1) -> np.ndarray:
     """In voxels, as float32.
+
+    "fine" tries close radii, and is right within 3% or half a voxel. "bf" has whole radii, and "legacy" steps of
+    10 to 15%; both round down.
 
     For "legacy" this equals `porespy.filters.local_thickness(pore, method="legacy")` voxel for voxel. That
     spends a distance transform on each of 25 radii; here each radius takes the cheaper of that and "bf"'s way.
@@ -49,6 +78,8 @@ def local_thickness(pore: np.ndarray, method: str = "legacy", threads: int = 1) 
     porespy.settings.ncores = threads
     porespy.settings.tqdm["disable"] = True
     distance = porespy.tools.get_edt()(pore)
+    if method == "fine":
+        return _fine_thickness(pore, distance)
     if method != "legacy":
         return porespy.filters.local_thickness(pore, distance, method).astype(np.float32)
     thickness = np.zeros(pore.shape, np.float32)

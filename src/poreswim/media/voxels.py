@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from poreswim.media.scales import Scales, scales_of_image
+
 
 @dataclass(frozen=True, eq=False)
 class Voxels:
@@ -27,6 +29,10 @@ class Voxels:
     @property
     def has_walls(self) -> bool:
         return True
+
+    @property
+    def scales(self) -> Scales:
+        return scales_of_image(self.distance, self.voxel_size, self.periodic)
 
     @property
     def periods(self) -> tuple[int, ...]:

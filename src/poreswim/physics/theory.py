@@ -2,7 +2,11 @@
 
 import math
 
-from poreswim.physics.rod import Dynamics
+from poreswim.physics.rod import Dynamics, Fluid, Rod
+
+# Both from runs through throats of known width, for rods from passive ones to algae.
+RARE_THERMAL_PUSH = 5.0  # kT
+CONTACTS_AT_A_THROAT = 5
 
 
 def straight_diffusivity(dynamics: Dynamics, speed: float) -> float:
@@ -18,3 +22,13 @@ def run_and_reverse_diffusivity(dynamics: Dynamics, speed: float, run_time: floa
 def thermal_spread(diffusivity: float, relaxation_time: float, time: float) -> float:
     """The rms displacement along one axis of a passive Langevin particle with inertia."""
     return math.sqrt(2 * diffusivity * (time + relaxation_time * math.expm1(-time / relaxation_time)))
+
+
+def squeezed_share(rod: Rod, fluid: Fluid) -> float:
+    """The narrowest gap that a rod forces its way through, over its own width. Beads are soft.
+
+    The wall's energy there equals the work of the thrust over one bead radius, plus a rare thermal push.
+    Rounded down to twentieths, since that is all that such an estimate can claim.
+    """
+    work = Dynamics.of(rod, fluid, 1.0).friction * rod.speed * rod.radius + RARE_THERMAL_PUSH
+    return math.floor(20 * (1 + math.sqrt(work / CONTACTS_AT_A_THROAT)) ** (-1 / 6)) / 20
