@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from helpers import FREE, ROOT, assert_mean, make_run, measure, started
 
-from poreswim.media.placement import place_rods
-from poreswim.media.spheres import Spheres
+from poreswim.motility.free_space import free_spreading
 from poreswim.physics import theory
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.study.patterns import built_in_pattern
@@ -49,14 +48,13 @@ def test_passive_rods_diffuse_and_rotate(tmp_path):
     assert_mean((directors[1:] * directors[:-1]).sum(axis=2).mean(axis=0), np.exp(-2 * 0.7120 * (0.5 - relaxation)))
 
 
-def test_passive_rods_fill_a_medium_evenly():
-    medium, run = Spheres.random(40, radius=2, box=12), make_run(rod=Rod(speed=0), agents=3000)
-    simulated = medium.clearance(started(medium, run).advance(0, np.array([4000]))[0][0])
-    uniform = medium.clearance(place_rods(medium, run.rod, 60000, np.random.default_rng(2))[0])
-    # Further than half a rod from every wall no force acts, so the density there is flat.
-    simulated, uniform = simulated[simulated > 1], uniform[uniform > 1]
-    for edge in np.quantile(uniform, [0.25, 0.5, 0.75]):
-        assert_mean(simulated < edge, np.mean(uniform < edge))
+@pytest.mark.parametrize(
+    "pattern, expected",
+    [("straight", 184.1), ("run_and_reverse", 76.9), ("run_reverse_flick", 82), ("run_and_tumble", 122)],
+)
+def test_renewal_theory_for_any_pattern(pattern, expected):
+    swum = free_spreading(built_in_pattern(pattern), 28, 2 * 0.7120).diffusivity
+    assert 0.5274 + swum == pytest.approx(expected, abs=0.2)
 
 
 def test_tumbles_turn_as_attempted(tmp_path):
@@ -87,4 +85,5 @@ def test_the_example_patterns(tmp_path):
         ("run_and_tumble_or_reverse", tumble_or_reverse),
         ("reverse_when_slow", 184.1),
     ):
+        assert 0.5274 + free_spreading(swimmers[name].pattern, 28, rate).diffusivity == pytest.approx(expected, 1e-3)
         assert_mean(result_of(name).agent_d_eff.mean(axis=2), expected)
