@@ -9,6 +9,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from poreswim.errors import PoreswimError
+from poreswim.numerics import NUMERICS
+from poreswim.physics.rod import Rod
+from poreswim.physics.theory import squeezed_share
 from poreswim.provenance import code_fingerprint
 from poreswim.study import costs, layout
 from poreswim.study.figure_list import FIGURES, PORE_SIZE, example_runs, figures_of
@@ -65,7 +68,7 @@ if workflow.is_main_process:
 wildcard_constraints:
     study=r"[^/]+",
     engine="native|espresso",
-    medium=r"[\w-]+",
+    medium=r"[\w.-]+",
     swimmer=r"[\w.-]+",
     geometry=r"fixed|replica_\d+",
     replica=r"\d+",
@@ -134,7 +137,9 @@ def geometry_cost(wildcards):
 
 
 def characterisation_settings(wildcards):
-    options = plan_named(wildcards.study).study.characterisation.model_dump()
+    plan = plan_named(wildcards.study)
+    squeeze = squeezed_share(Rod(**plan.study.agent.model_dump()), plan.fluid)
+    options = {**medium_of(wildcards).characterisation, "squeeze": squeeze}
     return {"rod": rod_shape(wildcards), "options": options, "code": code_fingerprint("characterisation")}
 
 
@@ -206,7 +211,9 @@ def case_trajectories(wildcards):
 
 
 def fit_settings(wildcards):
-    return {"window": plan_named(wildcards.study).study.fit.window, "code": code_fingerprint("fit")}
+    medium = medium_of(wildcards)
+    scales = None if "image" in medium.recipe else medium.scales._asdict()
+    return {"window": plan_named(wildcards.study).study.fit.window, "scales": scales, "code": code_fingerprint("fit")}
 
 
 def fit_cost(wildcards):
@@ -214,7 +221,8 @@ def fit_cost(wildcards):
 
 
 def case_table_settings(wildcards):
-    cases = layout.case_sources(plan_named(wildcards.study), with_media=wildcards.get("table") == "diffusivity")
+    table = wildcards.get("table")
+    cases = layout.case_sources(plan_named(wildcards.study), table == "diffusivity", table in ("diffusivity", "ranking"))
     if wildcards.get("table") == "ranking":
         cases = [case for case in cases if not case["varied"]]
     return {"cases": cases, "code": code_fingerprint("tables")}
@@ -222,7 +230,7 @@ def case_table_settings(wildcards):
 
 def case_table_inputs(wildcards):
     cases = case_table_settings(wildcards)["cases"]
-    return sorted({path for case in cases for path in [case["fit"], *case["characterisations"]]})
+    return sorted({path for case in cases for path in [case["fit"], *case["probes"].values(), *case["characterisations"]]})
 
 
 def media_settings(sweep=None):
@@ -274,6 +282,9 @@ def summary_settings(wildcards):
     study = plan_named(wildcards.study).study.model_dump(
         mode="json", exclude={"checkpoint_every", "espresso"}, exclude_none=True
     )
+    for section, chosen in (("simulation", NUMERICS), ("characterisation", ("voxel_size", "method"))):
+        for key in set(chosen) - getattr(plan_named(wildcards.study).study, section).model_fields_set:
+            study[section][key] = "chosen for each case"
     return {"study": study, "code": code_fingerprint("figures")}
 
 

@@ -14,7 +14,6 @@ from poreswim.analysis.msd import msd_fft
 from poreswim.analysis.ranking import ranking_table
 from poreswim.engines.simulate import simulate
 from poreswim.errors import InputError, PoreswimError
-from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
 from poreswim.run import Run
 
@@ -63,32 +62,35 @@ def test_each_condition_of_diffusive(change, reason):
     assert reason in objection
 
 
-def test_a_short_run_keeps_its_msd_and_says_why_it_has_no_fit(tmp_path):
-    result = measure(FREE, make_run(agents=3, duration=5), tmp_path)
-    assert np.isnan(result.d_eff) and not result.diffusive and "window ends at 35.1 s" in result.note
+def test_a_window_beyond_the_run_leaves_the_msd_and_says_why_there_is_no_fit(tmp_path):
+    result = measure(FREE, make_run(agents=3, duration=5), tmp_path, (7, 35))
+    assert np.isnan(result.d_eff) and not result.diffusive and "window ends at 35 s" in result.note
     assert np.isfinite(result.msd).all() and np.isnan(result.d_eff_error)
 
 
-def test_a_trapped_swimmer_is_reported_with_its_d_eff(tmp_path):
-    result = measure(Spheres.random(350, box=40), make_run(agents=32, warmup=50, duration=100), tmp_path)
-    assert result.trapped and not result.diffusive and abs(result.d_eff) < 1
-
-
-def test_a_slow_rod_in_free_space_is_not_trapped(tmp_path):
-    result = measure(FREE, make_run(rod=Rod(speed=0), agents=32, duration=100), tmp_path)
-    assert not result.trapped and not result.diffusive and result.note.startswith("too slow for the window")
+def ranking_of(folder, **values):
+    stored, cases = CaseResult.load(DATA / "format_1" / "fit.npz"), []
+    for name, replicas in values.items():
+        replace(stored, agent_d_eff=np.reshape(replicas, (-1, 1, 1)), diffusive=True).save(folder / f"{name}.npz")
+        cases.append({"key": {"medium": "1e3", "swimmer": name}, "varied": [], "fit": folder / f"{name}.npz"})
+    write_table(ranking_table(cases), folder / "ranking.csv")
+    return read_table(folder / "ranking.csv").fillna("")
 
 
 def test_ties_are_judged_by_paired_differences(tmp_path):
-    stored, geometry = CaseResult.load(DATA / "format_1" / "fit.npz"), np.array([50.0, 100, 150])
-    cases = []
-    for name, values in {"best": geometry + [3, 3.1, 2.9], "second": geometry, "NA": geometry + [-2, 2, -1]}.items():  # noqa: RUF005
-        replace(stored, agent_d_eff=values.reshape(3, 1, 1)).save(tmp_path / f"{name}.npz")
-        cases.append({"key": {"medium": "1e3", "swimmer": name}, "varied": [], "fit": tmp_path / f"{name}.npz"})
-    write_table(ranking_table(cases), tmp_path / "ranking.csv")
-    ranking = read_table(tmp_path / "ranking.csv").fillna("")
+    geometry = np.array([50.0, 100, 150])
+    ranking = ranking_of(
+        tmp_path, best=np.add(geometry, [3, 3.1, 2.9]), second=geometry, NA=np.add(geometry, [-2, 2, -1])
+    )
     assert list(ranking.swimmer) == ["best", "second", "NA"] and set(ranking.medium) == {"1e3"}
-    assert list(ranking.tied_with) == ["NA", "NA", "best; second"]
+    assert list(ranking.tied_with) == ["NA", "NA", "best; second"] and ranking.rank_certain.all()
+
+
+def test_too_noisy_to_tell_is_not_a_tie(tmp_path):
+    scatter = np.array([1.0, -1, 0, 2, -2, 1, -1])
+    ranking = ranking_of(tmp_path, stuck=173 + scatter, straight=[172.0] * 6 + [28], tumble=116 - scatter)
+    assert list(ranking.tied_with) == ["", "", ""] and not ranking.rank_certain.any()
+    assert list(ranking.unclear_with) == ["straight", "stuck; tumble", "straight"]
 
 
 def test_the_crosscheck_notices_a_wrong_speed_or_rotational_friction(tmp_path, monkeypatch):

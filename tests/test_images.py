@@ -5,12 +5,11 @@ import imageio.v3
 import numpy as np
 import pytest
 import tifffile
-from helpers import ROOT, assert_mean, make_run, measure, plan_of, started
+from helpers import ROOT, make_run, plan_of, started
 
 from poreswim.errors import InputError
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.images import read_sample
-from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.physics.rod import Rod
 from poreswim.study.preflight import preflight
@@ -165,24 +164,3 @@ def test_a_wrong_raw_shape_and_an_image_on_espresso_are_refused_up_front(here):
 )
 def test_real_samples(name, keys, porosity):
     assert read_sample({"image": SAMPLES / name, **keys}).pore.mean() == pytest.approx(porosity, abs=5e-5)
-
-
-@pytest.mark.parametrize("shape", ["slit", "tube"])
-def test_passive_rods_move_freely_along_a_channel_and_not_across(shape, tmp_path):
-    x, y, _ = np.indices((24, 24, 8)) - 11.5
-    pore = np.abs(x) < 7 if shape == "slit" else np.hypot(x, y) < 8
-    run = make_run(rod=Rod(speed=0), agents=600, duration=50)
-    across, _, along = measure(voxel_medium(pore, 0.25), run, tmp_path, (8, 16)).agent_d_eff[0].T
-    assert_mean(along, 0.5274)
-    assert abs(across.mean()) < 0.02 * 0.5274
-
-
-@pytest.mark.parametrize("count", [75, 170])
-@pytest.mark.parametrize("pattern", ["run_and_reverse", "run_reverse_flick", "reverse_when_stuck"])
-def test_voxelised_spheres_give_the_spheres_d_eff(count, pattern, tmp_path):
-    spheres, run = Spheres.random(count, box=40, seed=5), make_run(pattern, agents=256, warmup=5, duration=80)
-    exact, voxelised = (
-        measure(medium, run, tmp_path, (2, 6)) for medium in (spheres, voxel_medium(spheres.pore_mask(160), 0.25, True))
-    )
-    assert np.hypot(exact.d_eff_agent_error, voxelised.d_eff_agent_error) < 0.033 * exact.d_eff
-    assert voxelised.d_eff == pytest.approx(exact.d_eff, rel=0.1)

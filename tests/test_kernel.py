@@ -115,7 +115,7 @@ swimmers: {{wild: {{pattern: {pattern}, run_time: 0.1 s, {changes}}}}}
 sweeps: [{{name: a, media: [tight], swimmers: [wild]}}]
 """
     with pytest.raises(InputError, match="fastest turn") as refusal:
-        plan_of(study)
+        plan_of(study + "simulation: {time_step: 1/3000 s}")
     plan = plan_of(study + "simulation: {" + re.search("`(.*)`", str(refusal.value))[1] + "}")
     run = plan.run_of(plan.cases[0].medium, plan.cases[0].swimmer)
     positions, directors = started(TIGHT, run).advance(0, np.arange(10, 12001, 10))

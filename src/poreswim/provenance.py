@@ -29,10 +29,10 @@ _SIMULATION = (
 # The code that decides each stage's numbers. Editing it reruns the stage.
 STAGE_SOURCES = {
     "geometry": _in("media", "build spheres centres images image_files voxel_size voxels distance_field"),
-    "characterisation": _in("media", "characterise thickness connectivity placement"),
+    "characterisation": _in("media", "characterise thickness connectivity passages placement"),
     "native": (*_SIMULATION, "engines/native"),
     "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),
-    "fit": _in("analysis", "msd fit case"),
+    "fit": _in("analysis", "msd fit case faces verdict window"),
     "tables": ("analysis",),
     "figures": ("figures",),
     "figure_data": ("figures/data.py", "figures/paraview.py", "engines/tracks.py"),

@@ -6,7 +6,7 @@ from poreswim.media.medium import save_medium
 
 recipe = snakemake.params.settings["recipe"]
 with job(snakemake.log[0], f"media.{snakemake.wildcards.medium}") as log:
-    if "image" in recipe:
+    if "image" in recipe and "wall" not in recipe:
         from poreswim.figures.preview import save_preview
 
         preview = Path(snakemake.output.geometry).with_name("preview.png")

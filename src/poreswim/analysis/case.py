@@ -1,5 +1,6 @@
 """A case: the replicas of one swimmer in one medium, reduced to what the tables need."""
 
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -7,18 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.analysis.fit import (
-    FEWEST_LAGS,
-    Window,
-    default_window,
-    objections,
-    slope,
-    standard_error,
-    stays_near,
-)
-from poreswim.analysis.msd import agent_msds
+from poreswim.analysis.faces import loss_at_faces, progress_by_place
+from poreswim.analysis.fit import FEWEST_LAGS, Window, slope, standard_error
+from poreswim.analysis.msd import chunks_of, msds_of_chunk
+from poreswim.analysis.verdict import Motion, Verdict, judge
+from poreswim.analysis.window import choose_window
 from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
+from poreswim.media.scales import Scales
+from poreswim.numerics import numerical_doubts
 from poreswim.provenance import code_fingerprint, versions
 from poreswim.run import Run
 from poreswim.trajectories.h5md import Trajectory
@@ -42,6 +40,13 @@ class CaseResult:
     trapped: bool
     note: str
     provenance: dict[str, Any]
+    caught_share: float = 0.0  # of the agents, the more that traps hold at the end than at the start
+    face_loss: float = 0.0  # the share of their progress that swimmers lose at a mirrored sample's faces
+
+    @property
+    def run(self) -> Run:
+        """That of the first replica."""
+        return Run.from_dict(self.provenance["settings"])
 
     @property
     def replica_d_eff(self) -> np.ndarray:
@@ -93,59 +98,72 @@ def _why_no_fit(run: Run, window: Window, fitted: np.ndarray) -> str:
     return ""
 
 
-def analyse_case(paths: Sequence[PathLike], window: Window | None = None) -> CaseResult:
-    """MSD, D_eff and turn statistics from the trajectories of one case. `window` is in s."""
+def _scales_of(trajectory: Trajectory, run: Run) -> Scales:
+    if "scales" in trajectory.attributes:
+        return Scales(**json.loads(trajectory.attributes["scales"]))
+    # Release 0.1.0 did not record them. Pores of ten rod lengths among grains of five are typical of its studies.
+    return Scales(10 * run.rod.length, 5 * run.rod.length) if trajectory.attributes.get("walls", True) else Scales()
+
+
+def _spreads(track: np.ndarray) -> np.ndarray:
+    tenth = max(2, len(track) // 10)
+    return np.stack([part.var(axis=0).sum(axis=1) for part in (track[:tenth], track[-tenth:])], axis=1)
+
+
+def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales: Scales | None = None) -> CaseResult:
+    """MSD, D_eff and turn statistics from the trajectories of one case.
+
+    `window` is in s, and is chosen if not given. `scales` are the medium's, by default as the first run records them.
+    """
     trajectories = [Trajectory(path) for path in paths]
     run = Run.from_dict(trajectories[0].settings)
     for path, other in zip(paths, trajectories, strict=True):
         if replace(Run.from_dict(other.settings), seed=run.seed) != run:
             raise InputError(f"{paths[0]} and {path} were made with different settings. Delete the older one.")
-    window = window or default_window(run.simulation.duration, run.dynamics.rotation_time)
+    scales = scales or _scales_of(trajectories[0], run)
+    window = window or choose_window(run, scales)
     intervals, fitted = _lags(trajectories[0], window)
     lags = intervals * run.simulation.control_interval
-    note = _why_no_fit(run, window, fitted)
+    no_fit = _why_no_fit(run, window, fitted)
 
     def diffusivity(msd: np.ndarray) -> np.ndarray:
-        return np.full(msd.shape[1:], np.nan) if note else slope(lags[fitted], msd[fitted]) / 2
+        return np.full(msd.shape[1:], np.nan) if no_fit else slope(lags[fitted], msd[fitted]) / 2
 
-    msds, per_axis, halves = [], [], []
+    msds, per_axis, halves, spreads, progress = [], [], [], [], []
     for trajectory in trajectories:
-        for whole, early, late in agent_msds(trajectory, intervals):
+        for track, bursts in chunks_of(trajectory):
+            whole, early, late = msds_of_chunk(trajectory, track, bursts, intervals)
             msds.append(whole.sum(axis=2).T)
             per_axis.append(diffusivity(whole))
             halves.append(np.stack([diffusivity(early).mean(axis=1), diffusivity(late).mean(axis=1)], axis=1))
-    msd, half_d_eff = np.concatenate(msds), np.concatenate(halves)
-
-    exponent, diffusive, trapped = math.nan, False, False
-    if not note:
-        in_window = msd.mean(axis=0)[fitted]
-        exponent = float(slope(np.log(lags[fitted]), np.log(in_window)))
-        ageing = half_d_eff[:, 1] - half_d_eff[:, 0]
-        run_time = run.pattern.longest_mean_duration if run.rod.speed else 0.0
-        walls = bool(trajectories[0].attributes.get("walls", True))
-        reasons = objections(exponent, ageing, in_window[-1], run.rod.length, run_time, window, walls)
-        diffusive, note = not reasons, "; ".join(reasons)
-        trapped = walls and stays_near(in_window[-1], run.rod.length)
-
+            spreads.append(_spreads(track))
+            if scales.mirrored:
+                progress.append(progress_by_place(track, trajectory.box_edges, run.rod.length))
     by_replica = (len(trajectories), run.simulation.agents, -1)
+    msd, half_d_eff = np.concatenate(msds), np.concatenate(halves).reshape(by_replica)
+    motion = Motion(lags, msd.reshape(by_replica), half_d_eff, np.concatenate(spreads).reshape(by_replica))
+    verdict = Verdict(objections=(no_fit,)) if no_fit else judge(motion, run, scales, window)
     return CaseResult(
         lags=lags,
-        msd=msd.reshape(by_replica).mean(axis=1),
+        msd=motion.msd.mean(axis=1),
         msd_agent_error=standard_error(msd),
         agent_d_eff=np.concatenate(per_axis).reshape(by_replica),
-        half_d_eff=half_d_eff.reshape(by_replica),
+        half_d_eff=half_d_eff,
         turn_sums=np.array([np.stack(trajectory.turns[:3], axis=1) for trajectory in trajectories]),
         turn_histogram=np.sum([trajectory.turns.histogram for trajectory in trajectories], axis=0),
         wall_time=np.array([trajectory.attributes["wall_time_s"] for trajectory in trajectories]),
         window=window,
-        exponent=exponent,
-        diffusive=diffusive,
-        trapped=trapped,
-        note=note,
+        exponent=verdict.exponent,
+        diffusive=not verdict.objections,
+        trapped=verdict.trapped,
+        note="; ".join([*verdict.objections, *numerical_doubts(run, scales)]),
+        caught_share=motion.caught_share,
+        face_loss=loss_at_faces(np.concatenate(progress)) if progress else 0.0,
         provenance={
             "settings": trajectories[0].settings,
             "seeds": [trajectory.settings["seed"] for trajectory in trajectories],
             "engine": f"{trajectories[0].attributes['engine']} {trajectories[0].attributes['engine_version']}",
+            "voxel": scales.voxel,
             "code": code_fingerprint("fit"),
             "versions": versions("h5py"),
         },

@@ -7,7 +7,7 @@ import pandas as pd
 from poreswim.errors import DamagedResultError
 from poreswim.files import PathLike, whole_file
 
-_TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with")
+_TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "unclear_with")
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:

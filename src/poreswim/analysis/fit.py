@@ -11,7 +11,7 @@ FEWEST_LAGS = 3
 
 
 def default_window(duration: float, rotation_time: float) -> Window:
-    """From 1% of the run or 10 τ_rot, whichever is later, to five times that; in s."""
+    """The paper's: from 1% of the run or 10 τ_rot, whichever is later, to five times that; in s."""
     start = max(duration / 100, 10 * rotation_time)
     return start, 5 * start
 

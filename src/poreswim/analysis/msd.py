@@ -40,18 +40,29 @@ def _msd_of_part(
     return msd
 
 
-def agent_msds(trajectory: Trajectory, lags: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """The MSD [lag, agent, axis] in µm² of the whole run and of each half, for a few agents at a time.
+def chunks_of(trajectory: Trajectory) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
+    """The even track and the bursts, for a few agents at a time."""
+    for first in range(0, trajectory.simulation.agents, AGENTS_PER_CHUNK):
+        agents = slice(first, first + AGENTS_PER_CHUNK)
+        bursts = trajectory.burst_positions(agents) if len(trajectory.sampling.bursts) else None
+        yield trajectory.positions(agents), bursts
+
+
+def msds_of_chunk(
+    trajectory: Trajectory, track: np.ndarray, bursts: np.ndarray | None, lags: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The MSD [lag, agent, axis] in µm² of the whole run and of each half.
 
     `lags` are in control intervals: the trajectory's own, and any multiples of its stride, in order.
     """
-    middle = len(trajectory.sampling.track) // 2
-    for first in range(0, trajectory.simulation.agents, AGENTS_PER_CHUNK):
-        agents = slice(first, first + AGENTS_PER_CHUNK)
-        track = trajectory.positions(agents)
-        bursts = trajectory.burst_positions(agents) if len(trajectory.sampling.bursts) else None
-        whole, early, late = (
-            _msd_of_part(trajectory, track, bursts, lags, frames)
-            for frames in (slice(None), slice(middle + 1), slice(middle, None))
-        )
-        yield whole, early, late
+    middle = len(track) // 2
+    whole, early, late = (
+        _msd_of_part(trajectory, track, bursts, lags, frames)
+        for frames in (slice(None), slice(middle + 1), slice(middle, None))
+    )
+    return whole, early, late
+
+
+def agent_msds(trajectory: Trajectory, lags: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """`msds_of_chunk` for all agents, a few at a time."""
+    return (msds_of_chunk(trajectory, *chunk, lags) for chunk in chunks_of(trajectory))

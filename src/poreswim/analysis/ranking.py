@@ -1,13 +1,17 @@
-"""The swimmers of each medium in order of D_eff, with the ties that the errors cannot break."""
+"""The swimmers of each medium in order of D_eff: which are equal, and which the errors cannot tell apart."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from poreswim.analysis.case import CaseResult
+from poreswim.analysis.resolution import resolved_and_note
 from poreswim.analysis.statistics import Estimate
 
+EQUAL_WITHIN = 0.1  # of the larger D_eff
+NEGLIGIBLE = 0.01  # of the medium's best
 _COLUMNS = [
     "medium",
     "swimmer",
@@ -18,44 +22,51 @@ _COLUMNS = [
     "trapped",
     "tied_with",
     "note",
+    "resolved",
+    "unclear_with",
+    "rank_certain",
 ]
+
+
+def _difference(one: CaseResult, other: CaseResult) -> tuple[float, float]:
+    """The 95% interval of their differences, replica by replica."""
+    return Estimate.of(pd.Series(one.replica_d_eff) - pd.Series(other.replica_d_eff)).interval()
 
 
 def are_tied(one: CaseResult, other: CaseResult) -> bool:
     """Whether the 95% interval of their differences, replica by replica, holds zero or is unknown."""
-    low, high = Estimate.of(pd.Series(one.replica_d_eff) - pd.Series(other.replica_d_eff)).interval()
+    low, high = _difference(one, other)
     return not (low > 0 or high < 0)
+
+
+def _are_equal(one: CaseResult, other: CaseResult, best: float) -> bool:
+    """Whether that interval also rules out any difference that would matter."""
+    margin = max(EQUAL_WITHIN * max(one.d_eff, other.d_eff), NEGLIGIBLE * best)
+    return all(abs(end) <= margin for end in _difference(one, other))
+
+
+def _rows(medium: str, cases: dict[str, tuple[dict[str, Any], CaseResult]]) -> Iterator[list[Any]]:
+    results = {name: result for name, (_, result) in cases.items()}
+    fitted = sorted((name for name in results if not math.isnan(results[name].d_eff)), key=lambda name: name)
+    fitted.sort(key=lambda name: -results[name].d_eff)
+    for name in [*fitted, *sorted(results.keys() - set(fitted))]:
+        own, rank = results[name], fitted.index(name) + 1 if name in fitted else None
+        close = [other for other in fitted if rank and other != name and are_tied(own, results[other])]
+        equal = [other for other in close if _are_equal(own, results[other], results[fitted[0]].d_eff)]
+        unclear = [other for other in close if other not in equal]
+        resolved, note = resolved_and_note(*cases[name])
+        certain = own.diffusive and resolved and not unclear
+        values = [rank, own.d_eff, own.d_eff_error, own.diffusive, own.trapped]
+        yield [medium, name, *values, "; ".join(equal), note, resolved, "; ".join(unclear), certain]
 
 
 def ranking_table(cases: list[dict[str, Any]]) -> pd.DataFrame:
     """Of cases whose parameters no sweep varies. One that two sweeps hold counts with its most replicas."""
-    media: dict[str, dict[str, CaseResult]] = {}
+    media: dict[str, dict[str, tuple[dict[str, Any], CaseResult]]] = {}
     for case in cases:
         if not case["varied"]:
-            result, results = CaseResult.load(case["fit"]), media.setdefault(case["key"]["medium"], {})
-            known = results.get(case["key"]["swimmer"], result)
-            results[case["key"]["swimmer"]] = max(result, known, key=lambda each: len(each.msd))
-    rows = []
-    for medium, results in sorted(media.items()):
-        order = sorted(
-            results,
-            key=lambda name: (math.inf if math.isnan(results[name].d_eff) else -results[name].d_eff, name),
-        )
-        for rank, name in enumerate(order, 1):
-            own = results[name]
-            fitted = not math.isnan(own.d_eff)
-            ties = "; ".join(other for other in order if fitted and other != name and are_tied(own, results[other]))
-            rows.append(
-                [
-                    medium,
-                    name,
-                    rank if fitted else None,
-                    own.d_eff,
-                    own.d_eff_error,
-                    own.diffusive,
-                    own.trapped,
-                    ties,
-                    own.note,
-                ]
-            )
+            found, known = (case, CaseResult.load(case["fit"])), media.setdefault(case["key"]["medium"], {})
+            name = case["key"]["swimmer"]
+            known[name] = max(found, known.get(name, found), key=lambda each: len(each[1].msd))
+    rows = [row for medium, known in sorted(media.items()) for row in _rows(medium, known)]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"rank": "Int64"})

@@ -10,7 +10,10 @@ import pandas as pd
 from poreswim.analysis.case import CaseResult
 from poreswim.analysis.fit import standard_error
 from poreswim.analysis.ranking import ranking_table
+from poreswim.analysis.resolution import resolved_and_note
 from poreswim.media.characterise import Characterisation
+from poreswim.numerics import TOLERATED_MSD_LOSS, msd_lost_to_inertia
+from poreswim.physics.settings import Simulation
 
 Cases = list[dict[str, Any]]
 Media = dict[str, list[str]]
@@ -62,12 +65,17 @@ def pore_sizes_table(media: Media) -> pd.DataFrame:
 
 def _per_case(cases: Cases, rows_of: Callable[[Row, CaseResult], Iterator[Row]], columns: list[str]) -> pd.DataFrame:
     """`columns` names the columns of a table that may have no rows."""
-    rows = [{**case["key"], **row} for case in cases for row in rows_of(case, CaseResult.load(case["fit"]))]
+    rows = [
+        {**case["key"], **row, **case["key"]}  # a varied parameter keeps its column, even if ours has that name
+        for case in cases
+        for row in rows_of(case, CaseResult.load(case["fit"]))
+    ]
     return pd.DataFrame(rows, columns=None if rows else [*cases[0]["key"], *columns])
 
 
 def diffusivity_table(cases: Cases) -> pd.DataFrame:
     def rows(case: Row, result: CaseResult) -> Iterator[Row]:
+        (resolved, note), numerics = resolved_and_note(case, result), result.run.simulation
         row = {
             "pore_radius_um": np.mean([Characterisation.load(path).pore_radius for path in case["characterisations"]]),
             **_with_error("d_eff", "_um2_s", result.replica_d_eff),
@@ -75,7 +83,7 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
             "diffusive": result.diffusive,
             "replicas": len(result.msd),
             "trapped": result.trapped,
-            "note": result.note,
+            "note": note,
             "pattern": case["pattern"],
             "d_eff_agent_sem_um2_s": result.d_eff_agent_error,
         }
@@ -87,6 +95,12 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
             "d_eff_late_um2_s": late,
             "window_start_s": result.window[0],
             "window_end_s": result.window[1],
+            "resolved": resolved,
+            "recorded_s": numerics.duration,
+            "density_kg_m3": numerics.density,
+            "time_step_s": numerics.exact_time_step,
+            "control_interval_s": numerics.control_interval,
+            "relative_cost": Simulation().exact_time_step / numerics.exact_time_step,
         }
 
     return _per_case(cases, rows, [])
@@ -94,8 +108,14 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
 
 def msd_table(cases: Cases) -> pd.DataFrame:
     def rows(_: Row, result: CaseResult) -> Iterator[Row]:
+        run = result.run
         for lag, replicas, agent_error in zip(result.lags, result.msd.T, result.msd_agent_error, strict=True):
-            yield {"lag_s": lag, **_with_error("msd", "_um2", replicas), "msd_agent_sem_um2": agent_error}
+            yield {
+                "lag_s": lag,
+                **_with_error("msd", "_um2", replicas),
+                "msd_agent_sem_um2": agent_error,
+                "inertial": msd_lost_to_inertia(run, lag) > TOLERATED_MSD_LOSS,
+            }
 
     return _per_case(cases, rows, [])
 

@@ -75,6 +75,7 @@ def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoin
         "seed": run.seed,
         "medium": medium.digest,
         "walls": medium.has_walls,
+        "scales": medium.scales._asdict(),
         "code": code_fingerprint(engine.attributes["engine"].lower()),
         "versions": versions("numba", "h5py"),
     }

@@ -19,7 +19,7 @@ def draw(source: Source) -> Figure:
     figure, axes = new_figure(ONE_COLUMN, 2.9)
     for case, colour in zip(cases.itertuples(), sns.color_palette("viridis", len(cases)), strict=True):
         rows = msd[msd.medium == case.medium]
-        label = radius_label(case.pore_radius_um) + (", trapped" if case.trapped else "")
+        label = radius_label(case.pore_radius_um) + ", trapped" * case.trapped + ", not resolved" * (not case.resolved)
         draw_band(
             axes,
             rows.lag_s,

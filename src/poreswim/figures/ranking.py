@@ -1,5 +1,7 @@
 """The swimmers of each medium, best first."""
 
+import textwrap
+
 from matplotlib.figure import Figure
 
 from poreswim.figures import style
@@ -20,17 +22,19 @@ def draw(source: Source) -> Figure:
     for axes, (medium, rows) in zip(panels[:, 0], media, strict=True):
         above = None
         for place, row in enumerate(
-            rows.fillna({"d_eff_um2_s": 0, "d_eff_sem_um2_s": 0, "tied_with": ""}).itertuples()
+            rows.fillna({"d_eff_um2_s": 0, "d_eff_sem_um2_s": 0, "tied_with": "", "unclear_with": ""}).itertuples()
         ):
             colour = looks[row.swimmer].colour
-            axes.barh(place, row.d_eff_um2_s, 0.7, color=colour if row.diffusive else "white", edgecolor=colour)
+            fill = colour if row.diffusive and row.resolved else "white"
+            axes.barh(place, row.d_eff_um2_s, 0.7, color=fill, edgecolor=colour, hatch="" if row.resolved else "////")
             axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
             remarks = ["trapped" if row.trapped else "not diffusive"] * (not row.diffusive)
+            remarks += ["not resolved"] * (not row.resolved)
             remarks += ["tied with the one above"] * (above in row.tied_with.split("; "))
+            remarks += ["too noisy to tell from the one above"] * (above in row.unclear_with.split("; "))
             end = max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s)
-            axes.annotate(
-                ",\n".join(remarks), (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6
-            )
+            words = textwrap.fill(", ".join(remarks), 32)
+            axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
             above = row.swimmer
         axes.set_yticks(range(len(rows)), [looks[name].label for name in rows.swimmer])
         axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(medium))

@@ -9,6 +9,12 @@ import pandas as pd
 from poreswim.analysis.csv_files import read_table
 from poreswim.physics.rod import Rod
 
+# Columns that tables kept from release 0.1.0 lack.
+_LATER: dict[str, dict[str, object]] = {
+    "diffusivity": {"resolved": True},
+    "ranking": {"resolved": True, "unclear_with": ""},
+}
+
 
 @dataclass(frozen=True)
 class Source:
@@ -16,7 +22,8 @@ class Source:
     rod: Rod
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_table(self.folder / "tables" / f"{name}.csv")
+        table = read_table(self.folder / "tables" / f"{name}.csv")
+        return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
 
     def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
         """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""

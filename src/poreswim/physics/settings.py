@@ -1,5 +1,6 @@
 """The size and the numerics of a simulation."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -22,6 +23,10 @@ class Simulation:
     def exact_time_step(self) -> float:
         """The step that divides the control interval; `time_step` is only its rounded value."""
         return self.control_interval / self.steps_per_interval
+
+    @property
+    def divides_interval(self) -> bool:
+        return math.isclose(self.exact_time_step, self.time_step, rel_tol=2e-3)
 
     @property
     def warmup_intervals(self) -> int:

@@ -53,14 +53,14 @@ def check_time_step(rod: Rod, fluid: Fluid, simulation: Simulation, walls: bool,
     interval = simulation.control_interval
     longest, motion = longest_time_step(rod, Dynamics.of(rod, fluid, simulation.density), walls, turn_rate)
     steps = math.ceil(interval / min(longest, simulation.time_step * (1 + 1e-9)))
-    advice = f"Use `time_step: 1/{steps / interval:.12g} s`."
+    advice = f"Leave the key out, or use `time_step: 1/{steps / interval:.12g} s`."
     if simulation.time_step > longest:
         raise InputError(
             f"simulation.time_step: {simulation.time_step:.5g} s is too coarse for a rod of length "
             f"{rod.length:g} um and radius {rod.radius:.3g} um at {rod.speed:g} um/s in this fluid: "
             f"{motion} must be resolved with {longest:.5g} s or less. {advice}"
         )
-    if not math.isclose(simulation.exact_time_step, simulation.time_step, rel_tol=2e-3):
+    if not simulation.divides_interval:
         raise InputError(
             f"simulation.time_step: the control interval of {interval:g} s is not a whole number of steps "
             f"of {simulation.time_step:g} s. {advice}"

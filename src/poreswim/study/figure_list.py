@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from poreswim.media.scales import Scales
 from poreswim.physics.rod import Rod
 from poreswim.physics.settings import Simulation
 from poreswim.provenance import seed_from
@@ -44,7 +45,9 @@ def example_runs(plan: Plan) -> dict[str, Run]:
     rod, own = Rod(**plan.study.agent.model_dump()), plan.simulation
     numerics = Simulation(time_step=own.time_step, control_interval=own.control_interval, density=own.density)
     return {
-        name: Run(built_in_pattern(name, rod), rod, plan.fluid, numerics, seed_from(plan.study.seed, name))
+        name: plan.with_numerics(
+            Run(built_in_pattern(name, rod), rod, plan.fluid, numerics, seed_from(plan.study.seed, name)), Scales()
+        )
         for name in ("straight", "run_and_reverse", "run_and_tumble", "run_reverse_flick")
     }
 

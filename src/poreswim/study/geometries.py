@@ -2,13 +2,15 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from poreswim.media.centres import read_centres
+from poreswim.media.scales import Scales, scales_of_image, scales_of_spheres
 from poreswim.media.spheres import count_for_porosity
 from poreswim.provenance import digest, seed_from
 from poreswim.study import limits
@@ -18,6 +20,7 @@ from poreswim.study.names import folder_for
 from poreswim.study.schema import MediumSpec, Study
 
 FIXED = "fixed"
+PAPERS_VOXEL, PAPERS_RADII, PAPERS_VOXELS_ACROSS = 0.25, (4.0, 10.0), 320
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class PlannedMedium:
     recipe: dict[str, Any]  # for `media.build.build_medium`, less the seed
     files: tuple[str, ...]
     voxels: int  # of its image, or of the one that characterisation makes
+    characterisation: dict[str, Any] = field(default_factory=dict)  # options for `media.characterise.characterise`
 
     @property
     def has_walls(self) -> bool:
@@ -34,6 +38,23 @@ class PlannedMedium:
     @property
     def is_random(self) -> bool:
         return self.has_walls and not self.files
+
+    @cached_property
+    def scales(self) -> Scales:
+        if "image" not in self.recipe:
+            return scales_of_spheres(*(self.recipe[key] for key in ("spheres", "sphere_radius", "box")))
+        from poreswim.media.images import read_sample
+
+        sample = read_sample(self.recipe)
+        return scales_of_image(sample.pore, sample.voxel_size, self.recipe.get("periodic", False))
+
+    @cached_property
+    def probes(self) -> dict[str, "PlannedMedium"]:
+        """An image with its other possible walls. How far D_eff moves in them says whether it is resolved."""
+        walls = ("sharp", "wide") if "image" in self.recipe else ()
+        return {
+            wall: replace(self, folder=f"{self.folder}.{wall}", recipe={**self.recipe, "wall": wall}) for wall in walls
+        }
 
     def file_digests(self) -> list[str]:
         """Of the contents, because a file that replaces another may carry an older date."""
@@ -93,14 +114,27 @@ def _plan_spheres(spec: MediumSpec, voxel_size: float) -> tuple[dict[str, Any], 
     return recipe, (spec.centres,) if spec.centres else (), voxels
 
 
+def _characterisation_options(study: Study, spec: MediumSpec) -> dict[str, Any]:
+    """What the study leaves out is the paper's, except for an image and for spheres of quite another size."""
+    options, given = study.characterisation.model_dump(), study.characterisation.model_fields_set
+    if spec.kind == "image" and "method" not in given:
+        options["method"] = "fine"
+    if "voxel_size" not in given and not PAPERS_RADII[0] <= spec.sphere_radius <= PAPERS_RADII[1]:
+        to_scale = PAPERS_VOXEL * spec.sphere_radius / MediumSpec.model_fields["sphere_radius"].default
+        options["voxel_size"] = sorted([PAPERS_VOXEL, to_scale, spec.box / PAPERS_VOXELS_ACROSS])[1]
+    return options
+
+
 def plan_media(study: Study) -> dict[str, PlannedMedium]:
     planned: dict[str, PlannedMedium] = {}
     folders: dict[str, str] = {}
     for name, spec in study.media.items():
+        options = _characterisation_options(study, spec)
         with about(f"media.{name}.{spec.kind}" if spec.kind in ("image", "centres") else f"media.{name}"):
             if spec.kind == "image":
                 recipe, files, voxels = _plan_image(spec)
             else:
-                recipe, files, voxels = _plan_spheres(spec, study.characterisation.voxel_size)
-        planned[name] = PlannedMedium(folders.setdefault(digest(recipe), folder_for(name)), recipe, files, voxels)
+                recipe, files, voxels = _plan_spheres(spec, options["voxel_size"])
+        folder = folders.setdefault(digest(recipe), folder_for(name))
+        planned[name] = PlannedMedium(folder, recipe, files, voxels, options)
     return planned

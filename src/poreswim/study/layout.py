@@ -45,7 +45,7 @@ def media_sources(plan: Plan, sweep: str | None = None) -> dict[str, list[str]]:
     return dict(sorted({case.medium_name: characterisation_paths(plan, case) for case in cases}.items()))
 
 
-def case_sources(plan: Plan, with_media: bool) -> list[dict]:
+def case_sources(plan: Plan, with_media: bool, with_probes: bool = False) -> list[dict]:
     """For each row of the tables: its key, its pattern, and the files that it draws on."""
     return [
         {
@@ -53,6 +53,7 @@ def case_sources(plan: Plan, with_media: bool) -> list[dict]:
             "pattern": case.swimmer.pattern_name,
             "varied": list(case.varied),
             "fit": fit_path(plan, case),
+            "probes": {wall: fit_path(plan, probe) for wall, probe in plan.probes_of(case).items() if with_probes},
             "characterisations": characterisation_paths(plan, case) if with_media else [],
         }
         for case in plan.cases

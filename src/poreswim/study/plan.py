@@ -6,8 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from poreswim.analysis.fit import Window
+from poreswim.analysis.window import choose_window
 from poreswim.errors import InputError
 from poreswim.files import PathLike
+from poreswim.media.scales import Scales
+from poreswim.numerics import choose_numerics, is_the_papers
 from poreswim.physics.rod import Fluid
 from poreswim.physics.settings import Simulation
 from poreswim.physics.time_step import check_time_step
@@ -22,6 +26,9 @@ from poreswim.study.schema import Study, validate_study
 from poreswim.study.swimmers import Swimmer, Swimmers
 from poreswim.study.units import KINDS
 
+PROBE_AGENTS = 100  # in each of an image's other walls
+_ANY_WALLS = Scales(pore=1.0)
+
 
 @dataclass(frozen=True)
 class Case:
@@ -35,6 +42,12 @@ class Case:
     varied: tuple[str, ...]
 
 
+def _runs_of(cases: Iterable[Case]) -> set[tuple[str, str, int]]:
+    return {
+        (case.medium.folder, case.swimmer.folder, replica) for case in cases for replica in range(1, case.replicas + 1)
+    }
+
+
 class Plan:
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -43,7 +56,9 @@ class Plan:
         self._refuse_too_many_runs()
         self.media = plan_media(study)
         self.cases = sorted(self._unfold(), key=self._sort_key)
-        self.medium_at = {case.medium.folder: case.medium for case in self.cases}
+        self._unseeded: dict[tuple[str, str], Run] = {}
+        self.probes = [probe for case in self.cases for probe in self.probes_of(case).values()]
+        self.medium_at = {case.medium.folder: case.medium for case in [*self.cases, *self.probes]}
         self.swimmer_at = {case.swimmer.folder: case.swimmer for case in self.cases}
         for case in self.cases:
             self._check(case)
@@ -74,7 +89,13 @@ class Plan:
         return case.sweep, case.medium_name, case.swimmer.name, values
 
     def _check(self, case: Case) -> None:
-        run, simulation = self.run_of(case.medium, case.swimmer), self.simulation
+        with about(f"media.{case.medium_name}"):
+            run = self.run_of(case.medium, case.swimmer)
+        simulation = run.simulation
+        if simulation.duration < simulation.control_interval:
+            raise InputError(
+                f"simulation.duration: it is shorter than one control interval, {simulation.control_interval:g} s."
+            )
         check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls, run.fastest_spin)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
@@ -89,9 +110,28 @@ class Plan:
                 f"{limits.MAX_SENSOR_BYTES / 1e9:g} GB."
             )
 
+    def probes_of(self, case: Case) -> dict[str, Case]:
+        replicas = min(case.replicas, math.ceil(PROBE_AGENTS / self.simulation.agents))
+        return {wall: replace(case, medium=medium, replicas=replicas) for wall, medium in case.medium.probes.items()}
+
+    def with_numerics(self, run: Run, scales: Scales) -> Run:
+        return choose_numerics(run, scales, self.study.simulation.model_fields_set)
+
+    def _unseeded_run(self, medium: PlannedMedium, swimmer: Swimmer) -> Run:
+        key = (medium.folder.partition(".")[0], swimmer.folder)  # a probe has its medium's numerics
+        if key not in self._unseeded:
+            run = Run(swimmer.pattern, swimmer.rod, self.fluid, replace(self.simulation, **swimmer.times))  # type: ignore[arg-type]
+            # The paper's rod keeps its numerics in any pores, which spares reading an image.
+            scales = _ANY_WALLS if is_the_papers(run) and medium.has_walls else medium.scales
+            self._unseeded[key] = self.with_numerics(run, scales)
+        return self._unseeded[key]
+
+    def window_of(self, case: Case) -> Window:
+        return self.study.fit.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
+
     def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
         """The seed depends on what the run is, never on names or on its place in the study."""
-        run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation)
+        run = self._unseeded_run(medium, swimmer)
         identity = run.to_dict()
         walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
         seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"])
@@ -104,11 +144,11 @@ class Plan:
     @cached_property
     def runs(self) -> set[tuple[str, str, int]]:
         """The folders of medium and swimmer, and the replica, of each simulation."""
-        return {
-            (case.medium.folder, case.swimmer.folder, replica)
-            for case in self.cases
-            for replica in range(1, case.replicas + 1)
-        }
+        return _runs_of(self.cases)
+
+    @cached_property
+    def probe_runs(self) -> set[tuple[str, str, int]]:
+        return _runs_of(self.probes)
 
     @cached_property
     def _columns(self) -> dict[str, tuple[str, str]]:
@@ -127,15 +167,13 @@ class Plan:
         """Time and disk of all jobs together, and the memory of the largest."""
         parts = [
             self.cost_of(self.medium_at[medium], self.swimmer_at[swimmer], self.study.engine)
-            for medium, swimmer, _ in self.runs
+            for medium, swimmer, _ in self.runs | self.probe_runs
         ]
         for folder, _ in {(medium, self.medium_at[medium].geometry_of(replica)) for medium, _, replica in self.runs}:
             medium = self.medium_at[folder]
-            parts += [
-                costs.geometry_cost(medium.recipe, medium.voxels),
-                costs.characterisation_cost(medium.voxels),
-            ]
-        parts += [costs.fit_cost(self.simulation, case.replicas) for case in self.cases]
+            parts += [costs.geometry_cost(medium.recipe, medium.voxels)] * (1 + len(medium.probes))
+            parts += [costs.characterisation_cost(medium.voxels)]
+        parts += [costs.fit_cost(self.simulation, case.replicas) for case in [*self.cases, *self.probes]]
         seconds, memory, disk = zip(*parts, strict=True)
         return costs.Cost(sum(seconds), max(memory), sum(disk))
 

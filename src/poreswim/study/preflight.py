@@ -7,6 +7,7 @@ import numpy as np
 from poreswim.errors import InputError
 from poreswim.media.placement import place_rods
 from poreswim.media.spheres import Spheres, expected_porosity
+from poreswim.numerics import numerical_doubts
 from poreswim.physics.rod import Rod
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium
@@ -57,6 +58,18 @@ def _check_image(medium: PlannedMedium, rods: set[Rod], seed: int) -> list[str]:
     return notes
 
 
+def _numerical_warnings(plan: Plan) -> list[str]:
+    """Each doubt once, with the first case that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for case in plan.cases:
+        for doubt in numerical_doubts(plan.run_of(case.medium, case.swimmer), case.medium.scales):
+            concerned.setdefault(doubt, []).append(f"{case.swimmer.name} in {case.medium_name}")
+    return [
+        f"warning: {cases[0]}{f' and {len(cases) - 1} more' * (len(cases) > 1)}: {doubt}."
+        for doubt, cases in concerned.items()
+    ]
+
+
 def check_engine(plan: Plan, engine: str) -> None:
     """Refuse the media that `engine` cannot simulate."""
     for case in plan.cases if engine == "espresso" else ():
@@ -69,7 +82,7 @@ def check_engine(plan: Plan, engine: str) -> None:
 
 
 def preflight(plan: Plan) -> list[str]:
-    """Raises an InputError for a medium that cannot be run. Returns what the user should know of the images."""
+    """Raises an InputError for a medium that cannot be run. Returns what the user should know."""
     check_engine(plan, plan.study.engine)
     notes = []
     for name, medium in plan.media.items():
@@ -82,4 +95,4 @@ def preflight(plan: Plan) -> list[str]:
             elif medium.has_walls:
                 for rod in rods:
                     _check_room(medium, rod, plan.study.seed)
-    return notes
+    return notes + _numerical_warnings(plan)

@@ -25,6 +25,7 @@ from poreswim.study.units import parse_number
 Length = Annotated[float, quantity("length", 1e-3, 1e6)]
 Time = Annotated[float, quantity("time", 1e-9, 1e12)]
 Level = Annotated[float, BeforeValidator(parse_number, json_schema_input_type=float | str)]
+_CHOSEN = "If left out, it is chosen for each swimmer and medium."
 
 
 class AgentSpec(Section):
@@ -47,21 +48,23 @@ class SimulationSpec(Section):
     agents: Annotated[int, whole_number(1, limits.MAX_AGENTS)] = Simulation.agents
     warmup: Annotated[float, quantity("time", 0, 1e12)] = Simulation.warmup
     duration: Time = Simulation.duration
-    time_step: Time = Simulation.time_step
-    control_interval: Annotated[float, quantity("time", 1e-6, 10)] = Simulation.control_interval
+    time_step: Time = Field(Simulation.time_step, description=_CHOSEN)
+    control_interval: Annotated[float, quantity("time", 1e-6, 10)] = Field(
+        Simulation.control_interval, description=_CHOSEN
+    )
     density: Annotated[float, quantity("density", 1, 1e14)] = Field(
-        Simulation.density, description="Of the rod. The paper inflates it to allow a long time step."
+        Simulation.density, description=f"Of the rod, inflated to allow a long time step. {_CHOSEN}"
     )
 
     @model_validator(mode="after")
     def _records_something(self) -> Self:
-        if self.duration < self.control_interval:
+        if "control_interval" in self.model_fields_set and self.duration < self.control_interval:
             raise ValueError(f"the duration is shorter than one control interval, {self.control_interval:g} s.")
         return self
 
 
 class FitSpec(Section):
-    window: tuple[Time, Time] | None = Field(None, description="The first and last lag of the fit for D_eff.")
+    window: tuple[Time, Time] | None = Field(None, description=f"The first and last lag for D_eff. {_CHOSEN}")
 
     @field_validator("window")
     @classmethod
@@ -73,7 +76,9 @@ class FitSpec(Section):
 
 class CharacterisationSpec(Section):
     voxel_size: Length = Field(0.25, description="For spheres. An image keeps its own voxels.")
-    method: Annotated[Literal["legacy", "bf"], one_of("method", "legacy", "bf")] = "legacy"
+    method: Annotated[Literal["legacy", "bf", "fine"], one_of("method", "legacy", "bf", "fine")] = Field(
+        "legacy", description="If left out, legacy for spheres and fine for an image."
+    )
     periodic_padding: bool = False
 
 
@@ -124,11 +129,17 @@ class MediumSpec(Section):
         return self
 
 
+class TimesSpec(Section):
+    warmup: Annotated[float, quantity("time", 0, 1e12)] | None = None
+    duration: Time | None = None
+
+
 class SwimmerSpec(Section):
     """A pattern, with new values for any of its parameters or for the agent's length, radius and speed."""
 
     model_config = ConfigDict(extra="allow")
     pattern: Name
+    simulation: TimesSpec = Field(TimesSpec(), description="Run this swimmer for other times than the rest.")
 
 
 class SweepSpec(Section):
@@ -142,7 +153,7 @@ class SweepSpec(Section):
 
 
 class Study(Section):
-    """A poreswim study. Whatever physical or numerical setting it leaves out takes the paper's value."""
+    """A poreswim study. What it leaves out takes the paper's value, wherever that serves."""
 
     study: Annotated[str, BeforeValidator(check_folder_name)] = Field(description="Output goes to results/<study>/.")
     engine: Annotated[Literal["native", "espresso"], one_of("engine", "native", "espresso")] = "native"

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from poreswim.errors import InputError
@@ -26,6 +26,7 @@ class Swimmer:
     rod: Rod
     pattern: Pattern
     parameters: dict[str, Parameter]  # the pattern's and the agent's
+    times: dict[str, float] = field(default_factory=dict)  # a warm-up or duration of its own
 
 
 def _rod(base: Rod, changes: Changes) -> Rod:
@@ -35,9 +36,9 @@ def _rod(base: Rod, changes: Changes) -> Rod:
         with about(key):
             values[name] = in_range("0 um/s" if name == "speed" and str(raw) == "0" else raw, *AGENT_RANGES[name])
     rod = replace(base, **values)
-    if rod.length < 2.001 * rod.radius:
+    if rod.length < 2 * rod.radius * (1 - 1e-9):
         raise InputError(
-            f"{key}: a rod's length, {rod.length:g} um, must exceed twice its radius, {rod.radius:.3g} um."
+            f"{key}: a rod's length, {rod.length:g} um, must be at least twice its radius, {rod.radius:.3g} um."
         )
     return rod
 
@@ -52,6 +53,7 @@ class Swimmers:
             refuse_collisions(self._specs)
         self._known: dict[str, tuple[str, Changes]] = {name: (name, {}) for name in self._specs}
         self._defaults = {name: build_pattern(name, spec, self._rod, {})[1] for name, spec in self._specs.items()}
+        self._times = {name: spec.simulation.model_dump(exclude_none=True) for name, spec in study.swimmers.items()}
         for name, spec in study.swimmers.items():
             with about(f"swimmers.{name}.pattern"):
                 pattern = look_up("pattern", spec.pattern, self._specs)
@@ -76,9 +78,11 @@ class Swimmers:
         for key, (kind, _, _) in AGENT_RANGES.items():
             parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
         # Only departures from the study's own values are in the name, so that editing those replaces old runs.
-        departures = {key: value for key, value in parameters.items() if value != defaults[key]}
+        departures: dict[str, Any] = {key: value for key, value in parameters.items() if value != defaults[key]}
+        if times := self._times.get(name, {}):
+            departures["simulation"] = times
         folder = folder_for(pattern_name) + (f".{digest(departures)[:8]}" if departures else "")
-        return Swimmer(name, pattern_name, folder, rod, pattern, parameters)
+        return Swimmer(name, pattern_name, folder, rod, pattern, parameters, times)
 
     def of_sweep(self, sweep: SweepSpec, key: str) -> Iterator[Swimmer]:
         """Each swimmer with each combination of those varied values that it has a parameter for."""

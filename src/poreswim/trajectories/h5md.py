@@ -111,6 +111,7 @@ class Trajectory:
             self.simulation = Simulation(**self.settings["simulation"])
             sampled = file["parameters/sampling"]
             self.sampling = Sampling(int(sampled.attrs["stride"]), **{name: sampled[name][:] for name in sampled})
+            self.box_edges = file[f"{_TRACK}/box/edges/value"][0] / NANOMETRES_PER_MICROMETRE
             self.turns = Turns(*(file[f"turns/{name}"][:] for name in Turns._fields))
 
     @contextmanager

@@ -1,0 +1,44 @@
+"""Whether an image decides a D_eff, and not the material: from runs between other walls that its voxels allow."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from poreswim.analysis.case import CaseResult
+from poreswim.media.images import COARSEST_VOXEL
+
+# How far D_eff may move, as a share. docs/validation.md compares the outcome with images of known spheres.
+TOLERANCE, TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.2, 0.15, 0.1
+TOLERATED_SNAGGING = 0.3  # the sharp wall has ripples, which slow every swimmer a little
+CAUGHT_AMONG_TRAPS = 0.05  # of the agents
+NEGLIGIBLE = 0.02  # times speed × length: 1.1 µm²/s for the paper's rod
+SIGNIFICANT = 2.0  # standard errors
+_WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
+
+
+def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
+    rod, change = result.run.rod, probe.d_eff - result.d_eff
+    if max(result.caught_share, probe.caught_share) >= CAUGHT_AMONG_TRAPS:
+        tolerance = TOLERANCE_AMONG_TRAPS
+    elif wall == "sharp" and change < 0:
+        tolerance = TOLERATED_SNAGGING
+    else:
+        tolerance = TOLERANCE_IF_COARSE if result.provenance["voxel"] > COARSEST_VOXEL * rod.radius else TOLERANCE
+    negligible = NEGLIGIBLE * max(rod.speed * rod.length, result.run.dynamics.diffusivity)
+    noise = SIGNIFICANT * math.hypot(result.d_eff_agent_error, probe.d_eff_agent_error)
+    return abs(change) > max(tolerance * abs(result.d_eff), negligible, noise)
+
+
+def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[str]:
+    """Why a value is not resolved; empty if it is. `probes` are by their wall."""
+    moved = [f"{probe.d_eff:.3g} with {_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)]
+    doubts = [f"the voxels decide this value: it is {' and '.join(moved)}"] * bool(moved)
+    if result.face_loss:
+        doubts.append(f"wedges at the mirrored faces, which the material lacks, cost about {result.face_loss:.0%}")
+    return doubts
+
+
+def resolved_and_note(case: Mapping[str, Any], result: CaseResult) -> tuple[bool, str]:
+    """The table's columns `resolved` and `note`, for a case as `study.layout` lists it."""
+    doubts = image_doubts(result, {wall: CaseResult.load(path) for wall, path in case.get("probes", {}).items()})
+    return not doubts, "; ".join(filter(None, [result.note, *doubts]))

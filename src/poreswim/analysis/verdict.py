@@ -1,0 +1,117 @@
+"""Whether a longer run would give the same D_eff, and if not, why. docs/model.md lists the conditions."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.analysis.fit import FEWEST_LAGS, Window, objections, slope, standard_error, stays_near
+from poreswim.analysis.window import EXPLORED_STRUCTURES, earliest_start, too_early, unhindered
+from poreswim.media.scales import Scales
+from poreswim.run import Run
+
+TRAPPED_EXPONENT = 0.5
+HELD_MSD = 0.05  # of what the swimmer would cover unhindered
+HELD_SPREAD = 0.03  # of the mean; a freely diffusing agent is under it about once in a million times
+LARGEST_DRIFT = 0.03
+OTHER_WINDOW = 4.0  # times earlier or later
+SIGNIFICANT = 3.0  # standard errors
+FEWEST_NEWLY_HELD = 0.01  # of the agents
+ODD_REPLICA = 0.25  # its share of held agents differs from the median's by more than this
+
+
+class Verdict(NamedTuple):
+    exponent: float = math.nan
+    trapped: bool = False
+    objections: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Motion:
+    """What the agents of one case did."""
+
+    lags: np.ndarray  # [lag], in s
+    msd: np.ndarray  # [replica, agent, lag]
+    half_d_eff: np.ndarray  # [replica, agent, half]
+    spreads: np.ndarray  # [replica, agent, (first tenth, last tenth)]: the variance of the position, in µm²
+
+    def within(self, window: Window) -> np.ndarray:
+        return (self.lags >= window[0] * (1 - 1e-6)) & (self.lags <= window[1] * (1 + 1e-6))
+
+    def d_eff(self, window: Window) -> np.ndarray:
+        """[replica, agent]."""
+        return slope(self.lags[self.within(window)], np.moveaxis(self.msd[..., self.within(window)], -1, 0)) / 6
+
+    @property
+    def held(self) -> np.ndarray:
+        """Like `spreads`: whether an agent stayed in one place while others moved."""
+        return self.spreads < HELD_SPREAD * self.spreads.mean(axis=(0, 1)).max()
+
+    @property
+    def caught_share(self) -> float:
+        """By how much the share of held agents grows over the run."""
+        early, late = self.held.mean(axis=(0, 1))
+        return float(late - early)
+
+
+def _drift(motion: Motion, window: Window, other: Window) -> Iterator[str]:
+    if motion.within(other).sum() >= FEWEST_LAGS:
+        own, there = motion.d_eff(window).ravel(), motion.d_eff(other).ravel()
+        change = abs(there.mean() - own.mean())
+        if change > LARGEST_DRIFT * abs(own.mean()) and change > SIGNIFICANT * standard_error(there - own):
+            yield f"D_eff has not settled: it is {there.mean():.3g} um2/s at lags from {other[0]:.3g} s on"
+
+
+def _trapping(motion: Motion) -> Iterator[str]:
+    """A count of the agents that got stuck shows a slow loss long before the mean D_eff does."""
+    early, late = motion.held.reshape(-1, 2).T
+    caught, freed = np.count_nonzero(late & ~early), np.count_nonzero(early & ~late)
+    if caught - freed > max(FEWEST_NEWLY_HELD * len(early), 2.5 * math.sqrt(caught + freed)):
+        yield f"ageing: the share of swimmers held in traps grows from {early.mean():.0%} to {late.mean():.0%}"
+
+
+def _rare_traps(motion: Motion, window: Window) -> Iterator[str]:
+    shares = motion.held[..., 1].mean(axis=1)
+    typical, agents = float(np.median(shares)), motion.held.shape[1]
+    odd = int(np.abs(shares - typical).argmax())
+    if abs(shares[odd] - typical) > max(ODD_REPLICA, SIGNIFICANT / math.sqrt(2 * agents)):
+        values = motion.d_eff(window).mean(axis=1)
+        yield (
+            f"a few traps rule the mean: they hold {shares[odd]:.0%} of the swimmers in replica {odd + 1}, where D_eff "
+            f"is {values[odd]:.3g} um2/s, against medians of {typical:.0%} and {np.median(values):.3g}"
+        )
+
+
+def _too_early(run: Run, scales: Scales, window: Window, first_msd: float) -> Iterator[str]:
+    unexplored = (EXPLORED_STRUCTURES * scales.structure) ** 2 / first_msd
+    if unexplored > 1 or window[0] < earliest_start(run, scales) * (1 - 1e-9):
+        yield too_early(run, scales, unexplored * window[0])
+    elif 2 * window[1] > run.simulation.duration:
+        yield f"each half of the run must hold the window, which needs a duration of {math.ceil(2.05 * window[1])} s"
+
+
+def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
+    fitted = motion.within(window)
+    lags, msd = motion.lags[fitted], motion.msd[..., fitted].mean(axis=(0, 1))
+    exponent = float(slope(np.log(lags), np.log(msd)))
+    free, thermal = unhindered(run, scales), run.dynamics.diffusivity
+    trapped = scales.has_walls and bool(
+        (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
+        or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * (free.msd(lags[-1]) + 6 * thermal * lags[-1]))
+    )
+    reasons = [f"trapped: the rms displacement is only {math.sqrt(msd[-1]):.3g} um"] * trapped
+    halves = motion.half_d_eff.reshape(-1, 2)
+    run_time = run.pattern.longest_mean_duration if run.rod.speed else 0.0
+    # How far the swimmer gets is judged above, against its own pace, so no distance is an objection here.
+    reasons += objections(exponent, halves[:, 1] - halves[:, 0], math.inf, run.rod.length, run_time, window)
+    if not trapped:
+        reasons += _too_early(run, scales, window, msd[0])
+        reasons += _rare_traps(motion, window)
+    if not reasons:  # these only add evidence where the others have found none
+        earlier = max(window[0] / OTHER_WINDOW, earliest_start(run, scales))
+        reasons += _trapping(motion)
+        reasons += _drift(motion, window, (OTHER_WINDOW * window[0], OTHER_WINDOW * window[1]))
+        reasons = reasons or list(_drift(motion, window, (earlier, earlier * window[1] / window[0])))
+    return Verdict(exponent, trapped, tuple(reasons))

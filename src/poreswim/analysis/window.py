@@ -1,0 +1,59 @@
+"""The lags over which D_eff is fitted, where the user gives none."""
+
+import math
+
+from poreswim.analysis.fit import WINDOW_OVER_RUN_TIME, Window, default_window
+from poreswim.media.scales import Scales
+from poreswim.motility.free_space import Spreading, free_spreading
+from poreswim.numerics import is_the_papers
+from poreswim.run import Run
+
+END_OVER_START = 5.0
+DURATION_OVER_START = 10.0  # at the least, so that each half of the run holds the whole window
+PAPERS_DURATION_OVER_START = 100.0
+WINDOW_OVER_PERSISTENCE = 5.0
+EXPLORED_STRUCTURES = 2.0  # how far a swimmer must have come at the window's start, in `Scales.structure`
+
+
+def unhindered(run: Run, scales: Scales) -> Spreading:
+    """How the swimmer would spread if the walls only turned it. They turn a long rod, and not a round cell."""
+    rod = run.rod
+    return free_spreading(
+        run.pattern, rod.speed, 2 * run.dynamics.rotational_diffusivity + rod.speed / scales.pore * rod.arm / rod.length
+    )
+
+
+def earliest_start(run: Run, scales: Scales) -> float:
+    """The lag in s by which the swimmer has forgotten its momentum, its heading and its phase."""
+    phases = WINDOW_OVER_RUN_TIME * run.pattern.longest_mean_duration if run.rod.speed else 0.0
+    return max(phases, WINDOW_OVER_PERSISTENCE * max(unhindered(run, scales).persistence, run.dynamics.momentum_time))
+
+
+def wanted_start(run: Run, scales: Scales) -> float:
+    """Also late enough, by a rough guess at D_eff, for the swimmer to have felt the medium."""
+    guess = (unhindered(run, scales).diffusivity + run.dynamics.diffusivity) * scales.porosity / 2
+    return max(earliest_start(run, scales), (EXPLORED_STRUCTURES * scales.structure) ** 2 / (6 * guess))
+
+
+def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
+    """What to tell a user whose window starts too early, or before `start`: a duration whose own window would not."""
+    wanted = max(wanted_start(run, scales), _papers_window(run)[0] * is_the_papers(run))
+    if math.isinf(wanted):
+        return "no fit window is late enough for this swimmer, whose phases have no mean duration"
+    needed = PAPERS_DURATION_OVER_START * start if start > wanted else DURATION_OVER_START * wanted
+    start, needed = (float(f"{value:.2g}") for value in (max(start, wanted), 1.15 * needed))
+    return f"the fit window is too early: it should start near {start:g} s, which needs a duration of {needed:g} s"
+
+
+def _papers_window(run: Run) -> Window:
+    return default_window(run.simulation.duration, run.dynamics.rotation_time)
+
+
+def choose_window(run: Run, scales: Scales) -> Window:
+    """The paper's window wherever it serves. Any other ends by half of the run, even if that is too early."""
+    duration, papers = run.simulation.duration, _papers_window(run)
+    start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)
+    if papers[1] <= duration and (is_the_papers(run) or start <= papers[0] <= 2 * start):
+        return papers
+    start = min(float(f"{1.05 * start:.2g}"), duration / DURATION_OVER_START)  # rounded up
+    return start, END_OVER_START * start

@@ -1,0 +1,145 @@
+"""The mass, time step and control interval that suit a swimmer in a medium. docs/model.md gives the reasons."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from poreswim.media.scales import Scales
+from poreswim.physics.rod import Dynamics, Fluid, Rod
+from poreswim.physics.settings import Simulation
+from poreswim.physics.time_step import longest_time_step
+from poreswim.run import Run
+
+NUMERICS = ("density", "time_step", "control_interval")
+# The time in which momentum decays, over the shortest time that matters. The paper's is 0.125.
+TOLERATED_INERTIA, CHOSEN_INERTIA = 0.13, 0.04
+# The share of the free MSD that inertia takes away.
+TOLERATED_MSD_LOSS, CHOSEN_MSD_LOSS = 0.05, 0.04
+INTERVALS_IN_SHORTEST_TIME = 10
+STEP_MARGIN = 0.75  # of the longest step that is accepted
+_FEWEST_INTERVALS = 100
+_ROUNDING = 1 + 1e-9
+
+
+def _pattern_times(run: Run) -> Iterator[tuple[float, str]]:
+    for phase in run.pattern.phases:
+        if phase.duration:
+            yield phase.duration.scale, {"swim": "a run", "turn": "a turn"}.get(phase.action, "a pause")
+        if phase.sensor:
+            yield phase.sensor.memory, "its memory"
+
+
+def shortest_time(run: Run, scales: Scales) -> tuple[float, str]:
+    """The shortest time in s that matters to the swimmer's spreading, and what takes that long."""
+    rod, dynamics = run.rod, run.dynamics
+
+    def crossing(length: float) -> float:
+        return min(length / rod.speed if rod.speed else math.inf, length**2 / (2 * dynamics.diffusivity))
+
+    return min(
+        (crossing(rod.length), "crossing its own length"),
+        (crossing(max(scales.pore, 2 * rod.radius)), "crossing a pore"),
+        (dynamics.rotation_time, "forgetting its heading"),
+        *_pattern_times(run),
+    )
+
+
+def msd_lost_to_inertia(run: Run, lag: float) -> float:
+    """As a share of a free, straight swimmer's MSD at `lag`. Inertia smooths the thermal jitter, not the swimming."""
+    dynamics = run.dynamics
+    coasting = dynamics.mass / dynamics.friction
+    swum = run.rod.speed**2 * lag * min(lag, 2 * dynamics.rotation_time)
+    return -coasting * math.expm1(-lag / coasting) / (lag + swum / (6 * dynamics.diffusivity))
+
+
+def is_the_papers(run: Run) -> bool:
+    return run.rod == Rod() and run.fluid == Fluid()
+
+
+def _round_down(value: float, digits: Iterable[int] = range(1, 10)) -> float:
+    """To one of `digits` times a power of ten."""
+    power = math.floor(math.log10(value * _ROUNDING))
+    return max(each for digit in digits if (each := float(f"{digit}e{power}")) <= value * _ROUNDING**2)
+
+
+def _with(run: Run, **numerics: float) -> Run:
+    return replace(run, simulation=replace(run.simulation, **numerics))  # type: ignore[arg-type]
+
+
+def _longest_step(run: Run, walls: bool) -> float:
+    return longest_time_step(run.rod, run.dynamics, walls, run.fastest_spin)[0]
+
+
+def _step_serves(run: Run, walls: bool) -> bool:
+    return run.simulation.divides_interval and run.simulation.time_step <= _longest_step(run, walls)
+
+
+def _serves(run: Run, scales: Scales) -> bool:
+    shortest = shortest_time(run, scales)[0]
+    return (
+        run.dynamics.momentum_time <= TOLERATED_INERTIA * shortest
+        and msd_lost_to_inertia(run, shortest) <= TOLERATED_MSD_LOSS
+        and run.simulation.control_interval * INTERVALS_IN_SHORTEST_TIME <= shortest * _ROUNDING
+        and _step_serves(run, scales.has_walls)
+    )
+
+
+def _chosen_interval(run: Run, scales: Scales) -> float:
+    shortest = min(shortest_time(run, scales)[0], run.simulation.duration / _FEWEST_INTERVALS)
+    return _round_down(shortest / INTERVALS_IN_SHORTEST_TIME, (1, 2, 5))
+
+
+def _chosen_density(run: Run, scales: Scales) -> float:
+    per_density = Dynamics.of(run.rod, run.fluid, 1.0).momentum_time
+    density = _round_down(CHOSEN_INERTIA * shortest_time(run, scales)[0] / per_density)
+    while msd_lost_to_inertia(_with(run, density=density), run.simulation.control_interval) > CHOSEN_MSD_LOSS:
+        density = _round_down(0.9 * density)
+    return density
+
+
+def _lightest_for_the_step(run: Run, walls: bool) -> Run:
+    """A step that the user gave may be too long for the chosen mass, and yet suit one up to the paper's."""
+    density = run.simulation.density
+    while density < Simulation.density and not _step_serves(_with(run, density=density), walls):
+        density = _round_down(2 * density)
+    papers = _with(run, density=Simulation.density)
+    return next((each for each in (_with(run, density=density), papers) if _step_serves(each, walls)), papers)
+
+
+def choose_numerics(run: Run, scales: Scales, given: Collection[str] = ()) -> Run:
+    """`run`, with those of the `NUMERICS` chosen that are not among `given`."""
+    run = _with(run, **{name: getattr(Simulation, name) for name in NUMERICS if name not in given})
+    keeps_papers = is_the_papers(run) or _serves(run, scales)
+    if "control_interval" not in given:
+        interval = run.simulation.control_interval if keeps_papers else _chosen_interval(run, scales)
+        run = _with(run, control_interval=interval)
+        if "time_step" in given and not run.simulation.divides_interval:
+            run = _with(run, control_interval=run.simulation.time_step * run.simulation.steps_per_interval)
+    if "density" not in given and not keeps_papers:
+        run = _with(run, density=_chosen_density(run, scales))
+        if "time_step" in given:
+            run = _lightest_for_the_step(run, scales.has_walls)
+    if "time_step" not in given and not (keeps_papers and _step_serves(run, scales.has_walls)):
+        interval = run.simulation.control_interval
+        steps = math.ceil(interval / (STEP_MARGIN * _longest_step(run, scales.has_walls)))
+        run = _with(run, time_step=float(f"{interval / steps:.12g}"))
+    return run
+
+
+def numerical_doubts(run: Run, scales: Scales) -> list[str]:
+    """Where the numerics, and not the swimmer, shape a result."""
+    doubts = []
+    (shortest, event), coasting = shortest_time(run, scales), run.dynamics.momentum_time
+    if coasting > TOLERATED_INERTIA * shortest:
+        doubts.append(
+            f"inertia matters: the rod coasts for {coasting:.2g} s, and {event} takes {shortest:.2g} s; "
+            f"simulation.density: {_chosen_density(run, scales):g} kg/m^3 would remove it"
+        )
+    interval = run.simulation.control_interval
+    quickest, event = min(_pattern_times(run), default=(math.inf, ""))
+    if interval > quickest / 4:
+        doubts.append(f"the control interval of {interval:g} s rounds {event} of {quickest:.2g} s coarsely")
+    spacing = run.rod.arm / 2
+    if scales.has_walls and spacing > max(2 * run.rod.radius, scales.grain / 2):
+        doubts.append(f"so slender a rod has {spacing:.2g} um between its beads, and walls can slip between them")
+    return doubts

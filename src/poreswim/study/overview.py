@@ -1,0 +1,39 @@
+"""The numerics of each case, and what they cost, in words."""
+
+from poreswim.analysis.window import earliest_start, too_early
+from poreswim.numerics import NUMERICS
+from poreswim.physics.settings import Simulation
+from poreswim.study.plan import Case, Plan
+
+MOST_CASES_NAMED = 3
+
+
+def _numerics(plan: Plan, case: Case) -> str:
+    run, (start, end) = plan.run_of(case.medium, case.swimmer), plan.window_of(case)
+    own, scales = run.simulation, case.medium.scales
+    words = (
+        f"density {own.density:.3g} kg/m^3, time_step 1/{1 / own.exact_time_step:.6g} s, control_interval "
+        f"{own.control_interval:.3g} s, window {start:.3g} to {end:.3g} s; "
+        f"{Simulation.time_step / own.exact_time_step:.3g} times the paper's steps per second"
+    )
+    if end > own.duration:
+        return f"{words}; warning: the window ends after the run"
+    if start < earliest_start(run, scales) * (1 - 1e-9):
+        return f"{words}; warning: {too_early(run, scales)}"
+    return words
+
+
+def describe_numerics(plan: Plan) -> list[str]:
+    """Lines for `poreswim check`: cases with the same numerics share one."""
+    left_out = [name for name in NUMERICS if name not in plan.study.simulation.model_fields_set]
+    left_out += ["window"] * (plan.study.fit.window is None)
+    groups: dict[str, dict[str, None]] = {}
+    for case in plan.cases:
+        varied = "".join(f", {name} {case.swimmer.parameters[name].value:g}" for name in case.varied)
+        groups.setdefault(_numerics(plan, case), {})[f"{case.swimmer.name}{varied} in {case.medium_name}"] = None
+    lines = [f"numerics:    chosen: {', '.join(left_out)}" if left_out else "numerics:    as given"]
+    for words, cases in groups.items():
+        more = f" and {len(cases) - MOST_CASES_NAMED} more" * (len(cases) > MOST_CASES_NAMED)
+        named = "every case" if len(groups) == 1 else "; ".join(list(cases)[:MOST_CASES_NAMED]) + more
+        lines += [f"  {named}:", f"    {words}"]
+    return lines

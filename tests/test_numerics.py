@@ -1,0 +1,108 @@
+"""The mass, step, interval and window that are chosen for a swimmer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import FREE, PATTERNS, ROOT, assert_mean, make_run, measure, plan_of
+
+from poreswim.media.spheres import Spheres
+from poreswim.numerics import choose_numerics, numerical_doubts
+from poreswim.physics.rod import Fluid, Rod, rotational_friction, translational_friction
+from poreswim.physics.settings import Simulation
+from poreswim.study.overview import describe_numerics
+from poreswim.study.plan import load_plan
+from poreswim.study.preflight import preflight
+
+ALGA = "agent: {length: 10 um, radius: 4 um, speed: 100 um/s}\n"
+POND = "media: {tight: {spheres: 1000, sphere_radius: 40 um, box: 640 um}}\n"
+
+
+def tight_run(changes):
+    plan = plan_of(changes)
+    return plan.run_of(plan.cases[-1].medium, plan.cases[-1].swimmer)
+
+
+def test_the_papers_rod_keeps_the_papers_numerics_with_a_note_where_inertia_matters():
+    plan, noted = load_plan(ROOT / "config/paper.yaml"), set()
+    for case in plan.cases:
+        run = plan.run_of(case.medium, case.swimmer)
+        assert run.simulation == Simulation() and plan.window_of(case) == (60, 300)
+        if numerical_doubts(run, case.medium.scales):
+            noted.add(case.swimmer.parameters["run_time"].value)
+    assert noted == {0.03}
+
+
+def test_the_papers_numerics_are_kept_for_another_rod_that_they_serve():
+    assert tight_run("agent: {speed: 20 um/s}").simulation == Simulation()
+
+
+@pytest.mark.parametrize("viscosity", [0.89, 500])
+@pytest.mark.parametrize("speed", [0, 2, 80, 300])
+@pytest.mark.parametrize("length, radius", [(1, 0.2), (2, 1 / 3), (4, 2), (50, 10)])
+def test_any_swimmer_is_accepted_with_no_inertia_left_and_a_window_in_its_run(length, radius, speed, viscosity):
+    plan = plan_of(f"""
+agent: {{length: {length} um, radius: {radius} um, speed: {speed} um/s}}
+fluid: {{viscosity: {viscosity} mPa*s}}
+simulation: {{duration: 100 s}}
+media: {{tight: {{spheres: 30, sphere_radius: {3 * length} um, box: {15 * length} um}}}}
+sweeps: [{{name: a, media: [bulk, tight], swimmers: {PATTERNS}}}]
+""")
+    for case in plan.cases:
+        assert numerical_doubts(plan.run_of(case.medium, case.swimmer), case.medium.scales) == []
+        assert plan.window_of(case)[1] <= 100
+
+
+@pytest.mark.parametrize(
+    "rod, pattern, duration",
+    [
+        (Rod(10, 4, 100), "run_and_reverse", 80),
+        (Rod(10, 4, 100), "run_and_tumble", 80),
+        (Rod(1, 0.2, 2), "straight", 8),
+        (Rod(4, 2, 30), "reverse_when_stuck", 80),
+    ],
+)
+def test_a_tenth_of_the_chosen_mass_changes_nothing(rod, pattern, duration, tmp_path):
+    medium = Spheres.random(120, 4 * rod.length, 32 * rod.length)
+    chosen = choose_numerics(make_run(pattern, rod, agents=192, duration=duration), medium.scales)
+    light = replace(chosen, simulation=replace(chosen.simulation, density=chosen.simulation.density / 10))
+    light = choose_numerics(light, medium.scales, ["density"])
+    one, other = (measure(medium, run, tmp_path, (duration / 40, duration / 8)) for run in (chosen, light))
+    tolerance = 4 * np.hypot(one.d_eff_agent_error, other.d_eff_agent_error)
+    assert abs(one.d_eff - other.d_eff) < tolerance < 0.25 * one.d_eff
+    short = one.lags <= 1
+    assert one.msd[0, short] == pytest.approx(other.msd[0, short], rel=0.07)
+
+
+def test_a_given_mass_is_kept_with_a_warning_and_a_note(tmp_path):
+    study = ALGA + POND + "simulation: {agents: 4, warmup: 0 s, duration: 60 s, density: 1e8 kg/m^3}"
+    assert tight_run(study).simulation.density == 1e8
+    assert any(note.startswith("warning:") and "inertia matters" in note for note in preflight(plan_of(study)))
+    assert "inertia matters" in measure(FREE, tight_run(study), tmp_path).note
+    assert preflight(plan_of(ALGA + POND)) == []
+
+
+def test_a_given_step_is_kept_with_the_lightest_mass_that_it_can_follow():
+    chosen, given = tight_run(ALGA + POND), tight_run(ALGA + POND + "simulation: {time_step: 1/400 s}")
+    assert given.simulation.time_step == 1 / 400 and chosen.simulation.density < given.simulation.density < 1e7
+    assert tight_run("{agent: {speed: 80 um/s}, simulation: {time_step: 1/4400 s}}").simulation.steps_per_interval > 1
+
+
+def test_check_shows_what_was_chosen_and_its_cost():
+    plan = plan_of(ALGA + POND + "simulation: {duration: 20 s}")
+    shown = "\n".join(describe_numerics(plan))
+    assert f"density {tight_run(ALGA + POND).simulation.density:.3g} kg/m^3" in shown
+    assert "times the paper's steps" in shown and "needs a duration of" in shown
+
+
+def test_a_round_cell_has_the_friction_of_a_sphere(tmp_path):
+    for length in (2, 2.0001, 2.001):
+        assert translational_friction(Rod(length, 1), Fluid()) == pytest.approx(6 * np.pi * 0.89e-9, rel=2e-4, abs=0)
+        assert rotational_friction(Rod(length, 1), Fluid()) == pytest.approx(8 * np.pi * 0.89e-21, rel=1e-3, abs=0)
+    run = tight_run("{agent: {length: 2 um, radius: 1 um}, simulation: {agents: 200, warmup: 2 s, duration: 100 s}}")
+    assert_mean(measure(FREE, run, tmp_path).agent_d_eff.mean(axis=2), 0.247 + 28**2 / 3 / (2 + 2 * 0.1852))
+
+
+def test_a_swimmer_can_run_for_longer_than_the_rest():
+    run = tight_run("swimmers: {run_and_reverse: {pattern: run_and_reverse, simulation: {duration: 2 h}}}")
+    assert run.simulation == Simulation(duration=7200)
