@@ -42,6 +42,7 @@ def init(path: Annotated[Path, typer.Argument(metavar="STUDY")] = Path("study.ya
 def check(study: StudyFile) -> None:
     """Validate a study, and estimate what it takes."""
     from poreswim.study.figure_list import figures_of
+    from poreswim.study.overview import describe_numerics
     from poreswim.study.plan import load_plan
     from poreswim.study.preflight import preflight
 
@@ -50,7 +51,9 @@ def check(study: StudyFile) -> None:
     lines = [
         f"{study} is valid.",
         *notes,
-        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine, for {len(plan.cases)} cases",
+        *describe_numerics(plan),
+        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine, for {len(plan.cases)} cases"
+        + f", and {len(plan.probe_runs)} to see what the voxels decide" * bool(plan.probes),
         f"core-hours:  about {cost.seconds / 3600:.3g}",
         f"disk:        about {cost.disk_mb / 1e3:.3g} GB",
         f"memory:      about {cost.memory_mb / 1e3:.2g} GB for the largest job",
@@ -98,12 +101,17 @@ def rank(
     name: Annotated[str | None, typer.Option(help="Of the study and its file; by default the image's.")] = None,
     agents: int = 100,
     warmup: str = "40 s",
-    duration: str = "400 s",
+    duration: Annotated[
+        str | None,
+        typer.Option(help="Of every run. By default they grow from 400 s until they settle."),
+    ] = None,
+    budget: Annotated[str, typer.Option(help="The wall time up to which runs are lengthened.")] = "8 min",
     replicas: int = 5,
     seed: int = 1,
 ) -> None:
     """Rank the five patterns in your own sample. Further options go to Snakemake."""
     from poreswim.cli.rank import MEDIUM, rank_patterns, study_name
+    from poreswim.study.fields import about, in_range
 
     edges = _parts(voxel_size, r":|(?<=[^\d\s]),")
     medium: dict[str, Any] = {
@@ -119,10 +127,12 @@ def rank(
     study = {
         "study": name or study_name(image),
         "seed": seed,
-        "simulation": {"agents": agents, "warmup": warmup, "duration": duration},
+        "simulation": {"agents": agents, "warmup": warmup, "duration": duration or "400 s"},
         "media": {MEDIUM: {key: value for key, value in medium.items() if value is not None}},
     }
-    rank_patterns(study, replicas, optimise, context.args)
+    with about("--budget"):
+        seconds = in_range(budget, "time", 0, 1e9)
+    rank_patterns(study, replicas, optimise, context.args, 0 if duration else seconds)
 
 
 @app.command()

@@ -1,7 +1,8 @@
 """From an image to a ranking of the patterns, through study files that the user can keep."""
 
 import re
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ import typer
 import yaml
 
 from poreswim.analysis.csv_files import read_table
+from poreswim.cli.settling import next_round, unsettled
 from poreswim.cli.terminal import console, show_ranking, show_slice
-from poreswim.cli.workflow import only_asks, run_workflow
+from poreswim.cli.workflow import cores_of, only_asks, run_workflow
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.media.images import read_sample
@@ -41,16 +43,38 @@ def _as_text(study: dict[str, Any]) -> str:
     return _HEADER + yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
 
 
+def _without_times(study: dict[str, Any]) -> dict[str, Any]:
+    """A study as it reads from its file, less the longer runs that `rank` gave to some swimmers."""
+    content = parse_yaml(_as_text(study), "the options")
+    swimmers = {name: dict(spec) for name, spec in (content.pop("swimmers", None) or {}).items()}
+    for spec in swimmers.values():
+        spec.pop("simulation", None)
+    return content | {"swimmers": {name: spec for name, spec in swimmers.items() if spec != {"pattern": name}}}
+
+
+def _earlier_version(study: dict[str, Any]) -> dict[str, Any] | None:
+    """The study file of this name, if `rank` wrote it for the same options and nobody has edited it."""
+    path = Path(f"{study['study']}.yaml")
+    try:
+        earlier = yaml.safe_load(path.read_bytes())
+        untouched = _as_text(earlier).encode() == path.read_bytes()
+        return earlier if untouched and _without_times(earlier) == _without_times(study) else None
+    except (OSError, yaml.YAMLError, ValueError, TypeError, AttributeError):
+        return None
+
+
 def _keep(study: dict[str, Any]) -> Path:
     """Write the study beside the results. A different file of that name is kept under another."""
-    path, text = Path(f"{study['study']}.yaml"), _as_text(study)
-    if path.exists() and path.read_bytes() != text.encode():
-        backup = next(each for count in range(1, 10**6) if not (each := path.with_suffix(f".{count}.yaml")).exists())
-        path.rename(backup)
-        console.print(f"The earlier {path} is now {backup}.")
+    path = Path(f"{study['study']}.yaml")
+    if not _earlier_version(study):
+        if path.exists():
+            names = (path.with_suffix(f".{count}.yaml") for count in range(1, 10**6))
+            console.print(
+                f"The earlier {path} is now {path.rename(next(each for each in names if not each.exists()))}."
+            )
+        console.print(f"Wrote the study file {path}.")
     with whole_file(path) as scratch:
-        scratch.write_bytes(text.encode())
-    console.print(f"Wrote the study file {path}.")
+        scratch.write_bytes(_as_text(study).encode())
     return path
 
 
@@ -64,6 +88,7 @@ def _refuse_another_samples_name(study: dict[str, Any]) -> None:
 
 def _run(study: dict[str, Any], targets: Sequence[str], options: Sequence[str]) -> Path:
     results = Path("results") / study["study"]
+    targets = [] if only_asks(options) else targets
     if (status := run_workflow(_keep(study), results, [*targets, *options])) or only_asks(options):
         raise typer.Exit(status)
     return results
@@ -97,11 +122,45 @@ def _search(study: dict[str, Any], options: Sequence[str]) -> dict[str, dict[str
     return tuned
 
 
-def rank_patterns(study: dict[str, Any], replicas: int, optimise: bool, options: Sequence[str]) -> None:
-    """`study` lacks only its sweeps."""
+def _plan(study: dict[str, Any]) -> Plan:
+    return Plan(validate_study(parse_yaml(_as_text(study), "the options")))
+
+
+def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int) -> dict[str, Any]:
+    plan, swimmers = _plan(study), dict(study.get("swimmers", {}))
+    for case in plan.cases:
+        if (name := case.swimmer.name) in names:
+            own = plan.run_of(case.medium, case.swimmer).simulation
+            times = {"warmup": f"{factor * own.warmup:.12g} s", "duration": f"{factor * own.duration:.12g} s"}
+            swimmers[name] = {**swimmers.get(name, {"pattern": name}), "simulation": times}
+    return {**study, "swimmers": swimmers}
+
+
+def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> dict[str, Any]:
+    """Lengthen the runs that have not settled while time is left. An earlier call's longer runs are built on."""
+    study = _earlier_version(study) or study
+    plan = _plan(study)
+    with_probes = 1 + len(plan.probe_runs) / len(plan.runs)
+    while True:
+        results = _run(study, ["ranking.csv", "media.csv", "wall_times.csv"], options)
+        names = unsettled(read_table(results / "tables" / "ranking.csv"))
+        times = read_table(results / "wall_times.csv").set_index("swimmer").wall_time_s
+        coming = next_round(dict(with_probes * times[names]), cores_of(options), deadline - time.monotonic())
+        if not coming:
+            return study
+        console.print(f"Not settled yet: {'; '.join(names)}.")
+        console.print(f"Making these runs {coming.factor} times as long, which takes about {coming.seconds:.0f} s.")
+        study = _lengthened(study, names, coming.factor)
+
+
+def rank_patterns(
+    study: dict[str, Any], replicas: int, optimise: bool, options: Sequence[str], budget: float = 0.0
+) -> None:
+    """`study` lacks only its sweeps. Runs are lengthened until they settle, for up to `budget` s in all."""
+    deadline = time.monotonic() + budget
     swimmers = list(built_in_specs())
     sweep = {"name": "pore_size", "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
-    plan = Plan(validate_study(parse_yaml(_as_text({**study, "sweeps": [sweep]}), "the options")))
+    plan = _plan({**study, "sweeps": [sweep]})
     _refuse_another_samples_name(study)
     with about(f"media.{MEDIUM}"):
         sample = read_sample(plan.media[MEDIUM].recipe)
@@ -111,7 +170,8 @@ def rank_patterns(study: dict[str, Any], replicas: int, optimise: bool, options:
     if optimise:
         study = {**study, "swimmers": _search(study, options)}
         swimmers += study["swimmers"]
-    results = _run({**study, "sweeps": [sweep]}, [], options)
+    study = {**study, "sweeps": [sweep]}
+    results = _run(_settle(study, deadline, options) if budget else study, [], options)
 
     medium = read_table(results / "tables" / "media.csv").iloc[0]
     axes = ", ".join(axis for axis in "xyz" if medium[f"percolates_{axis}"]) or "no axis"
@@ -119,5 +179,9 @@ def rank_patterns(study: dict[str, Any], replicas: int, optimise: bool, options:
         f"\nPorosity {medium.porosity:.4f}, mean pore radius {medium.pore_radius_um:.3g} um. A rod can pass along "
         f"{axes}; {medium.closed_start_fraction:.1%} of the rods start in closed pores."
     )
-    show_ranking(read_table(results / "tables" / "ranking.csv"))
+    ranking = read_table(results / "tables" / "ranking.csv")
+    show_ranking(ranking)
+    if unsettled(ranking):
+        advice = "Run this again to go on, or raise --budget." if budget else "Leave out --duration."
+        console.print(f"Some values have not settled, and longer runs may change the order. {advice}")
     console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")

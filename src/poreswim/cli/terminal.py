@@ -31,10 +31,17 @@ _ASCII = str.maketrans("█▀▄", "#^_")
 
 def show_ranking(ranking: pd.DataFrame) -> None:
     table = Table("rank", "swimmer", "D_eff (um2/s)", "remarks", box=None)
-    for row in ranking.fillna({"tied_with": "", "note": ""}).itertuples():
-        remarks = [f"tied with {row.tied_with.replace(';', ',')}"] if row.tied_with else []
-        remarks += [] if row.diffusive else [f"not diffusive ({row.note})"]
+    notes = []
+    for row in ranking.fillna({"tied_with": "", "unclear_with": "", "note": ""}).itertuples():
+        remarks = ["trapped" if row.trapped else "not settled"] * (not row.diffusive)
+        remarks += ["not resolved"] * (not row.resolved)
+        remarks += [f"tied with {row.tied_with.replace(';', ',')}"] * bool(row.tied_with)
+        remarks += [f"too noisy to tell from {row.unclear_with.replace(';', ',')}"] * bool(row.unclear_with)
+        notes += [f"{row.swimmer}: {row.note}."] * bool(row.note)
         error = f" +- {row.d_eff_sem_um2_s:.2g}" if pd.notna(row.d_eff_sem_um2_s) else ""
-        rank, value = (f"{row.rank:g}", f"{row.d_eff_um2_s:.4g}{error}") if pd.notna(row.rank) else ("", "")
+        rank = f"{row.rank:g}{'' if row.rank_certain else '?'}" if pd.notna(row.rank) else ""
+        value = f"{row.d_eff_um2_s:.4g}{error}" if rank else ""
         table.add_row(*map(Text, (rank, row.swimmer, value, "; ".join(remarks))))
     console.print(table)
+    for line in ["A rank with a question mark is uncertain."] * (not ranking.rank_certain.all()) + notes:
+        console.print(line)

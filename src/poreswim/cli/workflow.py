@@ -1,5 +1,6 @@
 """Running the packaged Snakemake workflow in the current directory."""
 
+import os
 import re
 import subprocess
 import sys
@@ -56,6 +57,13 @@ def _config_entries(options: Sequence[str]) -> list[str]:
         elif joined := re.fullmatch(r"(?:--config=|-C=?)(.+)", option):
             entries = [joined[1]]
     return entries
+
+
+def cores_of(options: Sequence[str]) -> int:
+    """How many jobs Snakemake will run at once, as far as the options tell."""
+    given = re.findall(r"(?:^| )(?:--cores|--jobs|-c|-j)[ =]?(\d+)", " ".join(options))
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, int(given[-1]) if given else available or 1)
 
 
 def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
