@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from poreswim.analysis.fit import FEWEST_LAGS, Window, objections, slope, standard_error, stays_near
-from poreswim.analysis.window import EXPLORED_STRUCTURES, earliest_start, too_early, unhindered
+from poreswim.analysis.window import EXPLORED_STRUCTURES, WINDOW_OVER_PERSISTENCE, earliest_start, too_early, unhindered
 from poreswim.media.scales import Scales
 from poreswim.run import Run
 
 TRAPPED_EXPONENT = 0.5
 HELD_MSD = 0.05  # of what the swimmer would cover unhindered
 HELD_SPREAD = 0.03  # of the mean; a freely diffusing agent is under it about once in a million times
-LARGEST_DRIFT = 0.03
+LARGEST_DRIFT = 0.035
 OTHER_WINDOW = 4.0  # times earlier or later
 SIGNIFICANT = 3.0  # standard errors
 FEWEST_NEWLY_HELD = 0.01  # of the agents
@@ -110,7 +110,8 @@ def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
         reasons += _too_early(run, scales, window, msd[0])
         reasons += _rare_traps(motion, window)
     if not reasons:  # these only add evidence where the others have found none
-        earlier = max(window[0] / OTHER_WINDOW, earliest_start(run, scales))
+        forgotten = max(WINDOW_OVER_PERSISTENCE * free.persistence, earliest_start(run, scales) / 2)
+        earlier = max(window[0] / OTHER_WINDOW, forgotten)
         reasons += _trapping(motion)
         reasons += _drift(motion, window, (OTHER_WINDOW * window[0], OTHER_WINDOW * window[1]))
         reasons = reasons or list(_drift(motion, window, (earlier, earlier * window[1] / window[0])))
