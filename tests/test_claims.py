@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
-from poreswim.analysis.claims.evidence import FLICK, REVERSE, STRAIGHT, TUMBLE, WHEN_STUCK, Evidence
-from poreswim.analysis.claims.table import claims_table
 from poreswim.analysis.csv_files import read_table
+from poreswim.paper.claims.evidence import FLICK, REVERSE, STRAIGHT, TUMBLE, WHEN_STUCK, Evidence
+from poreswim.paper.claims.table import claims_table
 from poreswim.study.plan import load_plan
 
 RADII = [np.inf, 12, 6, 4, 2, 1.6, 1.2]

@@ -11,16 +11,16 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from poreswim.analysis.claims.evidence import Evidence
-from poreswim.analysis.claims.table import claims_table
 from poreswim.analysis.csv_files import read_table, write_table
 from poreswim.cli.workflow import run_workflow
+from poreswim.paper.claims.evidence import Evidence
+from poreswim.paper.claims.table import claims_table
+from poreswim.study.layout import CASE_TABLES, MEDIA_TABLES
 from poreswim.study.reader import read_yaml
 
 KEPT, RESULTS = Path(__file__).parent, Path("results/paper")
 STUDY = KEPT / "paper.yaml"
-TABLES = ["media", "pore_sizes", "diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
-FILES = [f"tables/{name}.csv" for name in TABLES]
+FILES = [f"tables/{name}.csv" for name in (*MEDIA_TABLES, *CASE_TABLES)]
 
 
 def run(media: list[str]) -> None:

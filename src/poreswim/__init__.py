@@ -1,3 +1,6 @@
 """Which way of swimming explores a porous material best?"""
 
+from poreswim import aliases as _aliases
+
 __version__ = "0.1.0"
+_aliases.install()

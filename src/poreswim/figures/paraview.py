@@ -7,38 +7,23 @@ from pyevtk.hl import imageToVTK, polyLinesToVTK
 
 from poreswim.files import PathLike, whole_file
 from poreswim.media.medium import Medium
-from poreswim.media.spheres import Spheres
 
 AGENTS, DURATION = 10, 20.0  # of the tracks; in s
-MOST_POINTS_PER_AXIS = 256
-SPHERE_POINTS_PER_AXIS = 128
-_FURTHEST = 1e3  # µm; stands for the infinite distance in free space
 
 
 def export_sample(medium: Medium, path: PathLike) -> None:
     """The signed distance to the wall, whose contour at 0 is the wall. Large images are thinned out."""
-    if isinstance(medium, Spheres):
-        edges = medium.box_edges / SPHERE_POINTS_PER_AXIS
-        points = (np.moveaxis(np.indices((SPHERE_POINTS_PER_AXIS,) * 3), 0, -1) + 0.5) * edges
-        distance, spacing = np.minimum(medium.clearance(points), _FURTHEST), edges
-    else:
-        edges, step = np.array(medium.voxel_size), -(-max(medium.distance.shape) // MOST_POINTS_PER_AXIS)
-        distance, spacing = medium.distance[::step, ::step, ::step], edges * step
+    distance, origin, spacing = medium.sampled_distance()
     with whole_file(path) as scratch:
         values = {"distance_um": np.ascontiguousarray(distance, np.float32)}
-        imageToVTK(
-            str(scratch.with_suffix("")),
-            tuple((edges / 2).tolist()),
-            tuple(spacing.tolist()),
-            pointData=values,
-        )
+        imageToVTK(str(scratch.with_suffix("")), tuple(origin.tolist()), tuple(spacing.tolist()), pointData=values)
 
 
 def export_tracks(medium: Medium, times: np.ndarray, positions: np.ndarray, path: PathLike) -> None:
     """Tracks [time, agent, axis], folded back into the sample and cut where they cross a periodic face."""
     box = medium.box_edges
     points = positions.transpose(1, 0, 2).reshape(-1, 3) % box
-    if not (isinstance(medium, Spheres) or medium.periodic):
+    if not medium.periodic:
         points = np.minimum(points, box - points)
     agents = np.repeat(np.arange(positions.shape[1]), len(times))
     breaks = (np.abs(np.diff(points, axis=0)) > box / 2).any(axis=1) | (np.diff(agents) != 0)

@@ -6,12 +6,13 @@ from matplotlib.figure import Figure
 
 from poreswim.figures.source import Source, chosen_values, radius_label
 from poreswim.figures.style import ONE_COLUMN, draw_band, new_figure
+from poreswim.paper.sweeps import pore_size_sweep
 
 MOST_CURVES = 7
 
 
 def draw(source: Source) -> Figure:
-    cases = source.cases("pore_size", "run_and_reverse")
+    cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_reverse")
     # Curves in wide pores lie on top of each other, so the tight ones are picked more densely.
     picks = np.rint(np.linspace(0, 1, MOST_CURVES) ** 1.6 * (len(cases) - 1)).astype(int)
     cases = cases.iloc[np.unique(picks) if len(cases) > MOST_CURVES else slice(None)][::-1]

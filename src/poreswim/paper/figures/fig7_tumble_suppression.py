@@ -3,13 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreswim.figures.radius_axis import set_radius_axis
 from poreswim.figures.source import Source, chosen_values
 from poreswim.figures.style import ONE_COLUMN, draw_band, key_entry, new_figure
+from poreswim.paper.figures.radius_axis import set_radius_axis
+from poreswim.paper.sweeps import pore_size_sweep
 
 
 def draw(source: Source) -> Figure:
-    cases = source.cases("pore_size", "run_and_tumble")
+    cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_tumble")
     media = cases[["medium", "pore_radius_um"]].merge(source.table("media").drop(columns="pore_radius_um"))
     figure, axes = new_figure(ONE_COLUMN, 2.8)
     free_place = set_radius_axis(axes, cases.pore_radius_um)

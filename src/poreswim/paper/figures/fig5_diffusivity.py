@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreswim.figures import style
-from poreswim.figures.radius_axis import set_radius_axis
 from poreswim.figures.source import Source, curve_names
+from poreswim.paper.figures.radius_axis import set_radius_axis
+from poreswim.paper.sweeps import pore_size_sweep
 
 
 def draw(source: Source) -> Figure:
-    cases = source.cases("pore_size")
+    cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep))
     names = curve_names(cases)
     looks = style.looks_of(names)
     figure, axes = style.new_figure(style.ONE_COLUMN, 3.25)

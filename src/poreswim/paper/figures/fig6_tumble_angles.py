@@ -8,13 +8,14 @@ from matplotlib.figure import Figure
 from poreswim.figures.source import Source, chosen_values, radius_label
 from poreswim.figures.style import ONE_COLUMN, new_figure, say
 from poreswim.motility.program import ANGLE_BINS
+from poreswim.paper.sweeps import pore_size_sweep
 
 PORE_RADIUS = 2.0  # µm
 DECADES_SHOWN = 3.5
 
 
 def draw(source: Source) -> Figure:
-    cases = source.cases("pore_size", "run_and_tumble")
+    cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_tumble")
     case = cases.iloc[[np.argmin(np.abs(cases.pore_radius_um - PORE_RADIUS))]]
     bins = source.joined("turn_histogram", case)
     figure, axes = new_figure(ONE_COLUMN, 2.8)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from poreswim.analysis.claims.evidence import (
+from poreswim.analysis.statistics import Estimate
+from poreswim.paper.claims.evidence import (
     FLICK,
     REVERSE,
     TUMBLE,
@@ -16,7 +17,6 @@ from poreswim.analysis.claims.evidence import (
     positive,
     within,
 )
-from poreswim.analysis.statistics import Estimate
 
 RADII = (6.0, 4.0, 2.0)  # µm
 

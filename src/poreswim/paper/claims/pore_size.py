@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from poreswim.analysis.claims.evidence import (
+from poreswim.analysis.statistics import Estimate
+from poreswim.paper.claims.evidence import (
     BIOLOGICAL,
     DIFFERS,
     FLICK,
@@ -26,7 +27,6 @@ from poreswim.analysis.claims.evidence import (
     positive,
     within,
 )
-from poreswim.analysis.statistics import Estimate
 
 TIGHT, WIDE = 2.5, 10.0  # µm
 TIE = 0.1  # the largest deficit, as a share of the rival's D_eff, that a tie may hide

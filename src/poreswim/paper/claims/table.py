@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from poreswim.analysis.claims import pore_size, run_time
-from poreswim.analysis.claims.evidence import UNDECIDED, Evidence, MissingEvidenceError
+from poreswim.paper.claims import pore_size, run_time
+from poreswim.paper.claims.evidence import UNDECIDED, Evidence, MissingEvidenceError
 
 CLAIMS = (
     (

@@ -1,17 +1,17 @@
 """Which figures a study can feed, and from what. Planning imports this, so it draws nothing."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from poreswim.media.scales import Scales
+from poreswim.paper.sweeps import PORE_SIZE, RUN_TIME, pore_size_sweep
 from poreswim.physics.rod import Rod
+from poreswim.physics.scales import Scales
 from poreswim.physics.settings import Simulation
 from poreswim.provenance import seed_from
 from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import Case, Plan
-
-PORE_SIZE, RUN_TIME = "pore_size", "run_time"
 
 
 class Needs(NamedTuple):
@@ -36,7 +36,7 @@ FIGURES = {
     "fig7_tumble_suppression": Needs(("tables/turns.csv", _DIFFUSIVITY, _MEDIA), _in_pore_size("run_and_tumble")),
     "fig8_run_time": Needs((_DIFFUSIVITY,), lambda case: case.sweep == RUN_TIME and "run_time" in case.varied),
     # The paper has no such figure, so it is drawn unasked only for a user's own sample.
-    "ranking": Needs(("tables/ranking.csv",), lambda case: "image" in case.medium.recipe and not case.varied),
+    "ranking": Needs(("tables/ranking.csv",), lambda case: case.medium.kind.IS_SAMPLE and not case.varied),
 }
 
 
@@ -52,5 +52,8 @@ def example_runs(plan: Plan) -> dict[str, Run]:
     }
 
 
-def figures_of(plan: Plan) -> list[str]:
-    return [stem for stem, needs in FIGURES.items() if any(needs.fed_by(case) for case in plan.cases)]
+def figures_of(plan: Plan, if_asked: bool = False) -> list[str]:
+    """Those that the study gets unasked, or all that it can feed."""
+    stand_in = pore_size_sweep(case.sweep for case in plan.cases) if if_asked else PORE_SIZE
+    cases = [replace(case, sweep=PORE_SIZE) if case.sweep == stand_in else case for case in plan.cases]
+    return [stem for stem, needs in FIGURES.items() if any(needs.fed_by(case) for case in cases)]

@@ -1,0 +1,13 @@
+"""Draw one of the paper's figures, or any other, by its name, which is also its module's."""
+
+import importlib
+from collections.abc import Iterable
+
+from poreswim.figures.source import Source
+from poreswim.figures.style import save_figure
+from poreswim.files import PathLike
+
+
+def draw_figure(stem: str, source: Source, paths: Iterable[PathLike]) -> None:
+    package = "poreswim.paper.figures" if stem.startswith("fig") else "poreswim.figures"
+    save_figure(importlib.import_module(f"{package}.{stem}").draw(source), paths)

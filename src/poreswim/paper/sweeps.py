@@ -1,0 +1,13 @@
+"""The names by which the paper's figures and claims find their sweeps in a study."""
+
+from collections.abc import Iterable
+
+from poreswim.study.layout import RANKING_SWEEP
+
+PORE_SIZE, RUN_TIME, LARGE_SPHERES = "pore_size", "run_time", "large_spheres"
+
+
+def pore_size_sweep(names: Iterable[str]) -> str:
+    """`poreswim rank` has a sweep of the same kind, which feeds these figures if they are asked for."""
+    present = set(names)
+    return RANKING_SWEEP if RANKING_SWEEP in present and PORE_SIZE not in present else PORE_SIZE
