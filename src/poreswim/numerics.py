@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from poreswim.media.scales import Scales
 from poreswim.physics.rod import Dynamics, Fluid, Rod
+from poreswim.physics.scales import Scales
 from poreswim.physics.settings import Simulation
 from poreswim.physics.time_step import longest_time_step
 from poreswim.run import Run

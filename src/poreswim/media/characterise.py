@@ -11,13 +11,11 @@ from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
 from poreswim.media.medium import Medium
 from poreswim.media.placement import place_rods
-from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.physics.theory import squeezed_share
 from poreswim.provenance import code_fingerprint, versions
 
 STARTS_TRIED = 4000
-MOST_RESAMPLED_VOXELS = 512**3
 _ARRAYS = ("radii", "volume_fractions", "slice")
 
 
@@ -50,21 +48,6 @@ class Characterisation:
         return cls(**values)
 
 
-def _cubic_voxels(medium: Medium, voxel_size: float) -> tuple[np.ndarray, float]:
-    """The pore mask and its voxels' edge. porespy needs cubes, so an anisotropic image is resampled."""
-    if isinstance(medium, Spheres):
-        count = max(2, round(medium.box / voxel_size))
-        return medium.pore_mask(count), medium.box / count
-    pore, edges = medium.distance > 0, medium.voxel_size
-    if len(set(edges)) == 1:
-        return pore, edges[0]
-    edge = max(min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / 3))
-    for axis, (count, own) in enumerate(zip(pore.shape, edges, strict=True)):
-        resampled = max(2, round(count * own / edge))
-        pore = pore.take(((np.arange(resampled) + 0.5) * count / resampled).astype(int), axis)
-    return pore, edge
-
-
 def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.ndarray:
     import edt
 
@@ -79,16 +62,11 @@ def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.
 
 def _escape_routes(medium: Medium, rod: Rod, squeeze: float) -> tuple[str, float]:
     """The axes along which a bead can pass, and the share of starting rods that are shut in."""
-    from poreswim.media.passages import passages_among_spheres, passages_in_image
-
     try:
         starts = place_rods(medium, rod, STARTS_TRIED, np.random.default_rng(0))[0]
     except InputError:
         starts = np.zeros((0, 3))
-    if isinstance(medium, Spheres):
-        passages = passages_among_spheres(medium, squeeze * rod.radius, starts)
-    else:
-        passages = passages_in_image(medium, squeeze * rod.radius, starts)
+    passages = medium.passages(squeeze * rod.radius, starts)
     axes = "".join(itertools.compress("xyz", passages.percolates))
     return axes, float(1 - passages.is_open.mean()) if len(starts) else math.nan
 
@@ -110,19 +88,18 @@ def characterise(
         return Characterisation()
     from poreswim.media.connectivity import find_regions
 
-    rod, method = rod or Rod(), method or ("legacy" if isinstance(medium, Spheres) else "fine")
-    pore, edge = _cubic_voxels(medium, voxel_size)
+    rod, method = rod or Rod(), method or medium.THICKNESS
+    pore, edge, porosity = medium.cubic_mask(voxel_size)
     if pore.all() or not pore.any():
         raise InputError(f"characterisation.voxel_size: voxels of {edge:g} um resolve no wall in this medium.")
-    periodic = isinstance(medium, Spheres) or medium.periodic
-    thickness = _thickness(pore, method, periodic_padding and periodic, threads)
+    thickness = _thickness(pore, method, periodic_padding and medium.periodic, threads)
     thickness *= edge
     radii, counts = np.unique(thickness[thickness > 0], return_counts=True)
     void = np.count_nonzero(pore)
-    connected = find_regions(thickness > rod.radius, periodic).largest / void
+    connected = find_regions(thickness > rod.radius, medium.periodic).largest / void
     axes, closed = _escape_routes(medium, rod, squeeze or squeezed_share(rod, Fluid()))
     return Characterisation(
-        porosity=void / pore.size if isinstance(medium, Spheres) else float((medium.distance > 0).mean()),
+        porosity=porosity,
         pore_radius=float(np.average(radii.astype(float), weights=counts)),
         connected_fraction=connected,
         small_pore_fraction=float(counts[radii < rod.length].sum() / void),

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from poreswim.media.voxels import Voxels
 
+Edges = tuple[float, float, float]
 # The Gaussian that takes the steps out of the wall: its width in voxels, by their edge in µm. With less, rods
 # catch on ripples along the creases. With more, coarse voxels would round off the wedges that trap a rod.
 SMOOTHING = {0.25: 1.4, 0.5: 1.0}
@@ -45,10 +46,7 @@ def _ridges(distance: np.ndarray, edges: np.ndarray, mode: str) -> np.ndarray:
     return np.multiply(np.maximum(slope, 0, out=slope), curvature < 0, out=slope)
 
 
-def voxel_medium(
-    pore: np.ndarray, voxel_size: float | tuple[float, float, float], periodic: bool = False, wall: str = "best"
-) -> Voxels:
-    """The medium whose pore space is the boolean array pore[x, y, z], with voxel edges in µm. See `WALLS`."""
+def signed_distance(pore: np.ndarray, voxel_size: float | Edges, periodic: bool, wall: str) -> np.ndarray:
     pore, edges = pore.astype(bool, copy=False), np.broadcast_to(np.asarray(voxel_size, float), 3)
     margins = np.ceil(PERIODIC_MARGIN / edges).astype(int) + 4 if periodic else np.zeros(3, int)
     padded = np.ascontiguousarray(np.pad(pore, margins[:, None], mode="wrap"))
@@ -69,4 +67,10 @@ def voxel_medium(
     thinnest = _THINNEST * edges.min()
     np.maximum(distance, thinnest, out=distance, where=pore)
     np.minimum(distance, -thinnest, out=distance, where=~pore)
-    return Voxels(distance, (edges[0], edges[1], edges[2]), periodic)
+    return distance
+
+
+def voxel_medium(pore: np.ndarray, voxel_size: float | Edges, periodic: bool = False, wall: str = "best") -> Voxels:
+    """The medium whose pore space is the boolean array pore[x, y, z], with voxel edges in µm. See `WALLS`."""
+    x, y, z = np.broadcast_to(voxel_size, 3).tolist()
+    return Voxels(signed_distance(pore, voxel_size, periodic, wall), (x, y, z), periodic)

@@ -9,9 +9,9 @@ import numpy as np
 from poreswim.errors import InputError
 from poreswim.media.image_files import open_image
 from poreswim.media.voxel_size import VoxelSize
+from poreswim.physics.scales import COARSEST_VOXEL
 
 MOST_LABELS_SHOWN = 12
-COARSEST_VOXEL = 2.0  # bead radii
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Sample:
             return []
         return [
             f"warning: voxels of {max(self.voxel_size):g} um are too coarse for a rod {2 * rod_radius:.2g} um thick. "
-            "Corners that would trap it are not resolved, and gaps lose up to a voxel of their width."
+            "Corners that would trap it may be lost: see the column `resolved`."
         ]
 
 

@@ -1,18 +1,14 @@
-"""Either kind of medium, and its file."""
+"""A medium's file."""
 
 import json
-import zlib
 from typing import Any
 
-import numpy as np
-
 from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, check_seal, whole_hdf5_file
-from poreswim.media.spheres import Spheres
-from poreswim.media.voxels import Voxels
+from poreswim.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.media.base import Medium
+from poreswim.media.build import KINDS
 from poreswim.provenance import code_fingerprint, versions
 
-Medium = Spheres | Voxels
 FORMAT_VERSION = 1
 
 
@@ -25,36 +21,17 @@ def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> Non
             versions=json.dumps(versions("scipy", "edt")),
             digest=medium.digest,
         )
-        if isinstance(medium, Spheres):
-            file["centres"] = medium.centres
-            file["centres"].attrs.update(unit="um", radius=medium.radius, box=medium.box)
-        else:
-            file["distance"] = medium.distance
-            file["distance"].attrs.update(unit="um", voxel_size=medium.voxel_size, periodic=medium.periodic)
-            file["distance"].attrs["crc32"] = zlib.crc32(medium.distance.data)
+        medium.store(file)
 
 
 def load_medium(path: PathLike) -> Medium:
-    """A distance field is mapped into memory, so that the jobs on one machine share it."""
     import h5py  # planning a study needs `Medium`, but no HDF5
 
-    medium: Medium
-    try:
-        check_seal(path)
+    with reading(path):
+        sealed = check_seal(path)
         with h5py.File(path, "r") as file:
             check_format_version(path, int(file.attrs["format_version"]), FORMAT_VERSION)
-            if "centres" in file:
-                stored = file["centres"]
-                medium = Spheres(stored[:], float(stored.attrs["radius"]), float(stored.attrs["box"]))
-                whole = medium.digest == file.attrs["digest"]
-            else:
-                stored = file["distance"]
-                distance = np.memmap(path, np.float32, "r", stored.id.get_offset(), stored.shape)
-                voxel_size, periodic = tuple(stored.attrs["voxel_size"]), bool(stored.attrs["periodic"])
-                medium = Voxels(distance, voxel_size, periodic, file.attrs["digest"])
-                whole = zlib.crc32(distance.data) == stored.attrs["crc32"]
-    except (OSError, KeyError, RuntimeError) as cause:
-        raise DamagedResultError(path, cause) from cause
-    if not whole:
+            found = (kind.restore(path, file, sealed) for kind in KINDS if kind.DATASET in file)
+            if medium := next(found, None):
+                return medium
         raise DamagedResultError(path, "its checksum is wrong")
-    return medium

@@ -1,13 +1,13 @@
 """Where a bead can go: the axes along which it can cross a medium, and the places from which it cannot."""
 
 import itertools
-from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, cKDTree
 
+from poreswim.media.base import Passages
 from poreswim.media.connectivity import find_regions, join_across_boxes
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
@@ -16,11 +16,6 @@ _JITTER = 1e-5  # of the box; a lattice's centres have no unique triangulation
 _LONGEST_WALK = 100
 _ONE_WALL = 0.95  # a bead in an image feels one wall at a time, so it squeezes a little further
 _FACES = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
-
-
-class Passages(NamedTuple):
-    percolates: Any  # boolean [axis]
-    is_open: Any  # [start]: whether it lies in a region that percolates
 
 
 def _circumcentres(corners: np.ndarray) -> np.ndarray:

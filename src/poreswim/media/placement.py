@@ -3,7 +3,7 @@
 import numpy as np
 
 from poreswim.errors import InputError
-from poreswim.media.medium import Medium
+from poreswim.media.base import Medium
 from poreswim.physics.rod import Rod
 
 SMALLEST_ROOM = 1e-4  # the share of random poses that must be clear of obstacles

@@ -2,16 +2,48 @@
 
 import hashlib
 import itertools
+import math
+import zlib
+from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from poreswim.media.scales import Scales, scales_of_image
+from poreswim import limits
+from poreswim.errors import InputError
+from poreswim.files import PathLike, file_digest
+from poreswim.identity import VERSIONS, identity_of
+from poreswim.media.base import (
+    CHARACTERISATION_BYTES_PER_VOXEL,
+    RODS_TO_PLACE,
+    Footprint,
+    Medium,
+    Outline,
+    Passages,
+    Recipe,
+)
+from poreswim.media.placement import place_rods
+from poreswim.physics.rod import Rod
+from poreswim.physics.scales import Scales, scales_of_image
+
+MOST_RESAMPLED_VOXELS = 512**3
+MOST_POINTS_PER_AXIS = 256  # for viewing
 
 
 @dataclass(frozen=True, eq=False)
-class Voxels:
-    """Voxel i has its centre at (i + ½) × its edge. A sample that is not periodic is mirrored at its faces."""
+class Voxels(Medium):
+    """Voxel i has its centre at (i + ½) × its edge. A sample that is not periodic is mirrored at its faces.
+
+    Readers and filters are imported where they are used: a simulation needs none of them.
+    """
+
+    KEYS = {"image": {"voxel_size", "pore_range", "pore_labels", "periodic", "shape", "dtype", "dataset"}}
+    DATASET = "distance"
+    CONTACT = "field"
+    THICKNESS = "fine"
+    IS_SAMPLE = True
 
     distance: np.ndarray  # float32 [x, y, z]; positive in the pores
     voxel_size: tuple[float, float, float]
@@ -26,9 +58,75 @@ class Voxels:
             content.update(self.distance.data)
             object.__setattr__(self, "digest", content.hexdigest())
 
-    @property
-    def has_walls(self) -> bool:
-        return True
+    @classmethod
+    def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
+        from poreswim.media.image_files import count_voxels, files_of
+
+        path = Path(given["image"])
+        files = tuple(map(str, files_of(path)))
+        voxels = count_voxels(path, given.get("shape"), given.get("dtype"), given.get("dataset"))
+        if voxels > limits.MAX_VOXELS:
+            raise ValueError(
+                f"{path} has {voxels:.3g} voxels, which need {CHARACTERISATION_BYTES_PER_VOXEL * voxels / 1e9:.0f} GB; "
+                f"the limit is {limits.MAX_VOXELS:.3g}. Crop or bin it."
+            )
+        return Outline(given, files, voxels, {})
+
+    @classmethod
+    def build(cls, recipe: Recipe) -> "Voxels":
+        from poreswim.media.distance_field import signed_distance
+        from poreswim.media.images import read_sample
+
+        sample, periodic = read_sample(recipe), recipe.get("periodic", False)
+        distance = signed_distance(sample.pore, sample.voxel_size, periodic, recipe.get("wall", "best"))
+        return cls(distance, sample.voxel_size, periodic, cls.digest_of(recipe))
+
+    @classmethod
+    def digest_of(cls, recipe: Recipe) -> str:
+        """Of the files' content and the keys. The field takes long to make, and its last bits differ by machine."""
+        from poreswim.media.image_files import files_of
+
+        content = [file_digest(file) for file in files_of(Path(recipe["image"]))]
+        return identity_of({**recipe, "image": content, "version": VERSIONS["image"]})
+
+    @classmethod
+    def scales_of(cls, recipe: Recipe) -> Scales:
+        from poreswim.media.images import read_sample
+
+        sample = read_sample(recipe)
+        return scales_of_image(sample.pore, sample.voxel_size, recipe.get("periodic", False))
+
+    @classmethod
+    def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
+        return Footprint(25e-9, 4 * voxels, field_voxels=voxels)
+
+    @classmethod
+    def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:
+        return {} if "wall" in recipe else {wall: {**recipe, "wall": wall} for wall in ("sharp", "wide")}
+
+    @classmethod
+    def inspect(cls, recipe: Recipe, rods: Collection[Rod], seed: int) -> list[str]:
+        from poreswim.media.distance_field import voxel_medium
+        from poreswim.media.images import read_sample
+
+        def place_in(pore: np.ndarray) -> None:
+            medium = voxel_medium(pore, sample.voxel_size)
+            for rod in rods:
+                place_rods(medium, rod, RODS_TO_PLACE, np.random.default_rng(seed))
+
+        sample = read_sample(recipe)
+        try:  # the middle of the image mostly settles it, and the whole field takes a while
+            place_in(sample.pore[tuple(slice(max(0, size // 2 - 32), size // 2 + 32) for size in sample.pore.shape)])
+        except InputError:
+            place_in(sample.pore)
+        notes = [sample.summary, *sample.warnings(min(rod.radius for rod in rods))]
+        if any(rod.arm / 2 > 2 * rod.radius for rod in rods):
+            notes.append("warning: so slender a rod has gaps between its five beads, and can straddle a thin wall.")
+        return notes
+
+    @classmethod
+    def espresso_objection(cls, recipe: Recipe, rod: Rod) -> tuple[str, str]:
+        return "", "ESPResSo cannot run an image. Use `engine: native`."
 
     @property
     def scales(self) -> Scales:
@@ -59,3 +157,37 @@ class Voxels:
             weight = np.prod(1 - np.abs(lattice - nodes), axis=-1)
             clearance += weight * self.distance[tuple(self.fold(nodes[..., axis], axis) for axis in range(3))]
         return clearance
+
+    def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
+        pore, edges = self.distance > 0, self.voxel_size
+        porosity = float(pore.mean())
+        if len(set(edges)) == 1:
+            return pore, edges[0], porosity
+        edge = max(min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / 3))
+        for axis, (count, own) in enumerate(zip(pore.shape, edges, strict=True)):
+            resampled = max(2, round(count * own / edge))
+            pore = pore.take(((np.arange(resampled) + 0.5) * count / resampled).astype(int), axis)
+        return pore, edge, porosity
+
+    def passages(self, bead_radius: float, starts: np.ndarray) -> Passages:
+        from poreswim.media.passages import passages_in_image
+
+        return passages_in_image(self, bead_radius, starts)
+
+    def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        edges, step = np.array(self.voxel_size), -(-max(self.distance.shape) // MOST_POINTS_PER_AXIS)
+        return self.distance[::step, ::step, ::step], edges / 2, edges * step
+
+    def store(self, file: Any) -> None:
+        file[self.DATASET] = self.distance
+        file[self.DATASET].attrs.update(unit="um", voxel_size=self.voxel_size, periodic=self.periodic)
+        file[self.DATASET].attrs["crc32"] = zlib.crc32(self.distance.data)  # outlasts the file's seal
+
+    @classmethod
+    def restore(cls, path: PathLike, file: Any, sealed: bool) -> "Voxels | None":
+        """The field is mapped into memory, so that the jobs on one machine share it."""
+        stored = file[cls.DATASET]
+        distance = np.memmap(path, np.float32, "r", stored.id.get_offset(), stored.shape)
+        if not sealed and zlib.crc32(distance.data) != stored.attrs["crc32"]:
+            return None
+        return cls(distance, tuple(stored.attrs["voxel_size"]), bool(stored.attrs["periodic"]), file.attrs["digest"])

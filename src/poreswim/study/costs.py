@@ -3,16 +3,16 @@
 import math
 from typing import Any, NamedTuple
 
+from poreswim.media.base import CHARACTERISATION_BYTES_PER_VOXEL
+from poreswim.media.build import kind_of
 from poreswim.physics.settings import Simulation
 from poreswim.run import Run
 from poreswim.trajectories.sampling import Sampling
 
 # Rounded from docs/performance.md.
-NATIVE_SECONDS_PER_AGENT_STEP = {"free": 3e-9, "spheres": 12e-9, "image": 25e-9}
 ESPRESSO_SECONDS_PER_BEAD_STEP = 400e-9
 ESPRESSO_SECONDS_PER_SPHERE_STEP = 200e-9
 CHARACTERISATION_SECONDS_PER_VOXEL = 0.6e-6
-CHARACTERISATION_BYTES_PER_VOXEL = 36
 FIELD_BYTES_PER_VOXEL = 24
 START_UP_SECONDS = 2.0
 BASE_MEGABYTES = 500
@@ -48,13 +48,12 @@ def trajectory_megabytes(simulation: Simulation) -> float:
 
 
 def simulation_cost(run: Run, medium: dict[str, Any], voxels: int, engine: str) -> Cost:
-    simulation, spheres = run.simulation, medium.get("spheres", 0)
+    simulation, walls = run.simulation, kind_of(medium).footprint_of(medium, voxels)
+    per_step = walls.step_seconds
     if engine == "espresso":
-        per_step = 5 * ESPRESSO_SECONDS_PER_BEAD_STEP + spheres / simulation.agents * ESPRESSO_SECONDS_PER_SPHERE_STEP
-    else:
-        per_step = NATIVE_SECONDS_PER_AGENT_STEP["image" if "image" in medium else "spheres" if spheres else "free"]
-    walls = 4 * voxels if "image" in medium else min(2e4 * spheres, 3e8)
-    memory = BASE_MEGABYTES + (walls + 3 * sensor_bytes(run) + 5e3 * simulation.agents) / 1e6
+        shared = walls.particles / simulation.agents * ESPRESSO_SECONDS_PER_SPHERE_STEP
+        per_step = 5 * ESPRESSO_SECONDS_PER_BEAD_STEP + shared
+    memory = BASE_MEGABYTES + (walls.wall_bytes + 3 * sensor_bytes(run) + 5e3 * simulation.agents) / 1e6
     return Cost(START_UP_SECONDS + per_step * simulation.agent_steps, memory, trajectory_megabytes(simulation))
 
 
@@ -63,7 +62,7 @@ def simulation_threads(simulation: Simulation, engine: str) -> int:
 
 
 def geometry_cost(medium: dict[str, Any], voxels: int) -> Cost:
-    field = voxels if "image" in medium else 0
+    field = kind_of(medium).footprint_of(medium, voxels).field_voxels
     return Cost(START_UP_SECONDS + 0.4e-6 * field, BASE_MEGABYTES + FIELD_BYTES_PER_VOXEL * field / 1e6, 4e-6 * field)
 
 

@@ -9,6 +9,15 @@ TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md
 FIT = RESULTS + "/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"
 TABLE = RESULTS + "/tables/{table}.csv"
 FIGURE = RESULTS + "/figures/{figure}.{extension}"
+WALL_TIMES = RESULTS + "/wall_times.csv"
+SUMMARY = RESULTS + "/summary.html"
+SAMPLE = RESULTS + "/paraview/{medium}/sample.vti"
+TRACKS = RESULTS + "/paraview/{medium}/{swimmer}.vtu"
+ESPRESSO_VERSION = RESULTS + "/espresso_version.txt"
+VERDICT = RESULTS + "/verdict.txt"
+DESCRIPTION = RESULTS + "/logs/jobs/{name}.json"
+SUPERSEDED = "superseded"  # under RESULTS: what newer results have replaced
+RANKING_SWEEP = "ranking"  # as `poreswim rank` names its sweep
 CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
 MEDIA_TABLES = ["media", "pore_sizes"]
 

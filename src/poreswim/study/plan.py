@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from poreswim import limits
 from poreswim.analysis.fit import Window
 from poreswim.analysis.window import choose_window
 from poreswim.errors import InputError
 from poreswim.files import PathLike
-from poreswim.media.scales import Scales
 from poreswim.numerics import choose_numerics, is_the_papers
 from poreswim.physics.rod import Fluid
+from poreswim.physics.scales import Scales
 from poreswim.physics.settings import Simulation
 from poreswim.physics.time_step import check_time_step
 from poreswim.provenance import seed_from
 from poreswim.run import Run
-from poreswim.study import costs, limits
+from poreswim.study import costs
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.names import look_up

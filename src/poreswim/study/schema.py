@@ -4,10 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from poreswim import limits
 from poreswim.errors import InputError
+from poreswim.media.build import KINDS
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.physics.settings import Simulation
-from poreswim.study import limits
 from poreswim.study.fields import (
     AGENT_RANGES,
     Name,
@@ -87,12 +88,7 @@ class EspressoSpec(Section):
     modules: list[str] = Field([], description="Environment modules, loaded with --use-envmodules.")
 
 
-_KEYS_OF_KIND = {
-    "spheres": {"sphere_radius", "box"},
-    "porosity": {"sphere_radius", "box"},
-    "centres": {"sphere_radius", "box"},
-    "image": {"voxel_size", "pore_range", "pore_labels", "periodic", "shape", "dtype", "dataset"},
-}
+_KEYS_OF_KIND = {key: others for kind in KINDS for key, others in kind.KEYS.items()}
 
 
 class MediumSpec(Section):
@@ -119,7 +115,7 @@ class MediumSpec(Section):
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
         if sum(getattr(self, kind) is not None for kind in _KEYS_OF_KIND) != 1:
-            raise ValueError("give exactly one of spheres, porosity, centres and image.")
+            raise ValueError(f"give exactly one of {', '.join(_KEYS_OF_KIND)}.")
         for key in sorted(self.model_fields_set - _KEYS_OF_KIND[self.kind] - {self.kind}):
             raise ValueError(f"{key} does not apply to a medium given by {self.kind}.")
         if self.pore_range and self.pore_labels:

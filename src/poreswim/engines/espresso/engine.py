@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, replace
+from typing import cast
 
 import numpy as np
 
@@ -22,9 +23,9 @@ _RUNAWAY = 10.0  # times the speed that propulsion and heat can give
 
 class EspressoEngine:
     def __init__(self, medium: Medium, run: Run, executable: str | None = None) -> None:
-        if not isinstance(medium, Spheres):
+        if medium.CONTACT != "spheres":
             raise InputError("ESPResSo cannot run an image. Use `engine: native`.")
-        self._medium, self._run, self._program = medium, run, run.program
+        self._medium, self._run, self._program = cast(Spheres, medium), run, run.program
         self._espresso = Espresso(executable)
         self.attributes = {"engine": "ESPResSo", "engine_version": self._espresso.version}
 

@@ -7,14 +7,11 @@ import numpy as np
 
 from poreswim.engines.native import table as rows
 from poreswim.engines.native.coefficients import step_coefficients
-from poreswim.engines.native.field_contact import FIELD_ROWS, DistanceField, build_field
 from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, advance
 from poreswim.engines.native.lanes import WIDTH
-from poreswim.engines.native.sphere_contact import ROWS_PER_SPHERE
-from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
+from poreswim.engines.native.walls import CONTACT_LAWS
 from poreswim.engines.run import Start, State, unstable
 from poreswim.media.medium import Medium
-from poreswim.media.spheres import Spheres
 from poreswim.motility.program import Minds, new_minds
 from poreswim.provenance import versions
 from poreswim.run import Run
@@ -35,26 +32,17 @@ class NativeEngine:
         self._run, self._program = run, run.program
         turn_rate = run.pattern.fastest_turn(run.simulation.control_interval)
         self._step = step_coefficients(run.rod, run.dynamics, run.simulation, turn_rate)
-        self._grid: SphereGrid | None = None
-        self._field: DistanceField | None = None
-        if isinstance(medium, Spheres):
-            self._grid = build_sphere_grid(medium, self._step)
-            self._cell_edges = (self._grid.cell_edge,) * 3
-            self._wall_rows = ROWS_PER_SPHERE * int(np.diff(self._grid.starts).max())
-        else:
-            self._field = build_field(medium, self._step)
-            self._cell_edges = medium.voxel_size
-            self._wall_rows = FIELD_ROWS
+        self._walls = CONTACT_LAWS[medium.CONTACT](medium, self._step)
         self._agents = [slice(*ends) for ends in pairwise(_batch_bounds(run.simulation.agents, threads))]
         self._pool = ThreadPoolExecutor(threads)
 
     def initial_state(self, start: Start) -> State:
         state = np.zeros((len(start.positions), rows.STATE_ROWS), np.float32)
-        cells = np.rint(start.positions / self._cell_edges)
+        cells = np.rint(start.positions / self._walls.cell_edges)
         time_step = self._run.simulation.exact_time_step
         for row, values in (
             (rows.CELL, cells),
-            (rows.OFFSET, start.positions - cells * self._cell_edges),
+            (rows.OFFSET, start.positions - cells * self._walls.cell_edges),
             (rows.DIRECTOR, start.directors),
             (rows.VELOCITY, start.velocities * time_step),
             (rows.SPIN, start.spins * time_step),
@@ -65,7 +53,7 @@ class NativeEngine:
         return State({"table": words}, new_minds(self._program, start.mind_seeds))
 
     def restore(self, state: State) -> None:
-        self._tables = [rows.new_table(state.bodies["table"][part], self._wall_rows) for part in self._agents]
+        self._tables = [rows.new_table(state.bodies["table"][part], self._walls.rows) for part in self._agents]
         agents, past, histogram = state.minds
         self._minds = [
             Minds(agents[part].copy(), past[:, part].copy(), np.zeros_like(histogram)) for part in self._agents
@@ -85,7 +73,7 @@ class NativeEngine:
         table = self._tables[batch]
         shape = (len(stops), len(table.column_of), 3)
         frames = Frames(stops, np.empty(shape), np.empty(shape, np.float32))
-        walls = (self._cell_edges, self._grid, self._field)
+        walls = (self._walls.cell_edges, self._walls.grid, self._walls.field)
         return (table, *walls, self._step, self._program, self._minds[batch], now, frames)
 
     def _advance_batch(self, batch: int, now: int, stops: np.ndarray) -> Frames:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+COARSEST_VOXEL = 2.0  # bead radii, for an image to show what traps a rod
 _VOXELS_LOOKED_AT = 2e6
 
 

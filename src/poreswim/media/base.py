@@ -1,0 +1,137 @@
+"""What a kind of medium must know. Nothing outside its class asks which kind it has. Lengths are in µm."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from poreswim.files import PathLike
+from poreswim.physics.rod import Rod
+from poreswim.physics.scales import Scales
+
+Recipe = dict[str, Any]  # a medium's keys from the study file, as plain values, and a `seed` if it is random
+RODS_TO_PLACE = 100  # to see whether there is room
+CHARACTERISATION_BYTES_PER_VOXEL = 36
+
+
+class Outline(NamedTuple):
+    """A medium before it is built."""
+
+    recipe: Recipe
+    files: tuple[str, ...]
+    voxels: int  # of its image, or of the one that characterisation makes
+    characterisation: dict[str, Any]  # its own defaults for the options of `characterise`
+
+
+class Footprint(NamedTuple):
+    """What a medium costs, roughly."""
+
+    step_seconds: float  # of one agent on the native engine
+    wall_bytes: float  # in a simulation
+    particles: int = 0  # on ESPResSo
+    field_voxels: int = 0  # of a distance field that must be made first
+
+
+class Passages(NamedTuple):
+    percolates: Any  # boolean [axis]
+    is_open: Any  # boolean [start]: whether it lies in a region that percolates
+
+
+class Medium(ABC):
+    KEYS: ClassVar[dict[str, set[str]]]  # each key of a study file that names this kind, with those that go with it
+    DATASET: ClassVar[str]  # marks this kind in a geometry file
+    CONTACT: ClassVar[str]  # the law by which an engine feels its walls
+    THICKNESS: ClassVar[str] = "legacy"  # how its pore radius is measured by default
+    IS_SAMPLE: ClassVar[bool] = False  # a user's own material gets a preview and a ranking unasked
+
+    # From its recipe alone.
+
+    @classmethod
+    @abstractmethod
+    def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
+        """From a medium's keys in a study file, and any `characterisation.voxel_size`. Raises a ValueError."""
+
+    @classmethod
+    @abstractmethod
+    def build(cls, recipe: Recipe) -> "Medium": ...
+
+    @classmethod
+    def digest_of(cls, recipe: Recipe) -> str:
+        return cls.build(recipe).digest
+
+    @classmethod
+    @abstractmethod
+    def scales_of(cls, recipe: Recipe) -> Scales: ...
+
+    @classmethod
+    @abstractmethod
+    def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint: ...
+
+    @classmethod
+    def is_free_space(cls, recipe: Recipe) -> bool:
+        return False
+
+    @classmethod
+    def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:
+        """Other walls that the same input could stand for, by name."""
+        return {}
+
+    @classmethod
+    @abstractmethod
+    def inspect(cls, recipe: Recipe, rods: Collection[Rod], seed: int) -> list[str]:
+        """What the user should know before any job starts. Raises an InputError if a rod has no room."""
+
+    @classmethod
+    @abstractmethod
+    def espresso_objection(cls, recipe: Recipe, rod: Rod) -> tuple[str, str] | None:
+        """The key at fault, if any, and why ESPResSo cannot run this."""
+
+    # Once it is built.
+
+    @property
+    def digest(self) -> str:
+        """Equal for media that give the same results."""
+        raise NotImplementedError
+
+    @property
+    def periodic(self) -> bool:
+        """If not, it is mirrored at its faces."""
+        return True
+
+    @property
+    def has_walls(self) -> bool:
+        return True
+
+    @property
+    @abstractmethod
+    def box_edges(self) -> np.ndarray:
+        """After what lengths it repeats."""
+
+    @property
+    @abstractmethod
+    def scales(self) -> Scales: ...
+
+    @abstractmethod
+    def clearance(self, points: np.ndarray) -> np.ndarray:
+        """The distance from points [..., axis] to the nearest wall; negative in the solid."""
+
+    @abstractmethod
+    def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
+        """The pore space in cubic voxels [x, y, z], their edge, and the porosity. An image ignores `voxel_size`."""
+
+    @abstractmethod
+    def passages(self, bead_radius: float, starts: np.ndarray) -> Passages: ...
+
+    @abstractmethod
+    def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For viewing: the clearance on a modest grid, that grid's first point, and its spacing."""
+
+    @abstractmethod
+    def store(self, file: Any) -> None:
+        """Write `DATASET` into an open HDF5 file."""
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, path: PathLike, file: Any, sealed: bool) -> "Medium | None":
+        """None if the content fails its checksum. If the file is `sealed`, all its bytes have passed one."""
