@@ -11,30 +11,29 @@ include: "rules/common.smk"
 report: "workflow/report/workflow.rst"
 
 
-onstart:
-    lock_study()
+TABLES = (catalog.table_files, paper.claim_files)
+FIGURES = (catalog.ranking_files, paper.figure_files)
 
 
 rule all:
     default_target: True
     input:
-        all_tables,
-        all_figures,
-        in_results("wall_times.csv", "summary.html"),
+        SESSION.files(*TABLES, *FIGURES, catalog.page_files),
 
 
 rule tables:
     input:
-        all_tables,
+        SESSION.files(*TABLES),
 
 
 rule figures:
     input:
-        all_figures,
+        SESSION.files(*FIGURES),
 
 
 include: "rules/geometry.smk"
 include: "rules/simulation.smk"
 include: "rules/analysis.smk"
 include: "rules/figures.smk"
+include: "rules/paper.smk"
 include: "rules/crosscheck.smk"

@@ -1,26 +1,26 @@
 rule fit_case:
     """MSD, D_eff and turns of one swimmer in one medium, over its replicas."""
     input:
-        trajectories=case_trajectories,
+        FIT.inputs,
     output:
         fit=layout.FIT,
     log:
         "results/{study}/logs/fit_case/{engine}/{medium}/{swimmer}/{replicas}_replicas.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     resources:
-        runtime=runtime_from(fit_cost),
-        mem_mb=memory_from(fit_cost),
+        runtime=FIT.runtime,
+        mem_mb=FIT.memory,
     params:
-        settings=fit_settings,
-    script:
-        "../workflow/scripts/fit_case.py"
+        command=FIT.command("fit_case.py"),
+    shell:
+        RUN
 
 
 rule tabulate_cases:
     input:
-        case_table_inputs,
+        TABLE.inputs,
     output:
         table=report(
             layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
@@ -28,19 +28,19 @@ rule tabulate_cases:
     log:
         "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
-        table="|".join(CASE_TABLES),
+        table="|".join(layout.CASE_TABLES),
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=case_table_settings,
-    script:
-        "../workflow/scripts/tabulate_cases.py"
+        command=TABLE.command("tabulate_cases.py"),
+    shell:
+        RUN
 
 
 rule tabulate_media:
     input:
-        media_inputs(),
+        TABLE.inputs,
     output:
         table=report(
             layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
@@ -48,23 +48,23 @@ rule tabulate_media:
     log:
         "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
-        table="|".join(MEDIA_TABLES),
+        table="|".join(layout.MEDIA_TABLES),
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=media_settings(),
-    script:
-        "../workflow/scripts/tabulate_media.py"
+        command=TABLE.command("tabulate_media.py"),
+    shell:
+        RUN
 
 
 rule tabulate_wall_times:
     """It lies outside tables/, whose files are the same from run to run."""
     input:
-        case_table_inputs,
+        WALL_TIMES.inputs,
     output:
         table=report(
-            "results/{study}/wall_times.csv",
+            layout.WALL_TIMES,
             caption="../workflow/report/wall_times.rst",
             category="Run times",
             labels={"table": "wall_times"},
@@ -73,29 +73,8 @@ rule tabulate_wall_times:
         "results/{study}/logs/tabulate/wall_times.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=case_table_settings,
-    script:
-        "../workflow/scripts/tabulate_cases.py"
-
-
-rule judge_claims:
-    input:
-        **{table: f"results/{{study}}/tables/{table}.csv" for table in EVIDENCE},
-    output:
-        table=report(
-            "results/{study}/tables/claims.csv",
-            caption="../workflow/report/claims.rst",
-            category="Claims",
-            labels={"table": "claims"},
-        ),
-    log:
-        "results/{study}/logs/tabulate/claims.log",
-    localrule: True
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings={"code": code_fingerprint("tables")},
-    script:
-        "../workflow/scripts/judge_claims.py"
+        command=WALL_TIMES.command("tabulate_cases.py"),
+    shell:
+        RUN

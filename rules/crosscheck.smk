@@ -1,30 +1,31 @@
 rule compare_engines:
     input:
-        crosscheck_inputs,
+        COMPARISON.inputs,
     output:
         table="results/{study}/tables/crosscheck.csv",
     log:
         "results/{study}/logs/tabulate/crosscheck.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=crosscheck_settings,
-    script:
-        "../workflow/scripts/compare_engines.py"
+        command=COMPARISON.command("compare_engines.py"),
+    shell:
+        RUN
 
 
 rule crosscheck:
     """Fails if the engines disagree. The table and the figure stay, to show where."""
     input:
-        table="results/crosscheck/tables/crosscheck.csv",
-        figure="results/crosscheck/figures/crosscheck.png",
+        VERDICT.inputs,
     output:
-        verdict="results/crosscheck/verdict.txt",
+        verdict=layout.VERDICT.format(study=CROSSCHECK),
     log:
         "results/crosscheck/logs/crosscheck.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
-    script:
-        "../workflow/scripts/judge_crosscheck.py"
+        CONDA_ENVIRONMENT
+    params:
+        command=VERDICT.command("judge_crosscheck.py"),
+    shell:
+        RUN

@@ -1,45 +1,6 @@
-rule choose_slice:
-    input:
-        media_inputs(PORE_SIZE),
-    output:
-        slice="results/{study}/figure_data/slice.npz",
-    log:
-        "results/{study}/logs/choose_slice.log",
-    localrule: True
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings=media_settings(PORE_SIZE),
-        code=code_fingerprint("figure_data"),
-    script:
-        "../workflow/scripts/choose_slice.py"
-
-
-rule trace_examples:
-    """Four single swimmers for 20 s each, for figure 3."""
-    input:
-        engine=engine_check,
-    output:
-        table="results/{study}/figure_data/free_trajectories.csv",
-    log:
-        "results/{study}/logs/trace_examples.log",
-    conda:
-        "../envs/environment.yaml"
-    envmodules:
-        *PLAN.study.espresso.modules,
-    resources:
-        runtime=10,
-        mem_mb=1000,
-    params:
-        settings=example_settings,
-        code=code_fingerprint("figure_data"),
-    script:
-        "../workflow/scripts/trace_examples.py"
-
-
 rule draw_figure:
     input:
-        figure_inputs,
+        FIGURE.inputs,
     output:
         pdf="results/{study}/figures/{figure}.pdf",
         png=report(
@@ -51,74 +12,71 @@ rule draw_figure:
     log:
         "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
-        figure="|".join([*FIGURES, "crosscheck"]),
+        figure="|".join([*paper.STEMS, "ranking", "crosscheck"]),
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=figure_settings,
-    script:
-        "../workflow/scripts/draw_figure.py"
+        command=FIGURE.command("draw_figure.py"),
+    shell:
+        RUN
 
 
 rule summarise_study:
     input:
-        **{table: f"results/{{study}}/tables/{table}.csv" for table in ("claims", "diffusivity", "media")},
+        SUMMARY.inputs,
     output:
         page=report(
-            "results/{study}/summary.html",
+            layout.SUMMARY,
             caption="../workflow/report/summary.rst",
             category="Summary",
-            labels={"page": "claims, D_eff and settings"},
+            labels={"page": "D_eff, media and settings"},
         ),
     log:
         "results/{study}/logs/summarise_study.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        settings=summary_settings,
-    script:
-        "../workflow/scripts/summarise_study.py"
+        command=SUMMARY.command("summarise_study.py"),
+    shell:
+        RUN
 
 
 rule export_sample:
     input:
-        geometry=geometry_file,
+        SAMPLE_EXPORT.inputs,
     output:
-        sample="results/{study}/paraview/{medium}/sample.vti",
+        sample=layout.SAMPLE,
     log:
         "results/{study}/logs/paraview/{medium}/sample.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     params:
-        code=code_fingerprint("figure_data"),
-    script:
-        "../workflow/scripts/export_sample.py"
+        command=SAMPLE_EXPORT.command("export_sample.py"),
+    shell:
+        RUN
 
 
 rule export_tracks:
     input:
-        geometry=geometry_file,
-        engine=engine_check,
+        TRACKS_EXPORT.inputs,
     output:
-        tracks="results/{study}/paraview/{medium}/{swimmer}.vtu",
+        tracks=layout.TRACKS,
     log:
         "results/{study}/logs/paraview/{medium}/{swimmer}.tracks.log",
     localrule: True
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     envmodules:
-        *PLAN.study.espresso.modules,
+        *ESPRESSO_MODULES,
     params:
-        settings=run_settings,
-        engine=engine_of,
-        code=code_fingerprint("figure_data"),
-    script:
-        "../workflow/scripts/export_tracks.py"
+        command=TRACKS_EXPORT.command("export_tracks.py"),
+    shell:
+        RUN
 
 
 rule paraview:
     input:
-        paraview_files,
+        SESSION.files(catalog.paraview_files),

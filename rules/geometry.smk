@@ -1,40 +1,42 @@
 rule make_geometry:
     """Place the spheres, or turn an image into a distance field and show its slices."""
+    input:
+        GEOMETRY.inputs,
     output:
         geometry=layout.GEOMETRY,
     log:
         "results/{study}/logs/make_geometry/{medium}/{geometry}.log",
     group:
-        batch_if_short(geometry_cost, "geometries")
+        GEOMETRY.group
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     resources:
-        runtime=runtime_from(geometry_cost),
-        mem_mb=memory_from(geometry_cost),
+        runtime=GEOMETRY.runtime,
+        mem_mb=GEOMETRY.memory,
         turn=1,
     params:
-        settings=geometry_settings,
-    script:
-        "../workflow/scripts/make_geometry.py"
+        command=GEOMETRY.command("make_geometry.py"),
+    shell:
+        RUN
 
 
 rule characterise_geometry:
     """Porosity, local thickness and connectedness, with porespy."""
     input:
-        geometry=rules.make_geometry.output.geometry,
+        CHARACTERISATION.inputs,
     output:
         characterisation=layout.CHARACTERISATION,
     log:
         "results/{study}/logs/characterise_geometry/{medium}/{geometry}.log",
     group:
-        batch_if_short(characterisation_cost, "characterisations")
+        CHARACTERISATION.group
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     resources:
-        runtime=runtime_from(characterisation_cost),
-        mem_mb=memory_from(characterisation_cost),
+        runtime=CHARACTERISATION.runtime,
+        mem_mb=CHARACTERISATION.memory,
         turn=1,
     params:
-        settings=characterisation_settings,
-    script:
-        "../workflow/scripts/characterise_geometry.py"
+        command=CHARACTERISATION.command("characterise_geometry.py"),
+    shell:
+        RUN

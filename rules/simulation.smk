@@ -1,44 +1,46 @@
 rule check_espresso:
     """Is ESPResSo there, in a supported version, with the features that the model needs?"""
+    input:
+        ESPRESSO_CHECK.inputs,
     output:
-        version="results/{study}/espresso_version.txt",
+        version=layout.ESPRESSO_VERSION,
     log:
         "results/{study}/logs/check_espresso.log",
     priority: 100
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     envmodules:
-        *PLAN.study.espresso.modules,
+        *ESPRESSO_MODULES,
     resources:
-        runtime=5,
-        mem_mb=1000,
+        runtime=ESPRESSO_CHECK.runtime,
+        mem_mb=ESPRESSO_CHECK.memory,
     params:
-        settings=espresso_settings,
-    script:
-        "../workflow/scripts/check_espresso.py"
+        command=ESPRESSO_CHECK.command("check_espresso.py"),
+    shell:
+        RUN
 
 
 rule simulate_run:
     """One swimmer in one geometry with one seed. A killed job resumes from its checkpoint."""
     input:
-        geometry=geometry_file,
-        engine=engine_check,
+        SIMULATION.inputs,
     output:
-        trajectory=layout.TRAJECTORY,
+        # A job that outlived a killed workflow may finish it first, so Snakemake must not delete it.
+        trajectory=update(layout.TRAJECTORY),
     log:
         "results/{study}/logs/simulate_run/{engine}/{medium}/{swimmer}/replica_{replica}.log",
     group:
-        batch_if_short(run_cost, "simulations")
+        SIMULATION.group
     conda:
-        "../envs/environment.yaml"
+        CONDA_ENVIRONMENT
     envmodules:
-        *PLAN.study.espresso.modules,
-    threads: run_threads
+        *ESPRESSO_MODULES,
+    threads: SIMULATION.threads
     resources:
-        runtime=runtime_from(run_cost),
-        mem_mb=memory_from(run_cost),
+        runtime=SIMULATION.runtime,
+        mem_mb=SIMULATION.memory,
         turn=1,
     params:
-        settings=run_settings,
-    script:
-        "../workflow/scripts/simulate_run.py"
+        command=SIMULATION.command("simulate_run.py"),
+    shell:
+        RUN

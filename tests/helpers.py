@@ -86,6 +86,11 @@ def planned_jobs(*arguments, cwd, **options):
     }
 
 
+def runs_in(folder):
+    """Each trajectory's content and date, wherever it lies."""
+    return sorted((path.stat().st_mtime_ns, hash(path.read_bytes())) for path in folder.rglob("*.h5md"))
+
+
 def tables_in(folder):
     tables = {path.name: path.read_bytes() for path in folder.glob("results/*/tables/*.csv")}
     assert tables

@@ -9,10 +9,10 @@ from poreswim.media.characterise import characterise
 from poreswim.media.connectivity import find_regions
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.passages import passages_among_spheres, passages_in_image
-from poreswim.media.scales import scales_of_image
 from poreswim.media.spheres import Spheres, count_for_porosity, expected_porosity, wrap
 from poreswim.media.voxels import Voxels
 from poreswim.physics.rod import Fluid, Rod
+from poreswim.physics.scales import scales_of_image
 from poreswim.physics.theory import squeezed_share
 from poreswim.study.plan import load_plan
 

@@ -19,7 +19,7 @@ sweeps: [{name: a, media: [tight], swimmers: [run_and_tumble, reverse_when_stuck
 PROFILE = [
     *("--profile", "slurm", "--default-resources", "slurm_partition=test"),
     # This cluster has no accounting database, and the test is impatient.
-    *("--slurm-no-account", "--slurm-status-command", "squeue"),
+    *("--slurm-status-command", "squeue"),
     *("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
 ]
 

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poreswim.errors import InputError
+from poreswim.paper.figure_list import figures_of
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.physics.settings import Simulation
-from poreswim.study.figure_list import figures_of
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.preflight import preflight
 from poreswim.study.reader import parse_yaml, read_yaml

@@ -1,7 +1,10 @@
 import json
 import logging
+import shutil
 import signal
+import subprocess
 import sys
+import zlib
 
 import h5py
 import numpy as np
@@ -11,10 +14,11 @@ from helpers import DATA, FREE, ROOT, call, make_run, started
 from poreswim.analysis.case import CaseResult, analyse_case
 from poreswim.engines import simulate as simulate_module
 from poreswim.engines.simulate import simulate
-from poreswim.errors import DamagedResultError, InputError
+from poreswim.errors import DamagedResultError, InputError, UnavailableResultError
 from poreswim.media.characterise import Characterisation
 from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.spheres import Spheres
+from poreswim.media.voxels import Voxels
 from poreswim.physics.settings import Simulation
 from poreswim.trajectories.checkpoint import Checkpoint
 from poreswim.trajectories.h5md import Trajectory
@@ -104,7 +108,7 @@ def test_a_foreign_or_damaged_checkpoint_is_not_used(spoil, tmp_path, monkeypatc
     earlier = make_run("straight", agents=20, warmup=1, duration=40) if spoil == "settings" else RUN
     interrupt(monkeypatch, earlier, tmp_path / "run.h5md", after=200)
     if spoil == "code":
-        monkeypatch.setattr(simulate_module, "code_fingerprint", lambda _: "edited")
+        monkeypatch.setitem(simulate_module.VERSIONS, "native", 99)
     elif "." in spoil:
         file = tmp_path / "run.h5md.checkpoint" / spoil
         file.write_bytes(file.read_bytes()[:500])
@@ -153,6 +157,38 @@ def test_a_truncated_result_is_named(name, tmp_path):
         (tmp_path / name).write_bytes(whole[:size])
         with pytest.raises(DamagedResultError, match=f"{name} is damaged.*Delete it"):
             READERS[name](tmp_path / name)
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_missing_result_is_not_called_damaged(name, tmp_path):
+    with pytest.raises(UnavailableResultError, match=f"{name} is missing"):
+        READERS[name](tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["trajectory.h5md", "spheres.h5"])
+def test_a_result_that_is_open_elsewhere_is_not_called_damaged(name, tmp_path):
+    shutil.copy(DATA / "format_1" / name, tmp_path)
+    holder = [sys.executable, "-c", f"import h5py; file = h5py.File({name!r}, 'r+'); print(flush=True); input()"]
+    with subprocess.Popen(holder, cwd=tmp_path, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        with pytest.raises(UnavailableResultError, match="is open in another program"):
+            READERS[name](tmp_path / name)
+        process.communicate(b"\n")
+    READERS[name](tmp_path / name)
+
+
+def test_an_images_field_is_checksummed_once_and_still_without_its_seal(tmp_path, monkeypatch):
+    path, crc32, checked = tmp_path / "image.h5", zlib.crc32, []
+    save_medium(path, Voxels(np.ones((40, 40, 40)), (1, 1, 1)), {})
+    monkeypatch.setattr(
+        zlib, "crc32", lambda data, *start: checked.append(memoryview(data).nbytes) or crc32(data, *start)
+    )
+    load_medium(path)
+    assert sum(checked) < path.stat().st_size
+    with h5py.File(path, "r+") as file:
+        file["distance"][3, 3, 3] = 2
+    with pytest.raises(DamagedResultError, match="checksum"):
+        load_medium(path)
 
 
 def test_a_changed_position_is_noticed(tmp_path):

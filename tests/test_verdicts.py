@@ -12,9 +12,9 @@ from poreswim.analysis.verdict import Motion, judge
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.engines.simulate import simulate
 from poreswim.media.build import build_medium
-from poreswim.media.scales import Scales
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
+from poreswim.physics.scales import Scales
 from poreswim.study.plan import load_plan
 
 

@@ -2,15 +2,17 @@
 
 import os
 import shutil
+from importlib import import_module
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 from helpers import PORESWIM, ROOT, call, planned_jobs, snakemake, tables_in
 
+from poreswim.aliases import MOVED
 from poreswim.analysis.csv_files import read_table, write_table
-from poreswim.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
 from poreswim.figures.source import Source
+from poreswim.paper.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
 from poreswim.physics.rod import Rod
 from poreswim.provenance import PACKAGE, code_fingerprint
 
@@ -126,10 +128,13 @@ def test_the_report_and_the_export_for_paraview(finished):
 def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5md"
-    (tmp_path / damaged).write_bytes((tmp_path / damaged).read_bytes()[:5000])
+    whole = (tmp_path / damaged).read_bytes()
+    (tmp_path / damaged).write_bytes(whole[:-5000] + b"oops" + whole[-4996:])
+    for folder in ("fits", "tables"):
+        shutil.rmtree(tmp_path / "results/small" / folder)
     assert f"{damaged} is damaged" in snakemake("results/small/tables/msd.csv", cwd=tmp_path, ok=False)
-    (tmp_path / damaged).unlink()
-    snakemake("results/small/tables/msd.csv", "--forcerun", damaged, cwd=tmp_path)
+    (tmp_path / damaged).write_bytes(whole[:5000])
+    assert "1 × run: the file is damaged" in snakemake("results/small/tables/msd.csv", cwd=tmp_path)
     assert tables_in(tmp_path)["msd.csv"] == tables_in(finished)["msd.csv"]
 
 
@@ -174,15 +179,6 @@ def test_a_wrong_argument_of_run_is_named(arguments, message, tmp_path):
     assert message in call(PORESWIM, "run", "study.yaml", *arguments, cwd=tmp_path, ok=False)
 
 
-def test_as_a_module_it_runs_the_outer_workflows_study(tmp_path):
-    (tmp_path / "mine.yaml").write_text(STUDY)
-    (tmp_path / "Snakefile").write_text(
-        f'configfile: "mine.yaml"\nmodule poreswim:\n  snakefile: "{ROOT}/workflow/Snakefile"\n  config: config\n'
-        "use rule * from poreswim\n"
-    )
-    assert "results/small/figures/fig8" in call(PORESWIM.with_name("snakemake"), "-n", cwd=tmp_path)
-
-
 def test_the_paper_study_is_planned(tmp_path):
     assert planned_jobs(cwd=tmp_path, study=ROOT / "config/paper.yaml")["simulate_run"] == 860 + 60
 
@@ -213,6 +209,24 @@ def test_only_a_stages_own_code_changes_its_fingerprint(tmp_path, monkeypatch):
     assert fingerprint_after("colour", "figures/style.py", "GREY = 'red'\n") == before
     assert fingerprint_after("comment", "physics/rod.py", "# a remark\n") == before
     assert fingerprint_after("physics", "physics/rod.py", "BOLTZMANN = 1\n") != before
+
+
+def test_a_study_with_its_own_sweeps_gets_the_claims_only_if_asked(tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        STUDY.replace("name: pore_size", "name: ranking").replace("name: run_", "name: ")
+    )
+    assert planned_jobs(cwd=tmp_path).keys().isdisjoint({"judge_claims", "choose_slice"})
+    asked = planned_jobs("results/small/tables/claims.csv", "results/small/figures/fig2_pore_slice.pdf", cwd=tmp_path)
+    assert asked["judge_claims"] == asked["choose_slice"] == 1
+
+
+def test_rank_refuses_another_directory(tmp_path):
+    assert "runs in the current" in call(PORESWIM, "rank", "a.tif", "--directory", "out", cwd=tmp_path, ok=False)
+
+
+def test_released_import_paths_give_the_moved_modules():
+    for old, new in MOVED.items():
+        assert import_module(f"poreswim.{old}") is import_module(f"poreswim.{new}")
 
 
 def test_init_and_check(tmp_path):

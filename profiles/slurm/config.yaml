@@ -3,7 +3,6 @@ executor: slurm
 jobs: 200
 local-cores: 2
 retries: 2
-rerun-incomplete: true
 latency-wait: 60
 scheduler: greedy
 

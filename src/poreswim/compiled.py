@@ -6,16 +6,15 @@ NFS. Ours lives in a folder named after all the compiled sources, and is entered
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 from filelock import FileLock
 
+from poreswim.caches import cache_home, is_writable
 from poreswim.provenance import PACKAGE
 
 _OPTIONS = {"error_model": "numpy", "nogil": True}
@@ -31,12 +30,11 @@ def cache_folder() -> Path:
     sources = [Path(__file__), *PACKAGE.glob("motility/*.py"), *PACKAGE.glob("engines/native/*.py")]
     code = b"".join(source.read_bytes() for source in sorted(sources))
     name = hashlib.sha256(code + f"{numba.__version__} {numba.config.LOOP_VECTORIZE}".encode()).hexdigest()
-    folder = Path(os.environ.get("PORESWIM_CACHE") or platformdirs.user_cache_dir("poreswim")) / name[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "lock").touch()
-    except OSError:  # a read-only home, as on some compute nodes
-        return Path(tempfile.mkdtemp(prefix="poreswim-"))
+    chosen = os.environ.get("PORESWIM_CACHE")
+    if chosen and is_writable(Path(chosen) / name[:16]):
+        return Path(chosen) / name[:16]
+    folder = cache_home() / "poreswim" / name[:16]
+    folder.mkdir(parents=True, exist_ok=True)
     return folder
 
 

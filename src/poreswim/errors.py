@@ -18,6 +18,13 @@ class DamagedResultError(PoreswimError):
 
     def __init__(self, path: object, cause: object) -> None:
         super().__init__(
-            f"{path} is damaged or incomplete ({cause}). Delete it and run the study again with "
-            f"`--forcerun {path}`: only this file and what follows from it are made anew."
+            f"{path} is damaged or incomplete ({cause}). Delete it and run the study again: only this file and "
+            "what follows from it are made anew."
         )
+
+
+class UnavailableResultError(DamagedResultError):
+    """A result cannot be read just now, and may well be sound. Release 0.1.0 raised the base class for this."""
+
+    def __init__(self, path: object, cause: object) -> None:
+        PoreswimError.__init__(self, f"{path} {cause}")

@@ -1,6 +1,8 @@
 """Files that appear whole or not at all, and that say so when they are damaged."""
 
+import errno
 import glob
+import hashlib
 import io
 import json
 import os
@@ -8,17 +10,28 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from poreswim.errors import DamagedResultError, InputError
+from poreswim.errors import DamagedResultError, InputError, UnavailableResultError
 
 PathLike = str | os.PathLike[str]
 RECORD_FORMAT_VERSION = 1
 # HDF5 has no checksum for attributes and layout, but ignores what follows its own end. So one for all bytes goes there.
 _SEAL, _CRC_BYTES = b"poreswim-crc32:", 4
+_READ_ERRORS = (
+    DamagedResultError,
+    OSError,
+    KeyError,
+    RuntimeError,
+    ValueError,
+    EOFError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 @contextmanager
@@ -68,13 +81,57 @@ def _crc_of_first(stream: IO[bytes], size: int) -> bytes:
     return crc.to_bytes(_CRC_BYTES)
 
 
-def check_seal(path: PathLike) -> None:
-    """A file that another HDF5 program has rewritten has no seal, and passes."""
+def check_seal(path: PathLike) -> bool:
+    """Returns whether there is one. A file that another HDF5 program has rewritten has no seal, and passes."""
     with Path(path).open("rb") as stream:
         size = stream.seek(max(0, stream.seek(0, os.SEEK_END) - len(_SEAL) - _CRC_BYTES))
         seal = stream.read()
         if seal.startswith(_SEAL) and seal != _SEAL + _crc_of_first(stream, size):
             raise DamagedResultError(path, "its checksum is wrong")
+    return seal.startswith(_SEAL)
+
+
+def _is_being_written(path: PathLike) -> bool:
+    """HDF5 holds this kind of lock on a file that it has open for writing."""
+    try:
+        import fcntl
+
+        with Path(path).open("rb") as stream:
+            fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except (ImportError, OSError) as refusal:
+        return isinstance(refusal, BlockingIOError)
+    return False
+
+
+@contextmanager
+def reading(path: PathLike, damage: str = "") -> Iterator[None]:
+    """Name what keeps the block from reading a result. Only a file that is there, and free, is called damaged."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _READ_ERRORS as cause:
+        if not Path(path).exists():
+            raise UnavailableResultError(path, "is missing. Run the study again to make it.") from cause
+        if _is_being_written(path):
+            raise UnavailableResultError(path, "is open in another program. Close it there, and run again.") from cause
+        if isinstance(cause, OSError) and cause.errno in (errno.EACCES, errno.EIO, errno.EMFILE, errno.ESTALE):
+            raise UnavailableResultError(path, f"cannot be read: {os.strerror(cause.errno)}.") from cause
+        if isinstance(cause, DamagedResultError):
+            raise
+        raise DamagedResultError(path, damage or cause) from cause
+
+
+@cache
+def _digest_of_content(path: Path, *_state: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def file_digest(path: PathLike) -> str:
+    """Of its content. One process reads an unchanged file once."""
+    state = Path(path).stat()
+    return _digest_of_content(Path(path).absolute(), state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
 
 
 @contextmanager
@@ -104,13 +161,10 @@ def save_record(path: PathLike, facts: Mapping[str, Any], arrays: Mapping[str, A
         np.savez_compressed(stream, facts=text, **arrays)
 
 
-def load_record(path: PathLike) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def load_record(path: PathLike, with_arrays: bool = True) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The facts and arrays that `save_record` stored."""
-    try:
-        with Path(path).open("rb") as stream, np.load(stream) as archive:
-            arrays = dict(archive)
-        facts = json.loads(str(arrays.pop("facts")))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as cause:
-        raise DamagedResultError(path, "it is not a whole NPZ archive") from cause
+    with reading(path, "it is not a whole NPZ archive"), Path(path).open("rb") as stream, np.load(stream) as archive:
+        facts = json.loads(str(archive["facts"]))
+        arrays = {name: archive[name] for name in archive if with_arrays and name != "facts"}
     check_format_version(path, facts.pop("format_version"), RECORD_FORMAT_VERSION)
     return facts, arrays

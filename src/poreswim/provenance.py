@@ -26,16 +26,16 @@ _SIMULATION = (
     "motility",
     "trajectories",
 )
-# The code that decides each stage's numbers. Editing it reruns the stage.
+# The code behind each stage, whose fingerprint a result records. What is made again is up to `identity.VERSIONS`.
 STAGE_SOURCES = {
-    "geometry": _in("media", "build spheres centres images image_files voxel_size voxels distance_field"),
+    "geometry": _in("media", "base build spheres centres images image_files voxel_size voxels distance_field"),
     "characterisation": _in("media", "characterise thickness connectivity passages placement"),
     "native": (*_SIMULATION, "engines/native"),
     "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),
     "fit": _in("analysis", "msd fit case faces verdict window"),
-    "tables": ("analysis",),
-    "figures": ("figures",),
-    "figure_data": ("figures/data.py", "figures/paraview.py", "engines/tracks.py"),
+    "tables": ("analysis", "paper/claims"),
+    "figures": ("figures", "paper/figures"),
+    "figure_data": ("paper/figure_data.py", "figures/paraview.py", "engines/tracks.py"),
 }
 
 

@@ -1,10 +1,10 @@
-from poreswim.job import job
-from poreswim.media.characterise import characterise
-from poreswim.media.medium import load_medium
-from poreswim.physics.rod import Rod
+from poreswim.jobs.frame import running
 
-settings = snakemake.params.settings
-with job(snakemake.log[0], f"media.{snakemake.wildcards.medium}"):
-    medium = load_medium(snakemake.input.geometry)
-    found = characterise(medium, Rod(**settings["rod"]), **settings["options"], threads=snakemake.threads)
-    found.save(snakemake.output.characterisation, {**settings, "medium": medium.digest})
+with running() as task:
+    from poreswim.media.characterise import characterise
+    from poreswim.media.medium import load_medium
+    from poreswim.physics.rod import Rod
+
+    medium, method = load_medium(task.settings["geometry"]), task.settings["method"]
+    found = characterise(medium, Rod(**method["rod"]), **method["options"], threads=task.threads)
+    found.save(task.output, {**method, "medium": medium.digest})

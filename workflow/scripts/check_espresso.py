@@ -1,8 +1,8 @@
-import os
 from pathlib import Path
 
-from poreswim.engines.espresso.process import installed_version
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    Path(snakemake.output.version).write_text(installed_version(os.environ.get("PORESWIM_ESPRESSO")) + "\n")
+with running() as task:
+    from poreswim.engines.espresso.process import installed_version
+
+    Path(task.output).write_text(installed_version(task.settings["executable"]) + "\n")

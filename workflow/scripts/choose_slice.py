@@ -1,5 +1,6 @@
-from poreswim.figures.data import keep_nearest_slice
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    keep_nearest_slice(snakemake.params.settings["media"], snakemake.output.slice)
+with running() as task:
+    from poreswim.paper.figure_data import keep_nearest_slice
+
+    keep_nearest_slice(task.settings["media"], task.output)

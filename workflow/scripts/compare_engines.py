@@ -1,6 +1,7 @@
-from poreswim.analysis.crosscheck import crosscheck_table
-from poreswim.analysis.csv_files import write_table
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    write_table(crosscheck_table(snakemake.params.settings["cases"]), snakemake.output.table)
+with running() as task:
+    from poreswim.analysis.crosscheck import crosscheck_table
+    from poreswim.analysis.csv_files import write_table
+
+    write_table(crosscheck_table(task.settings["cases"]), task.output)

@@ -1,10 +1,12 @@
+from importlib import import_module
 from pathlib import Path
 
-from poreswim.figures.draw import draw_figure
-from poreswim.figures.source import Source
-from poreswim.job import job
-from poreswim.physics.rod import Rod
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    source = Source(Path(snakemake.output.pdf).parents[1], Rod(**snakemake.params.settings["rod"]))
-    draw_figure(snakemake.wildcards.figure, source, snakemake.output)
+with running() as task:
+    from poreswim.figures.source import Source
+    from poreswim.figures.style import save_figure
+    from poreswim.physics.rod import Rod
+
+    source = Source(Path(task.output).parents[1], Rod(**task.settings["rod"]))
+    save_figure(import_module(task.settings["module"]).draw(source), task.outputs)

@@ -1,6 +1,7 @@
-from poreswim.figures.paraview import export_sample
-from poreswim.job import job
-from poreswim.media.medium import load_medium
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    export_sample(load_medium(snakemake.input.geometry), snakemake.output.sample)
+with running() as task:
+    from poreswim.figures.paraview import export_sample
+    from poreswim.media.medium import load_medium
+
+    export_sample(load_medium(task.settings["geometry"]), task.output)

@@ -1,12 +1,11 @@
-import os
+from poreswim.jobs.frame import running
 
-from poreswim.engines.tracks import short_tracks
-from poreswim.figures.paraview import AGENTS, DURATION, export_tracks
-from poreswim.job import job
-from poreswim.media.medium import load_medium
-from poreswim.run import Run
+with running() as task:
+    from poreswim.engines.tracks import short_tracks
+    from poreswim.figures.paraview import AGENTS, DURATION, export_tracks
+    from poreswim.media.medium import load_medium
+    from poreswim.run import Run
 
-with job(snakemake.log[0], f"media.{snakemake.wildcards.medium}"):
-    medium, run = load_medium(snakemake.input.geometry), Run.from_dict(snakemake.params.settings["run"])
-    tracks = short_tracks(medium, run, AGENTS, DURATION, snakemake.params.engine, os.environ.get("PORESWIM_ESPRESSO"))
-    export_tracks(medium, *tracks, snakemake.output.tracks)
+    medium, run = load_medium(task.settings["geometry"]), Run.from_dict(task.settings["run"])
+    tracks = short_tracks(medium, run, AGENTS, DURATION, task.settings["engine"], task.settings["executable"])
+    export_tracks(medium, *tracks, task.output)

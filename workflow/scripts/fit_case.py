@@ -1,8 +1,15 @@
-from poreswim.analysis.case import analyse_case
-from poreswim.job import job
-from poreswim.media.scales import Scales
+from poreswim.jobs.frame import running
 
-settings = snakemake.params.settings
-with job(snakemake.log[0]):
-    scales = settings["scales"] and Scales(**settings["scales"])
-    analyse_case(snakemake.input.trajectories, settings["window"], scales).save(snakemake.output.fit)
+with running() as task:
+    from poreswim.analysis.case import analyse_case
+    from poreswim.errors import PoreswimError
+    from poreswim.physics.scales import Scales
+
+    result = analyse_case(
+        list(task.settings["runs"]),
+        task.settings["window"],
+        task.settings["scales"] and Scales(**task.settings["scales"]),
+    )
+    if result.provenance["made_from"]["runs"] != list(task.settings["runs"].values()):
+        raise PoreswimError(f"the runs behind {task.output} changed while the workflow ran. Run it again.")
+    result.save(task.output)

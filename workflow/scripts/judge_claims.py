@@ -1,8 +1,9 @@
-from poreswim.analysis.claims.evidence import Evidence
-from poreswim.analysis.claims.table import claims_table
-from poreswim.analysis.csv_files import read_table, write_table
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    evidence = Evidence(**{name: read_table(path) for name, path in snakemake.input.items()})
-    write_table(claims_table(evidence), snakemake.output.table)
+with running() as task:
+    from poreswim.analysis.csv_files import read_table, write_table
+    from poreswim.paper.claims.evidence import Evidence
+    from poreswim.paper.claims.table import claims_table
+
+    evidence = Evidence(**{name: read_table(path) for name, path in task.settings["tables"].items()})
+    write_table(claims_table(evidence), task.output)

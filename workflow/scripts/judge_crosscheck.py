@@ -1,10 +1,12 @@
+import logging
 from pathlib import Path
 
-from poreswim.analysis.crosscheck import confirm_agreement
-from poreswim.analysis.csv_files import read_table
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0], snakemake.input.table) as log:
-    verdict = confirm_agreement(read_table(snakemake.input.table))
-    log.info(verdict)
-    Path(snakemake.output.verdict).write_text(verdict + "\n")
+with running() as task:
+    from poreswim.analysis.crosscheck import confirm_agreement
+    from poreswim.analysis.csv_files import read_table
+
+    verdict = confirm_agreement(read_table(task.settings["table"]))
+    logging.getLogger("poreswim").info(verdict)
+    Path(task.output).write_text(verdict + "\n")

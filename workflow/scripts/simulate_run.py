@@ -1,17 +1,17 @@
 import os
 
-from poreswim.engines.simulate import simulate
-from poreswim.job import job
-from poreswim.media.medium import load_medium
-from poreswim.run import Run
+from poreswim.jobs.frame import FORCED, running
 
-with job(snakemake.log[0], "media.{medium}, {swimmer}, replica {replica}".format(**snakemake.wildcards)):
+with running() as task:
+    from poreswim.engines.simulate import simulate
+    from poreswim.media.medium import load_medium
+    from poreswim.run import Run
+
     simulate(
-        load_medium(snakemake.input.geometry),
-        Run.from_dict(snakemake.params.settings["run"]),
-        snakemake.output.trajectory,
-        engine=snakemake.wildcards.engine,
-        threads=snakemake.threads,
-        checkpoint_every=float(os.environ["PORESWIM_CHECKPOINT_EVERY"]),
-        executable=os.environ.get("PORESWIM_ESPRESSO"),
+        load_medium(task.settings["geometry"]),
+        Run.from_dict(task.settings["run"]),
+        task.output,
+        threads=task.threads,
+        keep=not os.environ.get(FORCED),
+        **task.settings["options"],
     )

@@ -1,5 +1,6 @@
-from poreswim.figures.summary import write_summary
-from poreswim.job import job
+from poreswim.jobs.frame import running
 
-with job(snakemake.log[0]):
-    write_summary(dict(snakemake.input.items()), snakemake.params.settings["study"], snakemake.output.page)
+with running() as task:
+    from poreswim.figures.summary import write_summary
+
+    write_summary({path: path for path in task.settings["tables"]}, task.settings["study"], task.output)

@@ -1,9 +1,7 @@
-from pathlib import Path
+from poreswim.jobs.frame import running
 
-from poreswim.analysis.csv_files import write_table
-from poreswim.analysis.tables import CASE_TABLES
-from poreswim.job import job
+with running() as task:
+    from poreswim.analysis.csv_files import write_table
+    from poreswim.analysis.tables import CASE_TABLES
 
-with job(snakemake.log[0]):
-    tabulate = CASE_TABLES[Path(snakemake.output.table).stem]
-    write_table(tabulate(snakemake.params.settings["cases"]), snakemake.output.table)
+    write_table(CASE_TABLES[task.settings["table"]](task.settings["cases"]), task.output)

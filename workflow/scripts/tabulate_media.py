@@ -1,6 +1,9 @@
-from poreswim.analysis.csv_files import write_table
-from poreswim.analysis.tables import MEDIA_TABLES
-from poreswim.job import job
+from pathlib import Path
 
-with job(snakemake.log[0]):
-    write_table(MEDIA_TABLES[snakemake.wildcards.table](snakemake.params.settings["media"]), snakemake.output.table)
+from poreswim.jobs.frame import running
+
+with running() as task:
+    from poreswim.analysis.csv_files import write_table
+    from poreswim.analysis.tables import MEDIA_TABLES
+
+    write_table(MEDIA_TABLES[Path(task.output).stem](task.settings["media"]), task.output)

@@ -15,8 +15,9 @@ from poreswim.analysis.verdict import Motion, Verdict, judge
 from poreswim.analysis.window import choose_window
 from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
-from poreswim.media.scales import Scales
+from poreswim.identity import fit_made_from, identity_of
 from poreswim.numerics import numerical_doubts
+from poreswim.physics.scales import Scales
 from poreswim.provenance import code_fingerprint, versions
 from poreswim.run import Run
 from poreswim.trajectories.h5md import Trajectory
@@ -121,6 +122,7 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales
         if replace(Run.from_dict(other.settings), seed=run.seed) != run:
             raise InputError(f"{paths[0]} and {path} were made with different settings. Delete the older one.")
     scales = scales or _scales_of(trajectories[0], run)
+    made_from = fit_made_from([identity_of(trajectory.made_from) for trajectory in trajectories], window)
     window = window or choose_window(run, scales)
     intervals, fitted = _lags(trajectories[0], window)
     lags = intervals * run.simulation.control_interval
@@ -163,6 +165,7 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales
             "settings": trajectories[0].settings,
             "seeds": [trajectory.settings["seed"] for trajectory in trajectories],
             "engine": f"{trajectories[0].attributes['engine']} {trajectories[0].attributes['engine_version']}",
+            "made_from": made_from,
             "voxel": scales.voxel,
             "code": code_fingerprint("fit"),
             "versions": versions("h5py"),

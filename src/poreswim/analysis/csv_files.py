@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, whole_file
+from poreswim.files import PathLike, reading, whole_file
 
 _TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "unclear_with")
 
@@ -17,9 +16,7 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
 
 def read_table(path: PathLike) -> pd.DataFrame:
     """Names stay text, even '1e3' or 'NA'."""
-    try:
+    with reading(path):
         if not Path(path).read_bytes().endswith(b"\n"):
             raise ValueError("its last line breaks off")
         return pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
-    except (OSError, ValueError) as cause:
-        raise DamagedResultError(path, cause) from cause

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from poreswim.analysis.case import CaseResult
-from poreswim.media.images import COARSEST_VOXEL
+from poreswim.physics.scales import COARSEST_VOXEL
 
 # How far D_eff may move, as a share. docs/validation.md compares the outcome with images of known spheres.
 TOLERANCE, TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.2, 0.15, 0.1
@@ -13,6 +13,7 @@ TOLERATED_SNAGGING = 0.3  # the sharp wall has ripples, which slow every swimmer
 CAUGHT_AMONG_TRAPS = 0.05  # of the agents
 NEGLIGIBLE = 0.02  # times speed × length: 1.1 µm²/s for the paper's rod
 SIGNIFICANT = 2.0  # standard errors
+_OUTDATED = "judged by poreswim 0.1.0, which missed slow drift and rare traps: delete fits/ to run this again"
 _WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
 
 
@@ -41,4 +42,5 @@ def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[s
 def resolved_and_note(case: Mapping[str, Any], result: CaseResult) -> tuple[bool, str]:
     """The table's columns `resolved` and `note`, for a case as `study.layout` lists it."""
     doubts = image_doubts(result, {wall: CaseResult.load(path) for wall, path in case.get("probes", {}).items()})
-    return not doubts, "; ".join(filter(None, [result.note, *doubts]))
+    outdated = [] if "made_from" in result.provenance else [_OUTDATED]
+    return not doubts, "; ".join(filter(None, [result.note, *doubts, *outdated]))

@@ -9,7 +9,7 @@ import numpy as np
 
 from poreswim.analysis.fit import FEWEST_LAGS, Window, objections, slope, standard_error, stays_near
 from poreswim.analysis.window import EXPLORED_STRUCTURES, WINDOW_OVER_PERSISTENCE, earliest_start, too_early, unhindered
-from poreswim.media.scales import Scales
+from poreswim.physics.scales import Scales
 from poreswim.run import Run
 
 TRAPPED_EXPONENT = 0.5

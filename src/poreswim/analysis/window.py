@@ -3,9 +3,9 @@
 import math
 
 from poreswim.analysis.fit import WINDOW_OVER_RUN_TIME, Window, default_window
-from poreswim.media.scales import Scales
 from poreswim.motility.free_space import Spreading, free_spreading
 from poreswim.numerics import is_the_papers
+from poreswim.physics.scales import Scales
 from poreswim.run import Run
 
 END_OVER_START = 5.0

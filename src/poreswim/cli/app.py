@@ -41,7 +41,7 @@ def init(path: Annotated[Path, typer.Argument(metavar="STUDY")] = Path("study.ya
 @app.command()
 def check(study: StudyFile) -> None:
     """Validate a study, and estimate what it takes."""
-    from poreswim.study.figure_list import figures_of
+    from poreswim.paper.figure_list import figures_of
     from poreswim.study.overview import describe_numerics
     from poreswim.study.plan import load_plan
     from poreswim.study.preflight import preflight
@@ -140,10 +140,10 @@ def redraw(
     study: StudyFile, folder: Annotated[Path, typer.Argument(help="It holds tables/ and figure_data/.")]
 ) -> None:
     """Draw a study's figures again from kept tables, into FOLDER/figures, without the runs."""
-    from poreswim.figures.draw import draw_figure
     from poreswim.figures.source import Source
+    from poreswim.paper.draw import draw_figure
+    from poreswim.paper.figure_list import FIGURES, figures_of
     from poreswim.physics.rod import Rod
-    from poreswim.study.figure_list import FIGURES, figures_of
     from poreswim.study.plan import load_plan
 
     plan = load_plan(study)
@@ -170,3 +170,5 @@ def main() -> None:
     except (PoreswimError, OSError) as error:
         typer.echo(f"poreswim: error: {error}", err=True)
         sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -12,11 +12,12 @@ import yaml
 from poreswim.analysis.csv_files import read_table
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.cli.terminal import console, show_ranking, show_slice
-from poreswim.cli.workflow import cores_of, only_asks, run_workflow
+from poreswim.cli.workflow import cores_of, only_asks, refuse_other_places, run_workflow
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.media.images import read_sample
 from poreswim.study.fields import about
+from poreswim.study.layout import RANKING_SWEEP
 from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
 from poreswim.study.reader import parse_yaml, read_yaml
@@ -158,8 +159,9 @@ def rank_patterns(
 ) -> None:
     """`study` lacks only its sweeps. Runs are lengthened until they settle, for up to `budget` s in all."""
     deadline = time.monotonic() + budget
+    refuse_other_places(options)
     swimmers = list(built_in_specs())
-    sweep = {"name": "pore_size", "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
+    sweep = {"name": RANKING_SWEEP, "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
     plan = _plan({**study, "sweeps": [sweep]})
     _refuse_another_samples_name(study)
     with about(f"media.{MEDIUM}"):

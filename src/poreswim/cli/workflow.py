@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -11,24 +12,25 @@ from pathlib import Path
 import yaml
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from poreswim.caches import cache_home
 from poreswim.cli.terminal import errors
 from poreswim.errors import InputError
 from poreswim.files import whole_file
-from poreswim.provenance import PACKAGE, digest
-from poreswim.study.figure_list import FIGURES
+from poreswim.jobs.study_source import ROOT
+from poreswim.paper.figure_list import FIGURES
+from poreswim.provenance import digest
 from poreswim.study.layout import CASE_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import read_changes, read_yaml
 from poreswim.text import unknown
 
-# A wheel carries the workflow inside the package; a checkout has it two levels up.
-ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+INTERRUPTED = 130
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _TOTAL = re.compile(r"total +(\d+)$")
 _CHATTER = re.compile(
     r"\[\w{3} \w{3} .*\]$|Finished job|Select jobs|Execute \d+ jobs|Using (workflow specific )?profile|Using shell"
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
-    r"|Conda environments|Environment modules|Complete log|Elapsed time|$"
+    r"|Cannot restore|Conda environments|Environment modules|Complete log|Elapsed time|$"
 )
 _ONLY_ASKS = re.compile(
     r"-[pkfF]*n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$"
@@ -66,12 +68,16 @@ def cores_of(options: Sequence[str]) -> int:
     return max(1, int(given[-1]) if given else available or 1)
 
 
-def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
-    """The study as Snakemake will see it, after any --config."""
+def refuse_other_places(options: Sequence[str]) -> None:
     if _has(options, "--configfile", "--configfiles"):
         raise InputError("the study is the first argument; use --config KEY=VALUE to change it.")
     if _has(options, "--directory", "-d"):
         raise InputError("--directory: poreswim runs in the current directory. Change to the other one first.")
+
+
+def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
+    """The study as Snakemake will see it, after any --config."""
+    refuse_other_places(options)
     return load_plan(study, changes=read_changes(_config_entries(options)))
 
 
@@ -129,13 +135,19 @@ def run_workflow(study: Path, results: Path, arguments: Sequence[str]) -> int:
     if not _has(arguments, "--cores", "-c", "--jobs", "-j", "--profile"):
         command += ["--cores", "all"]
     command += ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(_frozen_copy(study))]
+    # Snakemake stops if it cannot write to the user's cache folder, and matplotlib starts afresh in every job.
+    environment = os.environ | {"XDG_CACHE_HOME": str(cache_home())}
     if only_asks(arguments):
-        return subprocess.call(command)
+        return subprocess.call(command, env=environment)
     if not _has(arguments, "--quiet", "-q", "--verbose", "--printshellcmds", "-p"):
         command += ["--quiet", "rules", "reason", "host"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace", env=environment) as process:
         try:
             _follow(process)
-        except KeyboardInterrupt:  # Snakemake got it too: let it clean up
-            _follow(process)
+        except KeyboardInterrupt:
+            # Snakemake and its jobs got it too. They clean up, and what they say meanwhile is of no use.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            errors.print("poreswim: interrupted. The same command goes on from here.")
+            process.communicate()
+            return INTERRUPTED
     return process.returncode

@@ -9,18 +9,20 @@ import numpy as np
 
 from poreswim.engines.progress import Progress, log
 from poreswim.engines.run import Engine, State, draw_start, unstable
-from poreswim.errors import InputError, SimulationError
+from poreswim.errors import DamagedResultError, InputError, SimulationError
 from poreswim.files import PathLike
+from poreswim.identity import VERSIONS, identity_of, run_made_from
 from poreswim.media.medium import Medium
 from poreswim.motility.program import Minds
 from poreswim.physics.time_step import check_time_step
-from poreswim.provenance import code_fingerprint, digest, versions
+from poreswim.provenance import code_fingerprint, versions
 from poreswim.run import Run
 from poreswim.trajectories.checkpoint import Checkpoint
-from poreswim.trajectories.h5md import Turns, write_trajectory
+from poreswim.trajectories.h5md import Trajectory, Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling
 
 MAX_POSES_IN_MEMORY = 200_000
+STATE_LAYOUT = 1  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
 
 
 def open_engine(name: str, medium: Medium, run: Run, threads: int = 1, executable: str | None = None) -> Engine:
@@ -68,18 +70,30 @@ def _integrate(engine: Engine, run: Run, now: int, checkpoint: Checkpoint, check
     return checkpoint.earlier_seconds + progress.elapsed
 
 
-def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoint_every: float) -> None:
+def _holds(path: Path, identity: str) -> bool:
+    try:
+        return identity_of(Trajectory(path).made_from) == identity
+    except DamagedResultError:
+        return False
+
+
+def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoint_every: float, keep: bool) -> None:
     record: dict[str, Any] = {
         **engine.attributes,
         "settings": run.to_dict(),
         "seed": run.seed,
         "medium": medium.digest,
+        "physics_version": VERSIONS[engine.attributes["engine"].lower()],
         "walls": medium.has_walls,
         "scales": medium.scales._asdict(),
         "code": code_fingerprint(engine.attributes["engine"].lower()),
         "versions": versions("numba", "h5py"),
     }
-    with Checkpoint(path, digest(record), run.simulation.agents) as checkpoint:
+    identity = identity_of(run_made_from(record["engine"], medium.digest, record["settings"]))
+    with Checkpoint(path, f"{identity} {STATE_LAYOUT}", run.simulation.agents) as checkpoint:
+        if keep and _holds(path, identity):
+            log.info("kept: an earlier job has made this run meanwhile")
+            return
         now, state = 0, engine.initial_state(draw_start(medium, run))
         if stored := checkpoint.load():
             now, state = stored[0], _unflatten(stored[1], state.minds)
@@ -104,16 +118,18 @@ def simulate(
     threads: int = 1,
     checkpoint_every: float = 300.0,
     executable: str | None = None,
+    keep: bool = False,
 ) -> Path:
     """Simulate `run` in `medium` and write the trajectory to `path`.
 
     A checkpoint is kept beside `path` every `checkpoint_every` seconds of wall time, and the same call resumes
     from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
+    With `keep`, a sound trajectory of this very run at `path` is left as it is.
     """
     check_time_step(run.rod, run.fluid, run.simulation, medium.has_walls, run.fastest_spin)
     with closing(open_engine(engine, medium, run, threads, executable)) as opened:
         try:
-            _run_to_file(opened, medium, run, Path(path), checkpoint_every)
+            _run_to_file(opened, medium, run, Path(path), checkpoint_every, keep)
         except OSError as cause:
             raise SimulationError(
                 f"Could not write {path}: {cause.strerror or cause}. Free some space or mend the cause and "

@@ -23,7 +23,7 @@ _BYTES_PER_READ = 2**24
 
 
 class Checkpoint:
-    """The folder `<trajectory>.checkpoint`, for the run whose settings and code have this `identity`."""
+    """The folder `<trajectory>.checkpoint`, for the run that has this `identity`."""
 
     def __init__(self, trajectory: Path, identity: str, agents: int) -> None:
         self._folder = trajectory.with_name(f"{trajectory.name}.checkpoint")
@@ -67,7 +67,7 @@ class Checkpoint:
         except PoreswimError:
             raise PoreswimError("the checkpoint is damaged") from None
         if facts["identity"] != self._identity:
-            raise PoreswimError("the checkpoint is from other settings or other code")
+            raise PoreswimError("the checkpoint is from other settings or another version")
         self.frame_count = facts["frames"]
         self._stream.truncate(self.frame_count * self._frame.itemsize)
         for frames in self.frames():

@@ -1,7 +1,7 @@
 """Trajectories as H5MD 1.1 files. docs/results.md gives the layout."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +10,8 @@ import h5py
 import numpy as np
 
 from poreswim import __version__
-from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, check_seal, whole_hdf5_file
+from poreswim.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.identity import UNRECORDED_VERSION, MadeFrom, run_made_from
 from poreswim.physics.settings import Simulation
 from poreswim.trajectories.sampling import Sampling
 
@@ -99,6 +99,12 @@ def write_trajectory(
             file.create_dataset(f"turns/{name}", data=values, fletcher32=True)
 
 
+def made_from(attributes: Mapping[str, Any]) -> MadeFrom:
+    """From a trajectory's attributes."""
+    version = int(attributes.get("physics_version", UNRECORDED_VERSION))
+    return run_made_from(attributes["engine"], attributes["medium"], json.loads(attributes["settings"]), version)
+
+
 class Trajectory:
     """A stored run. Lengths come back in µm, as float64; `agents` selects some of them."""
 
@@ -116,13 +122,15 @@ class Trajectory:
 
     @contextmanager
     def _open(self, check: bool = False) -> Iterator[h5py.File]:
-        try:
+        with reading(self.path):
             if check:
                 check_seal(self.path)
             with h5py.File(self.path, "r") as file:
                 yield file
-        except (OSError, KeyError, RuntimeError, UnicodeError, json.JSONDecodeError) as cause:
-            raise DamagedResultError(self.path, cause) from cause
+
+    @property
+    def made_from(self) -> MadeFrom:
+        return made_from(self.attributes)
 
     def _read(self, name: str, agents: slice) -> np.ndarray:
         with self._open() as file:

@@ -1,0 +1,47 @@
+"""What a result is made from: its settings, the content of its inputs, and a version of the physics or method."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from poreswim.provenance import digest
+
+MadeFrom = dict[str, Any]
+# Raise one when that stage's results change by more than their noise: all of them are then made again.
+# tests/test_stage_versions.py notices any change, and asks for that decision.
+VERSIONS = {"image": 2, "characterisation": 2, "native": 1, "espresso": 1, "fit": 2}
+UNRECORDED_VERSION = 1  # release 0.1.0 wrote none
+
+
+def _number(text: str) -> float | int:
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
+def plain(value: Any) -> Any:
+    """As it comes back from JSON, with 5.0 the same as 5."""
+    return json.loads(json.dumps(value), parse_float=_number)
+
+
+def identity_of(made_from: MadeFrom) -> str:
+    return digest(plain(made_from))
+
+
+def run_made_from(engine: str, medium: str, settings: Mapping[str, Any], version: int | None = None) -> MadeFrom:
+    """`medium` is its digest, and `settings` are those of `Run.to_dict`."""
+    engine = engine.lower()
+    return {"engine": engine, "version": version or VERSIONS[engine], "medium": medium, **settings}
+
+
+def fit_made_from(runs: list[str], window: Any) -> MadeFrom:
+    """`runs` are identities, and `window` is None if it is chosen."""
+    return {"version": VERSIONS["fit"], "runs": runs, "window": window}
+
+
+def differences(stored: Any, wanted: Any, key: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """The dotted keys under which two `plain` values differ, with both values."""
+    if isinstance(stored, dict) and isinstance(wanted, dict):
+        for name in sorted(stored.keys() | wanted.keys()):
+            yield from differences(stored.get(name), wanted.get(name), f"{key}.{name}".removeprefix("."))
+    elif stored != wanted:
+        yield key, stored, wanted

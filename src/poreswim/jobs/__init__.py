@@ -1,0 +1,1 @@
+"""For each stage of the workflow, one job: its identity, inputs, outputs and cost."""

@@ -1,0 +1,99 @@
+"""One job of the workflow, as plain facts that need no Snakemake."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, ClassVar
+
+from poreswim.files import file_digest
+from poreswim.identity import MadeFrom, identity_of
+from poreswim.jobs.frame import receipt_of
+from poreswim.provenance import PACKAGE, digest
+from poreswim.study.costs import Cost
+
+_PRESENTATION = ("analysis", "figures", "paper", "numerics.py", "engines/tracks.py")
+
+
+class Job(ABC):
+    """Paths are relative to the working directory, before any prefix of a Snakemake module."""
+
+    outputs: tuple[str, ...]
+    label = ""  # for its messages
+    threads = 1
+
+    @property
+    def needs(self) -> Sequence["Job"]:
+        return ()
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(30, 600, 0)
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """What its script is told."""
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        raise NotImplementedError
+
+    @cached_property
+    def identity(self) -> str:
+        return identity_of(self.made_from)
+
+
+class StoredJob(Job):
+    """Its one output is dear, and records what it was made from. Such a file is moved, but never overwritten."""
+
+    NOUN: ClassVar[str]
+    FILES: ClassVar[str]  # a glob for its like, under a study's results
+    COMPANIONS: ClassVar[tuple[str, ...]] = ()  # files in its folder that go where it goes
+
+    @staticmethod
+    @abstractmethod
+    def recorded_in(path: Path) -> MadeFrom:
+        """Raises a DamagedResultError."""
+
+    def could_stand_in(self, recorded: MadeFrom) -> bool:
+        """Whether a file of another identity is better than making its inputs again."""
+        return False
+
+
+@cache
+def _presentation_code() -> str:
+    entries = [PACKAGE / entry for entry in _PRESENTATION]
+    sources = [file for entry in entries for file in (sorted(entry.rglob("*.py")) if entry.is_dir() else [entry])]
+    return digest([source.read_text(encoding="utf-8") for source in sources])
+
+
+class DerivedJob(Job):
+    """Tables, figures and the like: quick to make, so any edit to their code does. A receipt holds their identity."""
+
+    def __init__(
+        self, outputs: Sequence[str], settings: dict[str, Any], needs: Sequence[Job] = (), after: Sequence[Job] = ()
+    ) -> None:
+        """The jobs `after` which it runs have no bearing on its result."""
+        self.outputs, self._settings = tuple(outputs), settings
+        self._sources, self._after = list(dict.fromkeys(needs)), after
+
+    @property
+    def needs(self) -> Sequence[Job]:
+        return [*self._sources, *self._after]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._settings
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        inputs = [job.identity for job in self._sources]
+        return {"settings": self._settings, "inputs": inputs, "code": _presentation_code()}
+
+    def is_receipted(self, path: Path) -> bool:
+        try:
+            return json.loads(receipt_of(path).read_bytes()) == {"identity": self.identity, "sha256": file_digest(path)}
+        except (OSError, ValueError):
+            return False

@@ -1,0 +1,211 @@
+"""What the rules ask of the jobs. poreswim decides what is up to date, and this module alone tells Snakemake."""
+
+import json
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from snakemake.io import IOFile, ancient
+
+from poreswim.caches import spare_the_home
+from poreswim.errors import InputError, PoreswimError
+from poreswim.jobs.catalog import ENGINES
+from poreswim.jobs.frame import FORCED
+from poreswim.jobs.job import DerivedJob, Job
+from poreswim.jobs.stages import SimulationJob, StudyJobs
+from poreswim.jobs.store import Store
+from poreswim.jobs.study_source import CROSSCHECK_STUDY, ROOT, study_of
+from poreswim.provenance import digest
+from poreswim.study import layout
+from poreswim.study.plan import load_plan
+from poreswim.study.preflight import preflight
+
+CROSSCHECK = "crosscheck"
+Files = Callable[[StudyJobs], list[str]]
+
+
+def _tell(notes: list[str]) -> None:
+    for note in notes:
+        print(f"poreswim: {note}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    """An exception would come back wrapped in Snakemake's account of where it was raised."""
+    try:
+        yield
+    except (PoreswimError, OSError) as error:
+        _tell([f"error: {error}"])
+        os._exit(1)
+    except KeyboardInterrupt:
+        os._exit(130)
+
+
+def _lock(folder: Path) -> FileLock:
+    """The system releases this lock after a kill."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".lock", thread_local=False)
+    try:
+        lock.acquire(timeout=3)
+    except Timeout:
+        raise InputError(f"another run of the study '{folder.name}' is at work in this directory.") from None
+    # Snakemake's own lock outlives a kill. We hold the study, so any that names its files is such a relic.
+    for relic in Path(".snakemake/locks").glob("*.lock"):
+        if relic.exists() and any(line.startswith(f"{folder}/") for line in relic.read_text().splitlines()):
+            for half in relic.parent.glob(f"{relic.name.partition('.')[0]}.*.lock"):
+                half.unlink()
+    return lock
+
+
+class Session:
+    """One reading of the Snakefile. What the user asked for is known only later, when the first job is planned."""
+
+    def __init__(self, workflow: Any, config: Mapping[str, Any], leftovers: Files) -> None:
+        self._workflow, self._leftovers = workflow, leftovers
+        self._locate = workflow.modifier.path_modifier.replace_prefix
+        self._locks: list[FileLock] = []
+        self.jobs_of, self._store_of = cache(self._jobs_of), cache(self._open_store)
+        with _refusing():
+            self.plan = study_of(workflow, config)
+            _tell(preflight(self.plan) if workflow.is_main_process else [])
+        self.uses_conda = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
+        # Two modules in one workflow must not claim each other's files.
+        own = f"{re.escape(self.plan.study.study)}|{CROSSCHECK}"
+        self.study_names = r"[^/]+" if workflow.modifier.is_main_snakefile() else own
+
+    def _jobs_of(self, study: str) -> StudyJobs:
+        """The user's study, or the cross-check's own, which takes only the way to ESPResSo from it."""
+        own = self.plan.study
+        if study not in (own.study, CROSSCHECK):
+            raise InputError(
+                f"this study writes to results/{own.study}, not to results/{study}. Is --configfile missing?"
+            )
+        changes = {"espresso": own.espresso.model_dump()}
+        return StudyJobs(
+            self.plan if study == own.study else load_plan(CROSSCHECK_STUDY, changes=changes), self._locate
+        )
+
+    @property
+    def _decides(self) -> bool:
+        """Not so for a report or a graph, nor on a cluster's node, which is told what to run."""
+        return bool(self._workflow.is_main_process and self._workflow.executor_plugin)
+
+    @property
+    def _acts(self) -> bool:
+        workflow = self._workflow
+        return bool(workflow.executor_plugin) and not (workflow.dryrun or workflow.touch)
+
+    @property
+    def _is_forced(self) -> bool:
+        asked = self._workflow.dag_settings
+        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
+
+    def _open_store(self, study: str) -> Store:
+        jobs, workflow = self.jobs_of(study), self._workflow
+        if self._acts:
+            self._locks.append(_lock(Path(jobs.locate(jobs.path(layout.RESULTS)))))
+            spare_the_home()
+            os.environ[FORCED] = "1" * self._is_forced
+        store = Store(jobs, ENGINES if study == CROSSCHECK else [jobs.plan.study.engine])
+        _tell(store.notes())
+        if self._acts:
+            _tell(store.tidy(self._leftovers(jobs)))
+            workflow.iocache.clear()
+        return store
+
+    def _hush(self, paths: list[str]) -> None:
+        """Outside our profile, Snakemake would judge these files by its own records, which know less."""
+        workflow = self._workflow
+        by_date_alone = all(str(trigger) == "mtime" for trigger in workflow.rerun_triggers)
+        if not (by_date_alone and workflow.execution_settings.ignore_incomplete):
+            for path in paths:
+                workflow.persistence.cleanup_metadata(IOFile(path))
+
+    def inputs_of(self, study: str, job: Job) -> list[str]:
+        """A job that is up to date needs nothing, so no date and no missing file can set it off."""
+        needs = list(job.needs)
+        if self._decides:
+            store, paths = self._store_of(study), [self._locate(output) for output in job.outputs]
+            self._hush(paths)
+            if not store.is_current(job):
+                self._workflow.dag.forcefiles.update(path for path in paths if Path(path).exists())
+            elif not self._is_forced:
+                return []
+            elif isinstance(job, SimulationJob):
+                return [ancient(need.outputs[0]) for need in needs]
+            needs = [need for need in needs if not store.is_elsewhere(need)]  # a dry run moves nothing
+        return [output for need in needs for output in need.outputs]
+
+    def command_for(self, study: str, job: Job, script: str) -> str:
+        """Also writes the description that `frame.running` reads. A table's is too long for a command line."""
+        path = Path(self._locate(layout.DESCRIPTION.format(study=study, name=digest(job.outputs)[:16])))
+        if self._acts:
+            description = {
+                "settings": job.settings,
+                "outputs": [self._locate(output) for output in job.outputs],
+                "label": job.label,
+                "receipt": job.identity if isinstance(job, DerivedJob) else None,
+            }
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(json.dumps(description))
+        python = "python" if self.uses_conda else sys.executable
+        return shlex.join([python, str(ROOT / "workflow" / "scripts" / script), str(path)])
+
+    def files(self, *lists: Files) -> Callable[[Any], list[str]]:
+        """The input of a rule that only names targets."""
+
+        def listed(_: Any) -> list[str]:
+            with _refusing():
+                if self._decides:
+                    self._store_of(self.plan.study.study)
+                return [file for files_of in lists for file in self.jobs_of(self.plan.study.study).once(files_of)]
+
+        return listed
+
+
+class Stage:
+    """The functions that one rule needs. `make` takes the study's jobs and the other wildcards."""
+
+    def __init__(self, session: Session, make: Callable[..., Job], batch: str = "", study: str = "") -> None:
+        self._session, self._make, self._batch, self._study = session, make, batch, study
+        self._job = cache(self._job_of)
+
+    def _job_of(self, study: str, **wildcards: str) -> Job:
+        with _refusing():
+            return self._make(self._session.jobs_of(study), **wildcards)
+
+    def job(self, wildcards: Any) -> Job:
+        return self._job(**{"study": self._study, **dict(wildcards.items())})
+
+    def inputs(self, wildcards: Any) -> list[str]:
+        with _refusing():
+            return self._session.inputs_of(wildcards.get("study", self._study), self.job(wildcards))
+
+    def command(self, script: str) -> Callable[[Any], str]:
+        """`script` is one in workflow/scripts/."""
+
+        def command(wildcards: Any) -> str:
+            with _refusing():
+                return self._session.command_for(wildcards.get("study", self._study), self.job(wildcards), script)
+
+        return command
+
+    def threads(self, wildcards: Any) -> int:
+        return self.job(wildcards).threads
+
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        return self.job(wildcards).cost.runtime_minutes(attempt)
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        return self.job(wildcards).cost.memory_request_mb(attempt)
+
+    def group(self, wildcards: Any) -> str | None:
+        """On a cluster, short jobs go to the queue in groups. A local run ignores groups."""
+        return self._batch if self.job(wildcards).cost.is_short else None

@@ -1,0 +1,281 @@
+"""The four dear stages: geometry, characterisation, simulation and fit."""
+
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from poreswim.analysis.fit import default_window
+from poreswim.files import check_format_version, load_record, reading
+from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, plain, run_made_from
+from poreswim.jobs.job import DerivedJob, Job, StoredJob
+from poreswim.physics.rod import Rod
+from poreswim.physics.theory import squeezed_share
+from poreswim.run import Run
+from poreswim.study import costs, layout
+from poreswim.study.geometries import PlannedMedium
+from poreswim.study.plan import Case, Plan
+from poreswim.study.preflight import check_engine
+from poreswim.study.swimmers import Swimmer
+
+AnyJob = TypeVar("AnyJob", bound=Job)
+
+
+class StudyJobs:
+    """The jobs of one study. `locate` turns a path of the layout into the one on disk."""
+
+    def __init__(self, plan: Plan, locate: Callable[[str], str] = str) -> None:
+        self.plan, self.locate = plan, locate
+        self._known: dict[tuple[str, ...], Any] = {}
+        self._lists: dict[object, list[str]] = {}
+
+    def shared(self, job: AnyJob) -> AnyJob:
+        """One object for each job, so that nothing is worked out twice."""
+        return self._known.setdefault(job.outputs, job)
+
+    def made(self, output: str, make: Callable[[], Job]) -> Job:
+        """Likewise, for a job that takes long to describe."""
+        return self._known.get((output,)) or self.shared(make())
+
+    def once(self, files_of: Callable[["StudyJobs"], list[str]]) -> list[str]:
+        """A list that depends on what is on disk must not change while the jobs run."""
+        if files_of not in self._lists:
+            self._lists[files_of] = files_of(self)
+        return self._lists[files_of]
+
+    def has_any(self, files: list[str]) -> bool:
+        return any(Path(self.locate(file)).exists() for file in files)
+
+    def path(self, template: str, **fields: object) -> str:
+        return template.format(study=self.plan.study.study, **fields)
+
+    def file_of(self, job: Job) -> str:
+        return self.locate(job.outputs[0])
+
+    @cached_property
+    def rod_shape(self) -> dict[str, float]:
+        return self.plan.study.agent.model_dump(include={"length", "radius"})
+
+    @cached_property
+    def espresso_check(self) -> Job:
+        """With where ESPResSo is found now, so that one that has moved or gone is checked again."""
+        espresso = self.plan.study.espresso
+        settings = {**espresso.model_dump(), "found": shutil.which(espresso.executable or "pypresso")}
+        check_engine(self.plan, "espresso")
+        return DerivedJob([self.path(layout.ESPRESSO_VERSION)], settings)
+
+    def checks_of(self, engine: str) -> list[Job]:
+        return [self.espresso_check] if engine == "espresso" else []
+
+    def geometry(self, medium: PlannedMedium, geometry: str) -> "GeometryJob":
+        return self.shared(GeometryJob(self, medium, geometry))
+
+    def characterisations(self, case: Case) -> list["CharacterisationJob"]:
+        names = dict.fromkeys(case.medium.geometry_of(replica) for replica in range(1, case.replicas + 1))
+        return [self.shared(CharacterisationJob(self, self.geometry(case.medium, name))) for name in names]
+
+    def fit(self, case: Case, engine: str | None = None) -> "FitJob":
+        return self.shared(FitJob(self, engine or self.plan.study.engine, case.medium, case.swimmer, case.replicas))
+
+    def stored(self, engines: Sequence[str]) -> Iterator[StoredJob]:
+        """Every dear job, some of them more than once."""
+        for case in self.plan.cases:
+            yield from self.characterisations(case)
+        for case in [*self.plan.cases, *self.plan.probes]:
+            for engine in engines:
+                yield self.fit(case, engine)
+                for run in self.fit(case, engine).needs:
+                    yield from (run, run.geometry)
+
+
+def _hdf5_attributes(path: Path, *names: str) -> dict[str, Any]:
+    import h5py
+
+    from poreswim.trajectories.h5md import FORMAT_VERSION
+
+    with reading(path), h5py.File(path, "r", locking=False) as file:  # a notebook may have it open
+        attributes = file.attrs
+        check_format_version(path, int(attributes["format_version"]), FORMAT_VERSION)
+        return {name: attributes[name] for name in names if name in attributes}
+
+
+@dataclass(eq=False)
+class GeometryJob(StoredJob):
+    NOUN, FILES, COMPANIONS = "geometry", "media/*/*/geometry.h5", ("preview.png",)
+    jobs: StudyJobs
+    medium: PlannedMedium
+    name: str
+
+    def __post_init__(self) -> None:
+        self.outputs = (self.jobs.path(layout.GEOMETRY, medium=self.medium.folder, geometry=self.name),)
+        self.label = f"media.{self.medium.folder}"
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        return self.medium.recipe_of(self.name, self.jobs.plan.study.seed)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"recipe": self.recipe, "preview": self.medium.kind.IS_SAMPLE and bool(self.medium.probes)}
+
+    @property
+    def cost(self) -> costs.Cost:
+        return costs.geometry_cost(self.medium.recipe, self.medium.voxels)
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        return {"medium": self.medium.kind.digest_of(self.recipe)}
+
+    @staticmethod
+    def recorded_in(path: Path) -> MadeFrom:
+        return {"medium": _hdf5_attributes(path, "digest").get("digest")}
+
+
+@dataclass(eq=False)
+class CharacterisationJob(StoredJob):
+    NOUN, FILES = "characterisation", "media/*/*/characterisation.npz"
+    jobs: StudyJobs
+    geometry: GeometryJob
+
+    def __post_init__(self) -> None:
+        medium, name = self.geometry.medium.folder, self.geometry.name
+        self.outputs = (self.jobs.path(layout.CHARACTERISATION, medium=medium, geometry=name),)
+        self.label = self.geometry.label
+
+    @property
+    def needs(self) -> Sequence[Job]:
+        return [self.geometry]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        plan = self.jobs.plan
+        squeeze = squeezed_share(Rod(**plan.study.agent.model_dump()), plan.fluid)
+        options = {**self.geometry.medium.characterisation, "squeeze": squeeze}
+        method = {"version": VERSIONS["characterisation"], "rod": self.jobs.rod_shape, "options": options}
+        return {"geometry": self.jobs.file_of(self.geometry), "method": method}
+
+    @property
+    def cost(self) -> costs.Cost:
+        return costs.characterisation_cost(self.geometry.medium.voxels)
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        return {**self.settings["method"], **self.geometry.made_from}
+
+    @staticmethod
+    def recorded_in(path: Path) -> MadeFrom:
+        return {"version": UNRECORDED_VERSION, **load_record(path, with_arrays=False)[0].get("settings", {})}
+
+
+@dataclass(eq=False)
+class SimulationJob(StoredJob):
+    NOUN, FILES = "run", "runs/*/*/*/replica_*.h5md"
+    jobs: StudyJobs
+    engine: str
+    medium: PlannedMedium
+    swimmer: Swimmer
+    replica: int
+
+    def __post_init__(self) -> None:
+        names = {"engine": self.engine, "medium": self.medium.folder, "swimmer": self.swimmer.folder}
+        self.outputs = (self.jobs.path(layout.TRAJECTORY, **names, replica=self.replica),)
+        self.label = f"media.{self.medium.folder}, {self.swimmer.folder}, replica {self.replica}"
+        self.threads = costs.simulation_threads(self.jobs.plan.simulation, self.engine)
+
+    @cached_property
+    def geometry(self) -> GeometryJob:
+        return self.jobs.geometry(self.medium, self.medium.geometry_of(self.replica))
+
+    @cached_property
+    def run(self) -> Run:
+        return self.jobs.plan.run_of(self.medium, self.swimmer, self.replica, self.engine)
+
+    @property
+    def needs(self) -> Sequence[Job]:
+        return [self.geometry, *self.jobs.checks_of(self.engine)]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        study = self.jobs.plan.study
+        options: dict[str, Any] = {"engine": self.engine, "checkpoint_every": study.checkpoint_every}
+        options["executable"] = study.espresso.executable
+        return {"geometry": self.jobs.file_of(self.geometry), "run": self.run.to_dict(), "options": options}
+
+    @cached_property
+    def _cost(self) -> costs.Cost:
+        return costs.simulation_cost(self.run, self.medium.recipe, self.medium.voxels, self.engine)
+
+    @property
+    def cost(self) -> costs.Cost:
+        return self._cost
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        return run_made_from(self.engine, self.geometry.made_from["medium"], self.run.to_dict())
+
+    @staticmethod
+    def recorded_in(path: Path) -> MadeFrom:
+        from poreswim.trajectories.h5md import made_from
+
+        with reading(path):
+            return made_from(_hdf5_attributes(path, "engine", "medium", "settings", "physics_version"))
+
+
+@dataclass(eq=False)
+class FitJob(StoredJob):
+    NOUN, FILES = "fit", "fits/*/*/*/*_replicas.npz"
+    jobs: StudyJobs
+    engine: str
+    medium: PlannedMedium
+    swimmer: Swimmer
+    replicas: int
+
+    def __post_init__(self) -> None:
+        names = {"engine": self.engine, "medium": self.medium.folder, "swimmer": self.swimmer.folder}
+        self.outputs = (self.jobs.path(layout.FIT, **names, replicas=self.replicas),)
+
+    @property
+    def needs(self) -> Sequence[SimulationJob]:
+        return [
+            self.jobs.shared(SimulationJob(self.jobs, self.engine, self.medium, self.swimmer, replica))
+            for replica in range(1, self.replicas + 1)
+        ]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Runs of release 0.1.0 do not record their medium's scales. Those in a sample are all made again."""
+        return {
+            "runs": {self.jobs.file_of(run): run.identity for run in self.needs},
+            "window": self.jobs.plan.study.fit.window,
+            "scales": None if self.medium.kind.IS_SAMPLE else self.medium.scales._asdict(),
+        }
+
+    @property
+    def cost(self) -> costs.Cost:
+        return costs.fit_cost(self.jobs.plan.simulation, self.replicas)
+
+    @cached_property
+    def made_from(self) -> MadeFrom:
+        return fit_made_from([run.identity for run in self.needs], self.jobs.plan.study.fit.window)
+
+    @staticmethod
+    def recorded_in(path: Path) -> MadeFrom:
+        with reading(path):
+            facts = load_record(path, with_arrays=False)[0]
+            found = facts["provenance"]
+            if "made_from" in found:
+                return found["made_from"]
+            engine = found["engine"].split()[0].lower()
+            return {"version": UNRECORDED_VERSION, "of": [engine, found["settings"], found["seeds"], facts["window"]]}
+
+    def could_stand_in(self, recorded: MadeFrom) -> bool:
+        """A fit of release 0.1.0 names no medium, but its seeds fix one that has no files."""
+        first = self.needs[0].run
+        window = self.jobs.plan.study.fit.window or default_window(
+            first.simulation.duration, first.dynamics.rotation_time
+        )
+        expected = [self.engine, first.to_dict(), [run.run.seed for run in self.needs], window]
+        unchanged = not self.medium.files and VERSIONS[self.engine] == UNRECORDED_VERSION
+        return unchanged and plain(recorded.get("of")) == plain(expected)

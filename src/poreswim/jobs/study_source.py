@@ -1,0 +1,68 @@
+"""Where a workflow's study comes from: files, --config, or the `config` that an outer workflow gives its module."""
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from poreswim.errors import InputError
+from poreswim.provenance import PACKAGE
+from poreswim.study.plan import Plan, load_plan
+from poreswim.study.reader import overlay, read_changes, read_yaml
+
+# A wheel carries the workflow inside the package; a checkout has it two levels up.
+ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+QUICK_STUDY = ROOT / "config" / "config.yaml"
+CROSSCHECK_STUDY = ROOT / "config" / "crosscheck.yaml"
+
+
+def _as_text(value: Any) -> Any:
+    """As the strict reader would give it."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_text(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_text(each) for each in value]
+    return None if value is None else str(value)
+
+
+def _merged(layers: list[Any]) -> Any:
+    return reduce(overlay, layers)
+
+
+def _places_of(wanted: Any, content: Any) -> Iterator[tuple[str, ...]]:
+    if content == wanted:
+        yield ()
+    elif isinstance(content, Mapping):
+        for key, each in content.items():
+            yield from ((str(key), *place) for place in _places_of(wanted, each))
+
+
+def _reread(config: Mapping[str, Any], files: list[Any], changes: Mapping[str, Any]) -> Any:
+    """The same part of the files, read strictly, where Snakemake has read `010` as 8. None if it is no such part."""
+    loose = [yaml.safe_load(Path(file).read_bytes()) or {} for file in files]
+    for place in _places_of(_as_text(config), _as_text(_merged([*loose, changes]))):
+        try:
+            strict = _merged([*map(read_yaml, files), changes])
+        except InputError as refusal:
+            if str(refusal).startswith(".".join(place)):
+                raise
+            return None  # it is about the outer workflow's own keys
+        return reduce(lambda content, key: content[key], place, strict)
+    return None
+
+
+def study_of(workflow: Any, config: Mapping[str, Any]) -> Plan:
+    """`workflow` and `config` are Snakemake's, while it reads the Snakefile."""
+    arguments = workflow.config_settings.config_args
+    if workflow.modifier.is_main_snakefile() or not workflow.modifier.skip_configfile:
+        # A study that is named stands alone: the quick study must not leak into it.
+        files = workflow.overwrite_configfiles or workflow.configfiles or [QUICK_STUDY]
+        return load_plan(*files, changes=read_changes(arguments))
+    files = [*workflow.configfiles, *(workflow.overwrite_configfiles or ())]
+    try:
+        changes = read_changes(arguments)
+    except InputError:  # the outer workflow's own
+        changes = {}
+    return load_plan(changes=_reread(config, files, changes) or _as_text(config))
