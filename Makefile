@@ -1,4 +1,6 @@
-PYTHON ?= python3
+# porespy 3.2 takes Python 3.11 to 3.13. The first of these that is one of them makes .venv.
+FITS := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))'
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do $$name $(FITS) 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 READY := .venv/installed
 
@@ -24,6 +26,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/snakefmt --check Snakefile rules workflow/Snakefile
 	$(BIN)/snakemake --lint
 
@@ -32,7 +35,7 @@ benchmark: $(READY)
 	$(BIN)/python -m benchmarks.compare
 
 $(READY): envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit("poreswim needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
+	@$(or $(PYTHON),false) $(FITS) || { echo "poreswim needs Python 3.11, 3.12 or 3.13. Install one, or name it: make PYTHON=path"; exit 1; }
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r envs/requirements.txt
 	$(BIN)/pip install --quiet --no-deps -e .

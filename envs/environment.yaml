@@ -1,4 +1,5 @@
-# conda env create -f envs/environment.yaml && conda activate poreswim && pip install --no-deps -e .
+# conda env create -f envs/environment.yaml && conda activate poreswim
+# conda runs pip in this folder, if it can write there: hence the two relative paths.
 name: poreswim
 channels:
   - conda-forge
@@ -7,3 +8,4 @@ dependencies:
   - pip
   - pip:
       - -r requirements.txt
+      - -e ..
