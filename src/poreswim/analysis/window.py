@@ -11,6 +11,7 @@ from poreswim.run import Run
 END_OVER_START = 5.0
 DURATION_OVER_START = 10.0  # at the least, so that each half of the run holds the whole window
 PAPERS_DURATION_OVER_START = 100.0
+ROOMY_DURATION_OVER_START = 25.0  # a run this long affords a window twice as late as need be
 WINDOW_OVER_PERSISTENCE = 5.0
 EXPLORED_STRUCTURES = 2.0  # how far a swimmer must have come at the window's start, in `Scales.structure`
 
@@ -55,5 +56,6 @@ def choose_window(run: Run, scales: Scales) -> Window:
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)
     if papers[1] <= duration and (is_the_papers(run) or start <= papers[0] <= 2 * start):
         return papers
+    start = max(start, min(2 * wanted_start(run, scales), duration / ROOMY_DURATION_OVER_START))
     start = min(float(f"{1.05 * start:.2g}"), duration / DURATION_OVER_START)  # rounded up
     return start, END_OVER_START * start
