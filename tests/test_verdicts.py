@@ -9,12 +9,14 @@ from helpers import FREE, ROOT, make_run, measure
 
 from poreswim.analysis.case import analyse_case
 from poreswim.analysis.verdict import Motion, judge
+from poreswim.analysis.window import choose_window, too_early, wanted_start
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.engines.simulate import simulate
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
 from poreswim.physics.scales import Scales
+from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan
 
 
@@ -40,6 +42,17 @@ def test_a_run_that_is_too_short_gives_d_eff_and_names_a_duration_that_serves(tm
     assert short.window[1] <= 10 and 60 < short.d_eff < 90 and not short.diffusive
     needed = float(re.search(r"needs a duration of (\S+) s", short.note)[1])
     assert measure(FREE, make_run("run_and_reverse", agents=100, duration=needed), tmp_path).diffusive
+
+
+@pytest.mark.parametrize("rod", [Rod(), Rod(10, 4, 100)])
+@pytest.mark.parametrize("run_time", ["0.1 s", "5 s", "300 s"])
+@pytest.mark.parametrize("duration", [3, 300, 6000])
+def test_the_duration_that_is_named_gives_a_window_that_is_late_enough(rod, run_time, duration):
+    pattern, scales = built_in_pattern("run_and_tumble", rod, run_time=run_time), Scales(30, 60)
+    advice = too_early(make_run(pattern, rod, duration=duration), scales)
+    longer = make_run(pattern, rod, duration=float(re.search(r"duration of (\S+) s", advice)[1]))
+    start, end = choose_window(longer, scales)
+    assert start >= wanted_start(longer, scales) and 2 * end <= longer.simulation.duration
 
 
 def test_a_swimmer_that_has_not_met_the_walls_yet_is_not_diffusive(tmp_path):

@@ -38,21 +38,21 @@ def wanted_start(run: Run, scales: Scales) -> float:
 
 def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
     """What to tell a user whose window starts too early, or before `start`: a duration whose own window would not."""
-    wanted = max(wanted_start(run, scales), _papers_window(run)[0] * is_the_papers(run))
+    wanted = wanted_start(run, scales)
     if math.isinf(wanted):
         return "no fit window is late enough for this swimmer, whose phases have no mean duration"
-    needed = PAPERS_DURATION_OVER_START * start if start > wanted else DURATION_OVER_START * wanted
-    start, needed = (float(f"{value:.2g}") for value in (max(start, wanted), 1.15 * needed))
+    # The start that a run of any length would be given. Beyond it, only a hundredth of the duration moves the window.
+    chosen = default_window(0, run.dynamics.rotation_time)[0] if is_the_papers(run) else wanted
+    start = max(start, wanted, chosen)
+    needed = start * (PAPERS_DURATION_OVER_START if start > chosen else DURATION_OVER_START)
+    start, needed = (float(f"{value:.2g}") for value in (start, 1.15 * needed))
     return f"the fit window is too early: it should start near {start:g} s, which needs a duration of {needed:g} s"
-
-
-def _papers_window(run: Run) -> Window:
-    return default_window(run.simulation.duration, run.dynamics.rotation_time)
 
 
 def choose_window(run: Run, scales: Scales) -> Window:
     """The paper's window wherever it serves. Any other ends by half of the run, even if that is too early."""
-    duration, papers = run.simulation.duration, _papers_window(run)
+    duration = run.simulation.duration
+    papers = default_window(duration, run.dynamics.rotation_time)
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)
     if papers[1] <= duration and (is_the_papers(run) or start <= papers[0] <= 2 * start):
         return papers
