@@ -4,11 +4,14 @@ import gc
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NoReturn
 
 from poreswim.errors import PoreswimError
 from poreswim.files import PathLike
+
+leave: Callable[[int], NoReturn] = os._exit  # a job in a warm process reports its status first
 
 
 @contextmanager
@@ -40,4 +43,4 @@ def job(path: PathLike, label: str = "") -> Iterator[logging.Logger]:
         raise
     logging.shutdown()
     sys.stdout.flush()
-    os._exit(status)
+    leave(status)

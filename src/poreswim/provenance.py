@@ -66,7 +66,10 @@ def code_fingerprint(stage: str) -> str:
     return digest([_code_without_prose(source) for source in sorted(sources)])[:12]
 
 
+_version_of = cache(metadata.version)
+
+
 def versions(*libraries: str) -> dict[str, str]:
     """The versions of poreswim, Python, numpy and `libraries`."""
-    installed = {library: metadata.version(library) for library in ("numpy", *libraries)}
+    installed = {library: _version_of(library) for library in ("numpy", *libraries)}
     return {"poreswim": __version__, "python": platform.python_version(), **installed}

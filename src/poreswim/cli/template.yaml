@@ -1,5 +1,5 @@
 # A poreswim study. `poreswim check FILE` estimates it, and `poreswim run FILE` runs it.
-# Quantities carry units. Whatever setting you leave out takes the paper's value.
+# Quantities carry units. What you leave out takes the paper's value, or one that suits your swimmer.
 study: mine                  # results go to results/mine/
 engine: native               # or espresso
 seed: 1

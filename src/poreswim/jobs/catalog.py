@@ -15,6 +15,7 @@ from poreswim.text import unknown
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")
+_DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
 _CHOSEN = {"simulation": NUMERICS, "characterisation": ("voxel_size", "method")}
 
 
@@ -103,7 +104,7 @@ def figure_files(jobs: StudyJobs, stem: str) -> list[str]:
 
 def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job]) -> Job:
     """`module` has the function `draw`."""
-    return DerivedJob(figure_files(jobs, stem), {"module": module, "rod": jobs.rod_shape}, needs)
+    return DerivedJob(figure_files(jobs, stem), {"module": module, "rod": jobs.rod_shape}, needs, preparations=_DRAWING)
 
 
 def figure(jobs: StudyJobs, figure: str) -> Job:

@@ -13,6 +13,7 @@ from poreswim.jobs.frame import receipt_of
 from poreswim.provenance import PACKAGE, digest
 from poreswim.study.costs import Cost
 
+_COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
 _PRESENTATION = ("analysis", "figures", "paper", "numerics.py", "engines/tracks.py")
 
 
@@ -30,6 +31,11 @@ class Job(ABC):
     @property
     def cost(self) -> Cost:
         return Cost(30, 600, 0)
+
+    @property
+    def preparations(self) -> tuple[str, ...]:
+        """What a process that runs many such jobs should import or call first: see `warm.start`."""
+        return _COMMON_PREPARATIONS
 
     @property
     @abstractmethod
@@ -73,11 +79,21 @@ class DerivedJob(Job):
     """Tables, figures and the like: quick to make, so any edit to their code does. A receipt holds their identity."""
 
     def __init__(
-        self, outputs: Sequence[str], settings: dict[str, Any], needs: Sequence[Job] = (), after: Sequence[Job] = ()
+        self,
+        outputs: Sequence[str],
+        settings: dict[str, Any],
+        needs: Sequence[Job] = (),
+        after: Sequence[Job] = (),
+        preparations: tuple[str, ...] = _COMMON_PREPARATIONS,
     ) -> None:
         """The jobs `after` which it runs have no bearing on its result."""
         self.outputs, self._settings = tuple(outputs), settings
         self._sources, self._after = list(dict.fromkeys(needs)), after
+        self._preparations = preparations
+
+    @property
+    def preparations(self) -> tuple[str, ...]:
+        return self._preparations
 
     @property
     def needs(self) -> Sequence[Job]:

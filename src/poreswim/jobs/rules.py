@@ -16,6 +16,7 @@ from snakemake.io import IOFile, ancient
 
 from poreswim.caches import spare_the_home
 from poreswim.errors import InputError, PoreswimError
+from poreswim.jobs import handover, warm
 from poreswim.jobs.catalog import ENGINES
 from poreswim.jobs.frame import FORCED
 from poreswim.jobs.job import DerivedJob, Job
@@ -70,6 +71,7 @@ class Session:
     def __init__(self, workflow: Any, config: Mapping[str, Any], leftovers: Files) -> None:
         self._workflow, self._leftovers = workflow, leftovers
         self._locate = workflow.modifier.path_modifier.replace_prefix
+        self._warm = cache(warm.start)
         self._locks: list[FileLock] = []
         self.jobs_of, self._store_of = cache(self._jobs_of), cache(self._open_store)
         with _refusing():
@@ -128,6 +130,12 @@ class Session:
             for path in paths:
                 workflow.persistence.cleanup_metadata(IOFile(path))
 
+    def _warm_process_for(self, job: Job) -> str | None:
+        """Only for jobs that run here, in this very environment."""
+        workflow = self._workflow
+        is_here = self._acts and workflow.is_main_process and workflow.local_exec
+        return self._warm(job.preparations) if is_here and not workflow.deployment_settings.deployment_method else None
+
     def inputs_of(self, study: str, job: Job) -> list[str]:
         """A job that is up to date needs nothing, so no date and no missing file can set it off."""
         needs = list(job.needs)
@@ -136,6 +144,8 @@ class Session:
             self._hush(paths)
             if not store.is_current(job):
                 self._workflow.dag.forcefiles.update(path for path in paths if Path(path).exists())
+                if isinstance(job, SimulationJob):  # the compiler can work while the geometries are made
+                    self._warm_process_for(job)
             elif not self._is_forced:
                 return []
             elif isinstance(job, SimulationJob):
@@ -156,7 +166,9 @@ class Session:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(json.dumps(description))
         python = "python" if self.uses_conda else sys.executable
-        return shlex.join([python, str(ROOT / "workflow" / "scripts" / script), str(path)])
+        address = self._warm_process_for(job)
+        detour = ["-S", "-P", handover.__file__, address] if address else []
+        return shlex.join([python, *detour, str(ROOT / "workflow" / "scripts" / script), str(path)])
 
     def files(self, *lists: Files) -> Callable[[Any], list[str]]:
         """The input of a rule that only names targets."""

@@ -149,6 +149,14 @@ class CharacterisationJob(StoredJob):
         return [self.geometry]
 
     @property
+    def preparations(self) -> tuple[str, ...]:
+        if not self.geometry.medium.has_walls:
+            return super().preparations
+        return tuple(
+            f"poreswim.media.{module}" for module in ("medium", "characterise", "passages", "thickness:warm_up")
+        )
+
+    @property
     def settings(self) -> dict[str, Any]:
         plan = self.jobs.plan
         squeeze = squeezed_share(Rod(**plan.study.agent.model_dump()), plan.fluid)
@@ -195,6 +203,11 @@ class SimulationJob(StoredJob):
     @property
     def needs(self) -> Sequence[Job]:
         return [self.geometry, *self.jobs.checks_of(self.engine)]
+
+    @property
+    def preparations(self) -> tuple[str, ...]:
+        kernel = [f"poreswim.engines.native.warm_up:{self.medium.kind.CONTACT}"] * (self.engine == "native")
+        return ("poreswim.engines.simulate", "poreswim.media.medium", "scipy.spatial", *kernel)
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -86,3 +86,8 @@ def local_thickness(pore: np.ndarray, method: str = "legacy", threads: int = 1) 
     for radius in np.logspace(np.log10(distance.max()), 0, LEGACY_RADII)[::-1]:
         np.copyto(thickness, radius, where=_covered(pore, distance, radius), casting="same_kind")
     return thickness
+
+
+def warm_up() -> None:
+    """Load the compiled routine before any job needs it."""
+    local_thickness(np.pad(np.ones((6, 6, 6), bool), 20))

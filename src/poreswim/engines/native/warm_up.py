@@ -1,0 +1,31 @@
+"""Load the kernel for each law of contact, or compile it, before any run needs it."""
+
+from contextlib import closing
+
+import numpy as np
+
+from poreswim.engines.native.engine import NativeEngine
+from poreswim.engines.run import draw_start
+from poreswim.media.base import Medium
+from poreswim.media.spheres import Spheres
+from poreswim.media.voxels import Voxels
+from poreswim.motility.pattern import Pattern, Phase
+from poreswim.physics.settings import Simulation
+from poreswim.provenance import code_fingerprint, versions
+from poreswim.run import Run
+
+
+def _prepare(medium: Medium) -> None:
+    run = Run(Pattern((Phase("swim"),)), simulation=Simulation(agents=1))
+    with closing(NativeEngine(medium, run)) as engine:
+        engine.restore(engine.initial_state(draw_start(medium, run)))
+    code_fingerprint("native")
+    versions("numba", "h5py")
+
+
+def spheres() -> None:
+    _prepare(Spheres.random(1))
+
+
+def field() -> None:
+    _prepare(Voxels(np.full((2, 2, 2), 10.0), (1.0, 1.0, 1.0)))
