@@ -4,7 +4,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do $$nam
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: figures test test-slow test-espresso test-slurm lint benchmark
+.PHONY: figures test test-slow test-lowest test-espresso test-slurm lint benchmark
 
 figures: $(READY)
 	$(BIN)/snakemake --cores all
@@ -14,7 +14,10 @@ test: $(READY)
 
 # Whole studies, kills and wheels: too long for every change.
 test-slow: $(READY)
-	$(BIN)/pytest -n auto -m slow --slow
+	$(BIN)/pytest -n auto --dist loadgroup -m slow --slow
+
+test-lowest: $(READY)
+	$(BIN)/pytest -m lowest --lowest
 
 test-espresso: $(READY)
 	$(BIN)/pytest -m espresso --espresso

@@ -7,6 +7,7 @@ settings.load_profile("seeded")
 ON_REQUEST = {
     "espresso": "needs a real ESPResSo: make test-espresso",
     "slurm": "installs and starts a one-node SLURM: make test-slurm",
+    "lowest": "installs every dependency again: make test-lowest",
     "slow": "takes minutes: make test-slow",
 }
 

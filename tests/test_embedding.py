@@ -10,7 +10,6 @@ import time
 import pytest
 from helpers import PORESWIM, ROOT, call, runs_in
 
-pytestmark = pytest.mark.xdist_group("embedding")
 STUDY = """\
 study: s
 seed: 010
@@ -67,6 +66,7 @@ def start(command, folder):
     return process
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["module", "own profile"])
 def test_a_killed_run_resumes_without_our_profile(setting, tmp_path):
     outer_workflow(tmp_path, "config", study=STUDY.replace("duration: 2 s", "duration: 15000 s"))
@@ -81,6 +81,7 @@ def test_a_killed_run_resumes_without_our_profile(setting, tmp_path):
     assert "resumed at" in call(*command, cwd=tmp_path) and len(runs_in(tmp_path)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["poreswim", "snakemake"])
 def test_ctrl_c_ends_without_a_traceback(driver, tmp_path):
     outer_workflow(tmp_path, "config", study=STUDY.replace("duration: 2 s", "duration: 100000 s"))
@@ -91,6 +92,7 @@ def test_ctrl_c_ends_without_a_traceback(driver, tmp_path):
     assert process.returncode and "Traceback" not in printed and "KeyboardInterrupt" not in printed, printed
 
 
+@pytest.mark.slow
 def test_a_home_that_cannot_be_written_costs_one_lasting_folder(tmp_path):
     for name in ("work", "tmp"):
         (tmp_path / name).mkdir()

@@ -152,6 +152,7 @@ def start_simulating(folder, command):
     return process
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pause", ["until they finish", "none"])
 def test_jobs_that_outlive_a_killed_snakemake_are_not_wasted(pause, tmp_path):
     process = start_simulating(write(tmp_path, duration=8000), snakemake_command(TABLE, cores=1))
@@ -165,6 +166,7 @@ def test_jobs_that_outlive_a_killed_snakemake_are_not_wasted(pause, tmp_path):
     process.stderr.close()
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_before_it_touches_a_file(copy):
     command = snakemake_command(TABLE, cores=1)
     write(copy, duration=50_000)

@@ -77,9 +77,9 @@ def test_a_rod_that_a_coarse_wedge_heats_stays_out_of_the_solid():
     "count, seed, voxel, pattern, resolved",
     [
         (170, 5, 0.25, "run_and_reverse", True),
-        (170, 5, 0.25, "reverse_when_stuck", True),
-        (40, 1, 0.25, "run_and_tumble", True),
-        (40, 1, 0.25, "straight", False),  # 147 for the spheres' 116
+        pytest.param(170, 5, 0.25, "reverse_when_stuck", True, marks=pytest.mark.slow),
+        pytest.param(40, 1, 0.25, "run_and_tumble", True, marks=pytest.mark.slow),
+        pytest.param(40, 1, 0.25, "straight", False, marks=pytest.mark.slow),  # 147 for the spheres' 116
         (170, 5, 1, "run_and_tumble", False),  # 31 for 6
     ],
 )

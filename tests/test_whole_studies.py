@@ -90,3 +90,18 @@ def test_rank_with_a_search(tmp_path):
     assert "Nothing to be done" in call(PORESWIM, "run", "my_rock.yaml", cwd=tmp_path)
     tifffile.imwrite(tmp_path / "my-rock.tif", pore.astype(np.uint8))
     assert "Give --name" in call(PORESWIM, "rank", "my-rock.tif", "--pore-labels", 1, *options, cwd=tmp_path, ok=False)
+
+
+def test_rank_lengthens_what_has_not_settled_and_goes_on_from_there(tmp_path):
+    np.save(tmp_path / "rock.npy", Spheres.random(75, box=40, seed=5).pore_mask(80))
+    options = ["rock.npy", "--voxel-size", "0.5um", "--pore-labels", 1, "--periodic", "--agents", 16, "--replicas", 2]
+
+    def durations(budget):
+        printed = call(PORESWIM, "rank", *options, "--budget", budget, cwd=tmp_path)
+        assert "5?" in printed and "have not settled" in printed  # straight swimmers are caught, one by one
+        return pd.read_csv(tmp_path / "results/rock/tables/diffusivity.csv").set_index("swimmer").recorded_s
+
+    assert set(durations("1 s")) == {400}
+    longer = durations("75 s")
+    assert longer.straight > 400 and longer.min() == 400
+    assert durations("1 s").equals(longer) and not list(tmp_path.glob("rock.*.yaml"))
