@@ -88,6 +88,19 @@ def test_a_given_step_is_kept_with_the_lightest_mass_that_it_can_follow():
     assert tight_run("{agent: {speed: 80 um/s}, simulation: {time_step: 1/4400 s}}").simulation.steps_per_interval > 1
 
 
+@pytest.mark.parametrize(
+    "agent, given",
+    [
+        ("speed: 60 um/s", "density: 1e7 kg/m^3, time_step: 1/60000 s"),
+        ("length: 10 um, radius: 2 um, speed: 5 um/s", "density: 1e8 kg/m^3"),
+        ("length: 1 um, radius: 0.2 um", "time_step: 1/20000 s"),
+    ],
+)
+def test_numerics_that_were_sound_in_the_release_stay_as_they_were(agent, given):
+    study = f"{{agent: {{{agent}}}, simulation: {{{given}}}}}"
+    assert tight_run(study).simulation == plan_of(study).simulation
+
+
 def test_check_shows_what_was_chosen_and_its_cost():
     plan = plan_of(ALGA + POND + "simulation: {duration: 20 s}")
     shown = "\n".join(describe_numerics(plan))

@@ -15,7 +15,7 @@ NUMERICS = ("density", "time_step", "control_interval")
 TOLERATED_INERTIA, CHOSEN_INERTIA = 0.13, 0.04
 # The share of the free MSD that inertia takes away.
 TOLERATED_MSD_LOSS, CHOSEN_MSD_LOSS = 0.05, 0.04
-INTERVALS_IN_SHORTEST_TIME = 10
+INTERVALS_IN_SHORTEST_TIME, FEWEST_INTERVALS_IN_A_PHASE = 10, 4
 STEP_MARGIN = 0.75  # of the longest step that is accepted
 _FEWEST_INTERVALS = 100
 _ROUNDING = 1 + 1e-9
@@ -74,14 +74,26 @@ def _step_serves(run: Run, walls: bool) -> bool:
     return run.simulation.divides_interval and run.simulation.time_step <= _longest_step(run, walls)
 
 
-def _serves(run: Run, scales: Scales) -> bool:
-    shortest = shortest_time(run, scales)[0]
+def _rounds_coarsely(run: Run) -> tuple[float, str] | None:
+    """The phase or memory that is only a few control intervals long, if there is one."""
+    quickest = min(_pattern_times(run), default=None)
     return (
-        run.dynamics.momentum_time <= TOLERATED_INERTIA * shortest
-        and msd_lost_to_inertia(run, shortest) <= TOLERATED_MSD_LOSS
-        and run.simulation.control_interval * INTERVALS_IN_SHORTEST_TIME <= shortest * _ROUNDING
-        and _step_serves(run, scales.has_walls)
+        quickest if quickest and quickest[0] < FEWEST_INTERVALS_IN_A_PHASE * run.simulation.control_interval else None
     )
+
+
+def _serves(run: Run, scales: Scales, given: Collection[str]) -> bool:
+    shortest = shortest_time(run, scales)[0]
+    is_light = run.dynamics.momentum_time <= TOLERATED_INERTIA * shortest
+    if "density" in given or "time_step" in given:  # then only a fault is a reason to depart from the paper's others
+        sound = (is_light or "density" in given) and not _rounds_coarsely(run)
+    else:
+        sound = (
+            is_light
+            and msd_lost_to_inertia(run, shortest) <= TOLERATED_MSD_LOSS
+            and run.simulation.control_interval * INTERVALS_IN_SHORTEST_TIME <= shortest * _ROUNDING
+        )
+    return sound and _step_serves(run, scales.has_walls)
 
 
 def _chosen_interval(run: Run, scales: Scales) -> float:
@@ -109,7 +121,7 @@ def _lightest_for_the_step(run: Run, walls: bool) -> Run:
 def choose_numerics(run: Run, scales: Scales, given: Collection[str] = ()) -> Run:
     """`run`, with those of the `NUMERICS` chosen that are not among `given`."""
     run = _with(run, **{name: getattr(Simulation, name) for name in NUMERICS if name not in given})
-    keeps_papers = is_the_papers(run) or _serves(run, scales)
+    keeps_papers = is_the_papers(run) or _serves(run, scales, given)
     if "control_interval" not in given:
         interval = run.simulation.control_interval if keeps_papers else _chosen_interval(run, scales)
         run = _with(run, control_interval=interval)
@@ -135,10 +147,9 @@ def numerical_doubts(run: Run, scales: Scales) -> list[str]:
             f"inertia matters: the rod coasts for {coasting:.2g} s, and {event} takes {shortest:.2g} s; "
             f"simulation.density: {_chosen_density(run, scales):g} kg/m^3 would remove it"
         )
-    interval = run.simulation.control_interval
-    quickest, event = min(_pattern_times(run), default=(math.inf, ""))
-    if interval > quickest / 4:
-        doubts.append(f"the control interval of {interval:g} s rounds {event} of {quickest:.2g} s coarsely")
+    if phase := _rounds_coarsely(run):
+        interval = run.simulation.control_interval
+        doubts.append(f"the control interval of {interval:g} s rounds {phase[1]} of {phase[0]:.2g} s coarsely")
     spacing = run.rod.arm / 2
     if scales.has_walls and spacing > max(2 * run.rod.radius, scales.grain / 2):
         doubts.append(f"so slender a rod has {spacing:.2g} um between its beads, and walls can slip between them")
