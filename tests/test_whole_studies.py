@@ -13,6 +13,8 @@ import pytest
 import tifffile
 from helpers import PORESWIM, ROOT, call, snakemake, snakemake_command, tables_in
 
+from poreswim.cli import rank
+from poreswim.cli.settling import Round
 from poreswim.media.spheres import Spheres
 from poreswim.trajectories.h5md import Trajectory
 
@@ -92,16 +94,18 @@ def test_rank_with_a_search(tmp_path):
     assert "Give --name" in call(PORESWIM, "rank", "my-rock.tif", "--pore-labels", 1, *options, cwd=tmp_path, ok=False)
 
 
-def test_rank_lengthens_what_has_not_settled_and_goes_on_from_there(tmp_path):
-    np.save(tmp_path / "rock.npy", Spheres.random(75, box=40, seed=5).pore_mask(80))
-    options = ["rock.npy", "--voxel-size", "0.5um", "--pore-labels", 1, "--periodic", "--agents", 16, "--replicas", 2]
+def test_rank_lengthens_what_has_not_settled_and_goes_on_from_there(here, monkeypatch):
+    np.save("rock.npy", Spheres.random(75, box=40, seed=5).pore_mask(80))
+    medium = {"image": "rock.npy", "voxel_size": "0.5 um", "pore_labels": [1], "periodic": True}
+    study = {"study": "rock", "simulation": {"agents": 32, "warmup": "10 s", "duration": "100 s"}}
 
-    def durations(budget):
-        printed = call(PORESWIM, "rank", *options, "--budget", budget, cwd=tmp_path)
-        assert "5?" in printed and "have not settled" in printed  # straight swimmers are caught, one by one
-        return pd.read_csv(tmp_path / "results/rock/tables/diffusivity.csv").set_index("swimmer").recorded_s
+    def durations(*rounds):
+        granted = iter([*rounds, None])  # in place of the clock
+        monkeypatch.setattr(rank, "next_round", lambda *_: next(granted))
+        rank.rank_patterns(study | {"media": {rank.MEDIUM: medium}}, 2, False, [], budget=1)
+        return pd.read_csv("results/rock/tables/diffusivity.csv").set_index("swimmer").recorded_s
 
-    assert set(durations("1 s")) == {400}
-    longer = durations("75 s")
-    assert longer.straight > 400 and longer.min() == 400
-    assert durations("1 s").equals(longer) and not list(tmp_path.glob("rock.*.yaml"))
+    longer = durations(Round(factor=3, seconds=1))
+    assert (longer.straight, longer.min()) == (300, 100)  # straight swimmers are caught, one by one
+    assert not pd.read_csv("results/rock/tables/ranking.csv").set_index("swimmer").rank_certain.straight
+    assert durations().equals(longer) and not list(here.glob("rock.*.yaml"))

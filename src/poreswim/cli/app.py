@@ -132,7 +132,7 @@ def rank(
     }
     with about("--budget"):
         seconds = in_range(budget, "time", 0, 1e9)
-    rank_patterns(study, replicas, optimise, context.args, 0 if duration else seconds)
+    rank_patterns(study, replicas, optimise, context.args, None if duration else seconds)
 
 
 @app.command()

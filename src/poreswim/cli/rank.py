@@ -12,7 +12,7 @@ import yaml
 from poreswim.analysis.csv_files import read_table
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.cli.terminal import console, show_ranking, show_slice
-from poreswim.cli.workflow import cores_of, only_asks, refuse_other_places, run_workflow
+from poreswim.cli.workflow import config_changes, cores_of, only_asks, refuse_other_places, run_workflow
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.media.images import read_sample
@@ -20,7 +20,7 @@ from poreswim.study.fields import about
 from poreswim.study.layout import RANKING_SWEEP
 from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
-from poreswim.study.reader import parse_yaml, read_yaml
+from poreswim.study.reader import overlay, parse_yaml, read_yaml
 from poreswim.study.schema import validate_study
 
 MEDIUM = "sample"
@@ -64,10 +64,15 @@ def _earlier_version(study: dict[str, Any]) -> dict[str, Any] | None:
         return None
 
 
+def _has_times(study: dict[str, Any]) -> bool:
+    return any("simulation" in swimmer for swimmer in study.get("swimmers", {}).values())
+
+
 def _keep(study: dict[str, Any]) -> Path:
     """Write the study beside the results. A different file of that name is kept under another."""
     path = Path(f"{study['study']}.yaml")
-    if not _earlier_version(study):
+    earlier = _earlier_version(study)
+    if not earlier or _has_times(earlier) > _has_times(study):
         if path.exists():
             names = (path.with_suffix(f".{count}.yaml") for count in range(1, 10**6))
             console.print(
@@ -123,12 +128,12 @@ def _search(study: dict[str, Any], options: Sequence[str]) -> dict[str, dict[str
     return tuned
 
 
-def _plan(study: dict[str, Any]) -> Plan:
-    return Plan(validate_study(parse_yaml(_as_text(study), "the options")))
+def _plan(study: dict[str, Any], options: Sequence[str]) -> Plan:
+    return Plan(validate_study(overlay(parse_yaml(_as_text(study), "the options"), config_changes(options))))
 
 
-def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int) -> dict[str, Any]:
-    plan, swimmers = _plan(study), dict(study.get("swimmers", {}))
+def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int, options: Sequence[str]) -> dict[str, Any]:
+    plan, swimmers = _plan(study, options), dict(study.get("swimmers", {}))
     for case in plan.cases:
         if (name := case.swimmer.name) in names:
             own = plan.run_of(case.medium, case.swimmer).simulation
@@ -140,7 +145,7 @@ def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int) -> dic
 def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> dict[str, Any]:
     """Lengthen the runs that have not settled while time is left. An earlier call's longer runs are built on."""
     study = _earlier_version(study) or study
-    plan = _plan(study)
+    plan = _plan(study, options)
     with_probes = 1 + len(plan.probe_runs) / len(plan.runs)
     while True:
         results = _run(study, ["ranking.csv", "media.csv", "wall_times.csv"], options)
@@ -151,18 +156,19 @@ def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> d
             return study
         console.print(f"Not settled yet: {'; '.join(names)}.")
         console.print(f"Making these runs {coming.factor} times as long, which takes about {coming.seconds:.0f} s.")
-        study = _lengthened(study, names, coming.factor)
+        study = _lengthened(study, names, coming.factor, options)
 
 
 def rank_patterns(
-    study: dict[str, Any], replicas: int, optimise: bool, options: Sequence[str], budget: float = 0.0
+    study: dict[str, Any], replicas: int, optimise: bool, options: Sequence[str], budget: float | None = None
 ) -> None:
-    """`study` lacks only its sweeps. Runs are lengthened until they settle, for up to `budget` s in all."""
-    deadline = time.monotonic() + budget
+    """`study` lacks only its sweeps. Runs are lengthened until they settle, for up to `budget` s, if there is one."""
+    deadline = time.monotonic() + (budget or 0)
+    lengthens = budget is not None and "duration" not in (config_changes(options).get("simulation") or {})
     refuse_other_places(options)
     swimmers = list(built_in_specs())
     sweep = {"name": RANKING_SWEEP, "media": [MEDIUM], "swimmers": swimmers, "replicas": replicas}
-    plan = _plan({**study, "sweeps": [sweep]})
+    plan = _plan({**study, "sweeps": [sweep]}, options)
     _refuse_another_samples_name(study)
     with about(f"media.{MEDIUM}"):
         sample = read_sample(plan.media[MEDIUM].recipe)
@@ -173,7 +179,7 @@ def rank_patterns(
         study = {**study, "swimmers": _search(study, options)}
         swimmers += study["swimmers"]
     study = {**study, "sweeps": [sweep]}
-    results = _run(_settle(study, deadline, options) if budget else study, [], options)
+    results = _run(_settle(study, deadline, options) if lengthens else study, [], options)
 
     medium = read_table(results / "tables" / "media.csv").iloc[0]
     axes = ", ".join(axis for axis in "xyz" if medium[f"percolates_{axis}"]) or "no axis"
@@ -184,6 +190,6 @@ def rank_patterns(
     ranking = read_table(results / "tables" / "ranking.csv")
     show_ranking(ranking)
     if unsettled(ranking):
-        advice = "Run this again to go on, or raise --budget." if budget else "Leave out --duration."
+        advice = "Run this again to go on, or raise --budget." if lengthens else "Leave out --duration."
         console.print(f"Some values have not settled, and longer runs may change the order. {advice}")
     console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import yaml
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -50,7 +51,7 @@ def _has(options: Sequence[str], *names: str) -> bool:
     )
 
 
-def _config_entries(options: Sequence[str]) -> list[str]:
+def config_changes(options: Sequence[str]) -> dict[str, Any]:
     """Those of the last --config, which is the only one that Snakemake heeds."""
     entries: list[str] = []
     for at, option in enumerate(options):
@@ -58,7 +59,7 @@ def _config_entries(options: Sequence[str]) -> list[str]:
             entries = list(takewhile(lambda entry: not entry.startswith("-"), options[at + 1 :]))
         elif joined := re.fullmatch(r"(?:--config=|-C=?)(.+)", option):
             entries = [joined[1]]
-    return entries
+    return read_changes(entries)
 
 
 def cores_of(options: Sequence[str]) -> int:
@@ -78,7 +79,7 @@ def refuse_other_places(options: Sequence[str]) -> None:
 def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
     """The study as Snakemake will see it, after any --config."""
     refuse_other_places(options)
-    return load_plan(study, changes=read_changes(_config_entries(options)))
+    return load_plan(study, changes=config_changes(options))
 
 
 def _frozen_copy(study: Path) -> Path:
