@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import make_run, started
 
+from poreswim.engines.native.coefficients import step_coefficients
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
@@ -26,9 +27,7 @@ def observed(medium, rod, centres, directors):
     return np.stack([total > 0, total > 1, total, beads[..., 2] > 0, directors[..., 0] ** 2], axis=-1)
 
 
-@pytest.mark.parametrize("name", MEDIA)
-@pytest.mark.parametrize("rod", [Rod(speed=0), Rod(2 / 3, 1 / 3, 0)], ids=["rod", "round"])
-def test_passive_rods_take_on_the_boltzmann_weight(name, rod):
+def largest_z(name, rod):
     # Rods start clear of the walls, so all that is measured where the force acts is the dynamics' doing.
     medium, run = MEDIA[name](), make_run(rod=rod, agents=400, time_step=1 / 12000)
     poses = started(medium, run).advance(0, np.arange(1000, 6001, 20))
@@ -42,4 +41,32 @@ def test_passive_rods_take_on_the_boltzmann_weight(name, rod):
 
     error = np.sqrt(sum(each.var(axis=0, ddof=1) / len(each) for each in (of_agents, of_batches)))
     assert (error[:3] < 0.07 * of_batches.mean(axis=0)[:3]).all()
-    assert (np.abs(of_agents.mean(axis=0) - of_batches.mean(axis=0)) <= 4 * error).all()
+    return (np.abs(of_agents.mean(axis=0) - of_batches.mean(axis=0)) / error).max()
+
+
+@pytest.mark.parametrize("name", MEDIA)
+@pytest.mark.parametrize("rod", [Rod(speed=0), Rod(2 / 3, 1 / 3, 0)], ids=["rod", "round"])
+def test_passive_rods_take_on_the_boltzmann_weight(name, rod):
+    assert largest_z(name, rod) < 4
+
+
+FAULTS = {
+    "wall force": lambda step: {"velocity_per_force": 1.5 * step.velocity_per_force},
+    "wall torque": lambda step: {"spin_per_torque": 0.5 * step.spin_per_torque},
+    "noise": lambda step: {"velocity_per_noise": 1.15 * step.velocity_per_noise},
+    "rotational noise": lambda step: {"spin_per_noise": 1.3 * step.spin_per_noise},
+    "friction": lambda step: {"velocity_kept": 1 - 1.3 * (1 - step.velocity_kept)},
+    "rotational friction": lambda step: {"spin_kept": 1 - 0.6 * (1 - step.spin_kept)},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_is_noticed(fault, monkeypatch):
+    def faulty(*arguments):
+        step = step_coefficients(*arguments)
+        return step._replace(**FAULTS[fault](step))
+
+    monkeypatch.setattr("poreswim.engines.native.engine.step_coefficients", faulty)
+    print(z := largest_z("spheres", Rod(speed=0)))
+    assert z > 4

@@ -27,7 +27,8 @@ def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
         tolerance = TOLERANCE_IF_COARSE if result.provenance["voxel"] > COARSEST_VOXEL * rod.radius else TOLERANCE
     negligible = NEGLIGIBLE * max(rod.speed * rod.length, result.run.dynamics.diffusivity)
     noise = SIGNIFICANT * math.hypot(result.d_eff_agent_error, probe.d_eff_agent_error)
-    return abs(change) > max(tolerance * abs(result.d_eff), negligible, noise)
+    allowed = tolerance * abs(result.d_eff)
+    return abs(change) > max(allowed, negligible, min(noise, 2 * allowed))  # noise excuses only so much
 
 
 def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[str]:
