@@ -23,13 +23,14 @@ sweeps: [{{name: bench, media: [tight], swimmers: [{pattern}], replicas: 1}}]
 
 
 def watch(command: list[str], folder: str) -> dict[str, tuple[float, float, float]]:
-    """For each script: when its process began and was last seen, and its peak memory in MB."""
+    """For each folder of logs: when its process began and was last seen, and its peak memory in MB."""
     jobs: dict[str, tuple[float, float, float]] = {}
     workflow = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while workflow.poll() is None:
         try:
             for child in workflow.children(recursive=True):
-                if script := re.search(r"\.(\w+)\.py$", " ".join(child.cmdline())):
+                # A forked job has its parent's command line, so its log tells what it is.
+                if script := re.search(r"/logs/(\w+)/", " ".join(file.path for file in child.open_files())):
                     began, _, peak = jobs.get(script[1], (time.time(), 0.0, 0.0))
                     jobs[script[1]] = (began, time.time(), max(peak, child.memory_info().rss / 1e6))
         except psutil.Error:  # it ended while we looked
@@ -51,7 +52,7 @@ def run(pattern: str, simulation: Simulation) -> None:
         size = next(Path(folder).rglob("*.h5md")).stat().st_size / 1e6
     first_step = datetime.fromisoformat(re.search("(.*) first step", log)[1]).timestamp()
     (began, ended, memory), fit = jobs["simulate_run"], jobs["fit_case"]
-    to_table = jobs["tabulate_cases"][1] - first_step
+    to_table = jobs["tabulate"][1] - first_step
     print(
         f"{pattern}, {simulation.duration:g} s: {first_step - began:.2f} s to the first step, "
         f"{ended - first_step:.1f} s of simulation in {memory:.0f} MB, {size:.1f} MB written, "

@@ -119,6 +119,23 @@ def test_an_edited_table_is_made_again_and_a_forced_run_too(copy):
     assert len(set(before) - set(runs_in(copy))) == 1
 
 
+def test_forcing_a_late_job_reruns_no_simulation(copy):
+    shutil.rmtree(copy / "results/s/media")
+    assert planned_jobs(TABLE, "-R", "tabulate_cases", cwd=copy) == {"tabulate_cases": 1, "total": 1}
+    assert planned_jobs(TABLE, "-R", "fit_case", cwd=copy) == {"fit_case": 2, "tabulate_cases": 1, "total": 3}
+
+
+def test_a_summary_of_outdated_files_comes_with_a_warning(copy):
+    assert "is out of date" in snakemake(TABLE, "--summary", cwd=write(copy, viscosity=1))
+
+
+def test_a_stale_run_beyond_the_study_is_set_aside_too(copy):
+    folder = "results/s/runs/native/rock/run_and_reverse"
+    shutil.copy(copy / folder / "replica_1.h5md", copy / folder / "replica_5.h5md")
+    before = runs_in(copy)
+    assert "now lies in" in snakemake(f"{folder}/replica_5.h5md", cwd=copy) and set(before) < set(runs_in(copy))
+
+
 def test_what_the_release_stored_is_kept_untouched(tmp_path):
     shutil.copytree(DATA / "format_1" / "study", tmp_path, dirs_exist_ok=True)
     before, table = runs_in(tmp_path), tmp_path / "results/old/tables/diffusivity.csv"
@@ -133,6 +150,7 @@ def test_the_releases_fits_serve_with_a_note_if_their_runs_are_gone(tmp_path):
     shutil.copytree(DATA / "format_1" / "study", tmp_path, dirs_exist_ok=True)
     shutil.rmtree(tmp_path / "results/old/runs")
     table = "results/old/tables/ranking.csv"
+    (tmp_path / "results/old/fits/native/rock").rename(tmp_path / "results/old/fits/native/an_earlier_name")
     assert "simulate_run" not in snakemake(table, cwd=tmp_path)
     assert "judged by poreswim 0.1.0" in (tmp_path / table).read_text()
     assert planned_jobs(table, "--config", "fluid={viscosity: 1 mPa*s}", cwd=tmp_path)["simulate_run"] == 2

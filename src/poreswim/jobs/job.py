@@ -63,9 +63,10 @@ class StoredJob(Job):
     def recorded_in(path: Path) -> MadeFrom:
         """Raises a DamagedResultError."""
 
-    def could_stand_in(self, recorded: MadeFrom) -> bool:
-        """Whether a file of another identity is better than making its inputs again."""
-        return False
+    @property
+    def stand_in(self) -> MadeFrom | None:
+        """An outdated result that is better than making this job's inputs again."""
+        return None
 
 
 @cache

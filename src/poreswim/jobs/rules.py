@@ -7,19 +7,19 @@ import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from snakemake.io import IOFile, ancient
+from snakemake.io import IOFile
 
 from poreswim.caches import spare_the_home
 from poreswim.errors import InputError, PoreswimError
 from poreswim.jobs import handover, warm
 from poreswim.jobs.catalog import ENGINES
 from poreswim.jobs.frame import FORCED
-from poreswim.jobs.job import DerivedJob, Job
+from poreswim.jobs.job import DerivedJob, Job, StoredJob
 from poreswim.jobs.stages import SimulationJob, StudyJobs
 from poreswim.jobs.store import Store
 from poreswim.jobs.study_source import CROSSCHECK_STUDY, ROOT, study_of
@@ -71,7 +71,8 @@ class Session:
     def __init__(self, workflow: Any, config: Mapping[str, Any], leftovers: Files) -> None:
         self._workflow, self._leftovers = workflow, leftovers
         self._locate = workflow.modifier.path_modifier.replace_prefix
-        self._warm = cache(warm.start)
+        self._warm, self._is_forced = cache(warm.start), cache(self._follows_force)
+        self._is_module, self._has_warned = not workflow.modifier.is_main_snakefile(), False
         self._locks: list[FileLock] = []
         self.jobs_of, self._store_of = cache(self._jobs_of), cache(self._open_store)
         with _refusing():
@@ -80,7 +81,7 @@ class Session:
         self.uses_conda = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
         # Two modules in one workflow must not claim each other's files.
         own = f"{re.escape(self.plan.study.study)}|{CROSSCHECK}"
-        self.study_names = r"[^/]+" if workflow.modifier.is_main_snakefile() else own
+        self.study_names = own if self._is_module else r"[^/]+"
 
     def _jobs_of(self, study: str) -> StudyJobs:
         """The user's study, or the cross-check's own, which takes only the way to ESPResSo from it."""
@@ -104,17 +105,27 @@ class Session:
         workflow = self._workflow
         return bool(workflow.executor_plugin) and not (workflow.dryrun or workflow.touch)
 
-    @property
-    def _is_forced(self) -> bool:
-        asked = self._workflow.dag_settings
-        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
+    @cached_property
+    def _forced_files(self) -> frozenset[str]:
+        """By the user. First read before we add any."""
+        return frozenset(self._workflow.dag.forcefiles)
+
+    @cached_property
+    def _has_force(self) -> bool:
+        return bool(self._forced_files or self._workflow.dag.forcerules)
+
+    def _follows_force(self, job: Job) -> bool:
+        """Whether the user has forced this job, or one that it depends on."""
+        rules, paths = self._workflow.dag.forcerules, [self._locate(output) for output in job.outputs]
+        forced = any(path in self._forced_files or any(rule.is_producer(path) for rule in rules) for path in paths)
+        return forced or any(map(self._is_forced, job.needs))
 
     def _open_store(self, study: str) -> Store:
         jobs, workflow = self.jobs_of(study), self._workflow
         if self._acts:
             self._locks.append(_lock(Path(jobs.locate(jobs.path(layout.RESULTS)))))
             spare_the_home()
-            os.environ[FORCED] = "1" * self._is_forced
+            os.environ[FORCED] = "1" * self._has_force
         store = Store(jobs, ENGINES if study == CROSSCHECK else [jobs.plan.study.engine])
         _tell(store.notes())
         if self._acts:
@@ -136,21 +147,36 @@ class Session:
         is_here = self._acts and workflow.is_main_process and workflow.local_exec
         return self._warm(job.preparations) if is_here and not workflow.deployment_settings.deployment_method else None
 
+    def _warn_if_stale(self, study: str, job: Job) -> None:
+        """A report shows the files as they are."""
+        is_shown = isinstance(job, DerivedJob) and self.jobs_of(study).has_any(list(job.outputs))
+        if is_shown and not self._has_warned and not self._store_of(study).is_current(job):
+            _tell([f"warning: {job.outputs[0]} is out of date, and others may be. Run the study first."])
+            self._has_warned = True
+
+    def _demand(self, store: Store, job: Job, paths: list[str]) -> None:
+        """Snakemake would not remake a missing file under an outer workflow's old output, so a module forces all."""
+        existing = [path for path in paths if Path(path).exists()]
+        if self._acts and isinstance(job, StoredJob) and not store.plans(job):
+            _tell([f"{path} is out of date, and now lies in {store.set_aside(Path(path))}." for path in existing])
+        self._workflow.dag.forcefiles.update(paths if self._is_module else existing)
+        if isinstance(job, SimulationJob):  # the compiler can work while the geometries are made
+            self._warm_process_for(job)
+
     def inputs_of(self, study: str, job: Job) -> list[str]:
         """A job that is up to date needs nothing, so no date and no missing file can set it off."""
         needs = list(job.needs)
         if self._decides:
+            has_force = self._has_force
             store, paths = self._store_of(study), [self._locate(output) for output in job.outputs]
             self._hush(paths)
             if not store.is_current(job):
-                self._workflow.dag.forcefiles.update(path for path in paths if Path(path).exists())
-                if isinstance(job, SimulationJob):  # the compiler can work while the geometries are made
-                    self._warm_process_for(job)
-            elif not self._is_forced:
+                self._demand(store, job, paths)
+            elif not (has_force and self._is_forced(job)):
                 return []
-            elif isinstance(job, SimulationJob):
-                return [ancient(need.outputs[0]) for need in needs]
             needs = [need for need in needs if not store.is_elsewhere(need)]  # a dry run moves nothing
+        elif self._workflow.is_main_process:
+            self._warn_if_stale(study, job)
         return [output for need in needs for output in need.outputs]
 
     def command_for(self, study: str, job: Job, script: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from poreswim.analysis.fit import default_window
 from poreswim.files import check_format_version, load_record, reading
-from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, plain, run_made_from
+from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, run_made_from
 from poreswim.jobs.job import DerivedJob, Job, StoredJob
 from poreswim.physics.rod import Rod
 from poreswim.physics.theory import squeezed_share
@@ -283,12 +283,12 @@ class FitJob(StoredJob):
             engine = found["engine"].split()[0].lower()
             return {"version": UNRECORDED_VERSION, "of": [engine, found["settings"], found["seeds"], facts["window"]]}
 
-    def could_stand_in(self, recorded: MadeFrom) -> bool:
-        """A fit of release 0.1.0 names no medium, but its seeds fix one that has no files."""
-        first = self.needs[0].run
-        window = self.jobs.plan.study.fit.window or default_window(
-            first.simulation.duration, first.dynamics.rotation_time
-        )
-        expected = [self.engine, first.to_dict(), [run.run.seed for run in self.needs], window]
-        unchanged = not self.medium.files and VERSIONS[self.engine] == UNRECORDED_VERSION
-        return unchanged and plain(recorded.get("of")) == plain(expected)
+    @property
+    def stand_in(self) -> MadeFrom | None:
+        """A fit of release 0.1.0. It names no medium, but its seeds fix one that has no files."""
+        if self.medium.files or VERSIONS[self.engine] != UNRECORDED_VERSION:
+            return None
+        first, window = self.needs[0].run, self.jobs.plan.study.fit.window
+        window = window or default_window(first.simulation.duration, first.dynamics.rotation_time)
+        seeds = [run.run.seed for run in self.needs]
+        return {"version": UNRECORDED_VERSION, "of": [self.engine, first.to_dict(), seeds, window]}

@@ -1,10 +1,11 @@
 """A study's results on disk, against what its jobs would make: what is kept, what is moved, and what is made again."""
 
 import contextlib
+import shutil
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from poreswim.errors import DamagedResultError, UnavailableResultError
 from poreswim.identity import MadeFrom, differences, identity_of, plain
 from poreswim.jobs.frame import receipt_of
 from poreswim.jobs.job import DerivedJob, Job, StoredJob
-from poreswim.jobs.stages import StudyJobs
+from poreswim.jobs.stages import SimulationJob, StudyJobs
 from poreswim.study import layout
 
 MOST_REASONS = 6
@@ -60,31 +61,38 @@ class Store:
         found = {path: _recorded(type(job), path) for path, job in self._planned.items() if path.exists()}
         self._current = {job for path, job in self._planned.items() if path in found and self._is(found[path], job)}
         self._misplaced = {path: made for path, made in found.items() if self._planned[path] not in self._current}
-        self._sources = dict(self._found_elsewhere())
-        self._current.update(self._sources)
-        for path, made in list(self._misplaced.items()):
-            job = self._planned[path]
-            if job not in self._current and not self._current.issuperset(job.needs) and job.could_stand_in(made):
-                job.made_from, job.identity = made, identity_of(made)
-                self._current.add(job)
-                del self._misplaced[path]
+        self._sources: dict[StoredJob, Path] = {}  # of results under another name, or set aside earlier
+        self._shelf: Path | None = None
+        wanting = [job for job in self._planned.values() if job not in self._current]
+        spare = self._spare_results({type(job) for job in wanting})
+        for job in wanting if spare else ():
+            self._take(job, spare)
+        for job in wanting if spare else ():
+            lacks_inputs = job not in self._current and not self._current.issuperset(job.needs)
+            if lacks_inputs and (stand_in := job.stand_in) and identity_of(stand_in) in spare:
+                job.made_from, job.identity = stand_in, identity_of(stand_in)
+                self._take(job, spare)
 
     @staticmethod
     def _is(recorded: MadeFrom, job: Job) -> bool:
         return identity_of(recorded) == job.identity
 
-    def _found_elsewhere(self) -> Iterator[tuple[StoredJob, Path]]:
-        """Results under another name, or set aside earlier."""
-        wanting = [job for job in self._planned.values() if job not in self._current]
-        spare = {identity_of(made): path for path, made in self._misplaced.items()}
-        for kind in {type(job) for job in wanting}:
+    def _spare_results(self, kinds: Iterable[type[StoredJob]]) -> dict[str, Path]:
+        spare = {}
+        for kind in kinds:
             for path in [*self.folder.glob(f"{layout.SUPERSEDED}/*/{kind.FILES}"), *self.folder.glob(kind.FILES)]:
                 if path not in self._planned:
                     with contextlib.suppress(DamagedResultError, ValueError):
                         spare[identity_of(kind.recorded_in(path))] = path
-        for job in wanting if spare else ():
-            if job.identity in spare:
-                yield job, spare.pop(job.identity)
+        return spare | {identity_of(made): path for path, made in self._misplaced.items()}
+
+    def _take(self, job: StoredJob, spare: dict[str, Path]) -> None:
+        if source := spare.pop(job.identity, None):
+            self._current.add(job)
+            if self._planned.get(source) is job:
+                del self._misplaced[source]
+            else:
+                self._sources[job] = source
 
     def is_current(self, job: Job) -> bool:
         """Whether its outputs are what it would make, once the files are in order."""
@@ -92,9 +100,13 @@ class Store:
         if isinstance(job, DerivedJob):
             return all(job.is_receipted(path) for path in paths)
         assert isinstance(job, StoredJob)
-        if paths[0] in self._planned:
+        if self.plans(job):
             return job in self._current
-        return paths[0].exists() and self._is(_recorded(type(job), paths[0]), job)  # a target beyond the plan
+        return paths[0].exists() and self._is(_recorded(type(job), paths[0]), job)
+
+    def plans(self, job: Job) -> bool:
+        """If not, it is a target beyond the study's own cases or engine, which `tidy` has not seen."""
+        return Path(self._jobs.file_of(job)) in self._planned
 
     def is_elsewhere(self, job: Job) -> bool:
         return job in self._sources
@@ -121,30 +133,34 @@ class Store:
         target.parent.mkdir(parents=True, exist_ok=True)
         for name in companions:
             if source.with_name(name).exists():
-                source.with_name(name).replace(target.with_name(name))
-        source.replace(target)
+                shutil.move(source.with_name(name), target.with_name(name))
+        shutil.move(source, target)  # runs/ may be a link to another disk
         with contextlib.suppress(OSError):  # up to the first folder that holds anything
             for parent in source.relative_to(self.folder).parents[:-1]:
                 (self.folder / parent).rmdir()
 
+    def set_aside(self, path: Path, companions: Iterable[str] = ()) -> Path:
+        if not self._shelf:
+            superseded = self.folder / layout.SUPERSEDED
+            superseded.mkdir(exist_ok=True)
+            self._shelf = superseded / Path(tempfile.mkdtemp("", time.strftime("%Y-%m-%d_%H%M_"), superseded)).name
+            self._shelf.chmod(self.folder.stat().st_mode)
+        self._move(path, target := self._shelf / path.relative_to(self.folder), companions)
+        receipt_of(path).unlink(missing_ok=True)
+        return target
+
     def tidy(self, leftovers: Iterable[str] = ()) -> list[str]:
         """Set aside what is in the way, and any `leftovers`; then bring in what lies elsewhere. Nothing is deleted."""
         gone = [path for output in leftovers if (path := Path(self._jobs.locate(output))).exists()]
-        shelved: dict[Path, Path] = {}
-        notes = []
-        if self._misplaced or gone:
-            (self.folder / layout.SUPERSEDED).mkdir(exist_ok=True)
-            shelf = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H%M_"), dir=self.folder / layout.SUPERSEDED))
-            shelf.chmod(self.folder.stat().st_mode)
-            shelf = self.folder / layout.SUPERSEDED / shelf.name
-            if kept := [*self._stale(), *gone]:
-                size = sum(path.stat().st_size for path in kept) / 1e6
-                notes = [f"The old files ({size:.3g} MB) are kept in {shelf}, and return if their settings do."]
-            for path in [*self._misplaced, *gone]:
-                shelved[path] = shelf / path.relative_to(self.folder)
-                self._move(path, shelved[path], self._planned[path].COMPANIONS if path in self._planned else ())
-                receipt_of(path).unlink(missing_ok=True)
+        size = sum(path.stat().st_size for path in [*self._stale(), *gone]) / 1e6
+        shelved = {path: self.set_aside(path, self._planned[path].COMPANIONS) for path in self._misplaced}
+        for path in gone:
+            self.set_aside(path)
         for job, source in self._sources.items():
-            self._move(shelved.get(source, source), Path(self._jobs.file_of(job)), job.COMPANIONS)
+            self._move(shelved.get(source, source), target := Path(self._jobs.file_of(job)), job.COMPANIONS)
+            if not isinstance(job, SimulationJob):  # an outer workflow goes by dates; a trajectory is never touched
+                target.touch()
         self._misplaced, self._sources = {}, {}
-        return notes
+        return [f"The old files ({size:.3g} MB) are kept in {self._shelf}, and return if their settings do."] * bool(
+            size
+        )
