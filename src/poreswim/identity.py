@@ -1,30 +1,28 @@
 """What a result is made from: its settings, the content of its inputs, and a version of the physics or method."""
 
+import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
-
-from poreswim.provenance import digest
 
 MadeFrom = dict[str, Any]
 # Raise one when that stage's results change by more than their noise: all of them are then made again.
 # tests/test_stage_versions.py notices any change, and asks for that decision.
 VERSIONS = {"image": 2, "characterisation": 2, "native": 1, "espresso": 1, "fit": 2}
 UNRECORDED_VERSION = 1  # release 0.1.0 wrote none
-
-
-def _number(text: str) -> float | int:
-    value = float(text)
-    return int(value) if value.is_integer() else value
+_WHOLE_NUMBERS_END = re.compile(r"\.0(?=, |\]|\})")
 
 
 def plain(value: Any) -> Any:
-    """As it comes back from JSON, with 5.0 the same as 5."""
-    return json.loads(json.dumps(value), parse_float=_number)
+    """As it comes back from JSON."""
+    return json.loads(json.dumps(value))
 
 
 def identity_of(made_from: MadeFrom) -> str:
-    return digest(plain(made_from))
+    """A digest in which 5.0 is the same as 5."""
+    text = json.dumps(made_from, sort_keys=True)
+    return hashlib.sha256(_WHOLE_NUMBERS_END.sub("", text).encode()).hexdigest()
 
 
 def run_made_from(engine: str, medium: str, settings: Mapping[str, Any], version: int | None = None) -> MadeFrom:

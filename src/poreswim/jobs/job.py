@@ -109,6 +109,10 @@ class DerivedJob(Job):
         inputs = [job.identity for job in self._sources]
         return {"settings": self._settings, "inputs": inputs, "code": _presentation_code()}
 
+    @cached_property
+    def identity(self) -> str:
+        return digest(self.made_from)  # to the letter, since users' names are in it
+
     def is_receipted(self, path: Path) -> bool:
         try:
             return json.loads(receipt_of(path).read_bytes()) == {"identity": self.identity, "sha256": file_digest(path)}

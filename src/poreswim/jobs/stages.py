@@ -1,11 +1,15 @@
 """The four dear stages: geometry, characterisation, simulation and fit."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 from poreswim.analysis.fit import default_window
 from poreswim.files import check_format_version, load_record, reading
@@ -91,14 +95,22 @@ class StudyJobs:
 
 
 def _hdf5_attributes(path: Path, *names: str) -> dict[str, Any]:
-    import h5py
+    """Those that the file has. h5py's low-level calls take half the time, which counts for thousands of runs."""
+    from h5py import h5a, h5f, h5p
 
     from poreswim.trajectories.h5md import FORMAT_VERSION
 
-    with reading(path), h5py.File(path, "r", locking=False) as file:  # a notebook may have it open
-        attributes = file.attrs
-        check_format_version(path, int(attributes["format_version"]), FORMAT_VERSION)
-        return {name: attributes[name] for name in names if name in attributes}
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_file_locking(False, True)  # a notebook may have it open
+    found = {}
+    with reading(path), closing(h5f.open(os.fsencode(path), h5f.ACC_RDONLY, access)) as file:
+        for name in ("format_version", *names):
+            if h5a.exists(file, name.encode()):
+                with closing(h5a.open(file, name.encode())) as attribute:
+                    attribute.read(value := np.empty((), attribute.dtype))
+                found[name] = item.decode() if isinstance(item := value.item(), bytes) else item
+        check_format_version(path, found["format_version"], FORMAT_VERSION)
+    return found
 
 
 @dataclass(eq=False)
@@ -226,7 +238,8 @@ class SimulationJob(StoredJob):
 
     @cached_property
     def made_from(self) -> MadeFrom:
-        return run_made_from(self.engine, self.geometry.made_from["medium"], self.run.to_dict())
+        settings = self.jobs.plan.settings_of(self.medium, self.swimmer, self.run.seed)
+        return run_made_from(self.engine, self.geometry.made_from["medium"], settings)
 
     @staticmethod
     def recorded_in(path: Path) -> MadeFrom:

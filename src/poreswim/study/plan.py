@@ -58,6 +58,7 @@ class Plan:
         self.media = plan_media(study)
         self.cases = sorted(self._unfold(), key=self._sort_key)
         self._unseeded: dict[tuple[str, str], Run] = {}
+        self._settings: dict[tuple[str, str], dict[str, Any]] = {}
         self.probes = [probe for case in self.cases for probe in self.probes_of(case).values()]
         self.medium_at = {case.medium.folder: case.medium for case in [*self.cases, *self.probes]}
         self.swimmer_at = {case.swimmer.folder: case.swimmer for case in self.cases}
@@ -127,14 +128,25 @@ class Plan:
             self._unseeded[key] = self.with_numerics(run, scales)
         return self._unseeded[key]
 
+    def _unseeded_settings(self, medium: PlannedMedium, swimmer: Swimmer) -> dict[str, Any]:
+        """Replicas share them, and `to_dict` would otherwise be a third of planning a large study."""
+        key = (medium.folder, swimmer.folder)
+        if key not in self._settings:
+            self._settings[key] = self._unseeded_run(medium, swimmer).to_dict()
+        return self._settings[key]
+
+    def settings_of(self, medium: PlannedMedium, swimmer: Swimmer, seed: int) -> dict[str, Any]:
+        """`Run.to_dict` of the run with this seed. Its parts are shared: do not change them."""
+        return {**self._unseeded_settings(medium, swimmer), "seed": seed}
+
     def window_of(self, case: Case) -> Window:
         return self.study.fit.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
 
     def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
         """The seed depends on what the run is, never on names or on its place in the study."""
         run = self._unseeded_run(medium, swimmer)
-        identity = run.to_dict()
         walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
+        identity = self._unseeded_settings(medium, swimmer)
         seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"])
         # With the same starts and run times, the engines would agree better than the cross-check's errors imply.
         return replace(run, seed=seed + ("espresso", "native").index(engine or self.study.engine))
