@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from helpers import FREE, PATTERNS, assert_mean, make_run, measure, planned_jobs, snakemake, started
+from helpers import FREE, PATTERNS, assert_mean, make_run, measure, msd_at, planned_jobs, snakemake, started
 
 from poreswim.analysis.crosscheck import compare
 from poreswim.engines.espresso.process import FEATURES, check_installation, installed_version
@@ -19,6 +19,7 @@ from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
 from poreswim.errors import InputError, SimulationError
 from poreswim.media.spheres import Spheres
+from poreswim.numerics import choose_numerics
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.trajectories.h5md import Trajectory
 
@@ -117,3 +118,14 @@ sweeps: [{name: a, media: [tight], swimmers: [run_and_tumble], replicas: 1}]
     assert planned_jobs("results/small/tables/msd.csv", cwd=tmp_path) == {}
     (tmp_path / "study.yaml").write_text(study.replace("replicas: 1", "replicas: 2"))
     assert planned_jobs("results/small/tables/msd.csv", cwd=tmp_path)["simulate_run"] == 1
+
+
+@pytest.mark.espresso
+def test_a_round_cell_runs_as_on_the_native_engine(tmp_path):
+    medium = Spheres.random(20, box=24)
+    run = choose_numerics(make_run("run_and_reverse", Rod(2, 1), agents=48, duration=4), medium.scales)
+    (one, error), (other, other_error) = (
+        msd_at(measure(medium, replace(run, seed=seed), tmp_path, engine=engine), 0.5)
+        for seed, engine in enumerate(("native", "espresso"))
+    )
+    assert abs(one - other) < 4 * np.hypot(error, other_error) < one
