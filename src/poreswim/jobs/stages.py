@@ -102,7 +102,7 @@ def _hdf5_attributes(path: Path, *names: str) -> dict[str, Any]:
 
     access = h5p.create(h5p.FILE_ACCESS)
     access.set_file_locking(False, True)  # a notebook may have it open
-    found = {}
+    found: dict[str, Any] = {}
     with reading(path), closing(h5f.open(os.fsencode(path), h5f.ACC_RDONLY, access)) as file:
         for name in ("format_version", *names):
             if h5a.exists(file, name.encode()):
