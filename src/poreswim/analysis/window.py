@@ -54,7 +54,8 @@ def choose_window(run: Run, scales: Scales) -> Window:
     duration = run.simulation.duration
     papers = default_window(duration, run.dynamics.rotation_time)
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)
-    if papers[1] <= duration and (is_the_papers(run) or start <= papers[0] <= 2 * start):
+    serves = start <= papers[0] <= min(2 * start, duration / DURATION_OVER_START)
+    if papers[1] <= duration and (is_the_papers(run) or serves):
         return papers
     start = max(start, min(2 * wanted_start(run, scales), duration / ROOMY_DURATION_OVER_START))
     start = min(float(f"{1.05 * start:.2g}"), duration / DURATION_OVER_START)  # rounded up
