@@ -50,9 +50,10 @@ def run(pattern: str, simulation: Simulation) -> None:
         jobs = watch([sys.executable, "-m", "snakemake", "results/bench/tables/msd.csv", *options], folder)
         log = next(Path(folder).glob("results/bench/logs/simulate_run/**/*.log")).read_text()
         size = next(Path(folder).rglob("*.h5md")).stat().st_size / 1e6
+        tabulated = Path(folder, "results/bench/tables/msd.csv").stat().st_mtime
     first_step = datetime.fromisoformat(re.search("(.*) first step", log)[1]).timestamp()
     (began, ended, memory), fit = jobs["simulate_run"], jobs["fit_case"]
-    to_table = jobs["tabulate"][1] - first_step
+    to_table = tabulated - first_step
     print(
         f"{pattern}, {simulation.duration:g} s: {first_step - began:.2f} s to the first step, "
         f"{ended - first_step:.1f} s of simulation in {memory:.0f} MB, {size:.1f} MB written, "
@@ -63,7 +64,6 @@ def run(pattern: str, simulation: Simulation) -> None:
 
 
 if __name__ == "__main__":
-    run(MOVING, Simulation(warmup=1, duration=10))  # compiles, if need be
     run(MOVING, Simulation(warmup=60, duration=600))
     run(MOVING, Simulation())
     run(PRESSED, Simulation())
