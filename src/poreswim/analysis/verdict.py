@@ -14,7 +14,7 @@ from poreswim.run import Run
 
 TRAPPED_EXPONENT = 0.5
 HELD_MSD = 0.05  # of what the swimmer would cover unhindered
-HELD_SPREAD = 0.03  # of the mean; a freely diffusing agent is under it about once in a million times
+HELD_SPREAD = 0.03  # of the mean: far below the scatter among agents that diffuse freely
 LARGEST_DRIFT = 0.035
 OTHER_WINDOW = 4.0  # times earlier or later
 SIGNIFICANT = 3.0  # standard errors
