@@ -7,7 +7,7 @@ def _rotate_left(word, bits):
     return (word << bits) | (word >> (32 - bits))
 
 
-def uniform_noise(state):
+def noise_of(state):
     """Six numbers of variance 1 for each agent, from xoshiro128++ states [agent, 4], which are advanced."""
     a, b, c, d = state.T
     word, shifted = _rotate_left(a + d, 7) + a, b << 9
@@ -18,7 +18,9 @@ def uniform_noise(state):
     c ^= shifted
     d[:] = _rotate_left(d, 11)
     levels = (word[:, None] >> (5 * np.arange(6))) & 31
-    return (levels - 15.5) / np.arange(32).std()
+    uniform = (np.arange(32) - 15.5) / 32
+    shaped = uniform**3 + 0.0818 * uniform
+    return shaped[levels] / shaped.std()
 
 
 def wca(gap, radius):
@@ -36,20 +38,30 @@ def wall_force(medium, beads, radius):
     return wca(medium.clearance(beads), radius)[..., None] * np.stack(gradient, axis=-1)
 
 
-def advance(medium, run, bodies, speed, spin_rate, steps):
-    """`bodies` are positions, directors, velocities, spins and generator states. Returns the first two."""
-    position, director, velocity, spin, random = (part.copy() for part in bodies)
+def _kicked(velocity, force, target, noise, mass, friction, dt, gap):
+    """One step's change of a velocity. If `gap` is not 0, the bath acts for that long, between two half kicks."""
+    mass -= friction * dt / 2
+    kept = (2 * mass - friction * gap) / (2 * mass + friction * gap)
+    half_kick = dt * force / (2 * mass)
+    return kept * (velocity + half_kick) + (1 - kept) * target + np.sqrt((1 - kept**2) / mass) * noise + half_kick
+
+
+def advance(medium, run, bodies, speed, spin_rate, steps, steps_per_kick=3):
+    """`bodies` are positions, directors, their rates of change and generator states. Returns the first two."""
+    position, director, velocity, swing, random = (part.copy() for part in bodies)
     dynamics, dt = run.dynamics, run.simulation.exact_time_step
     arms = np.array(run.rod.bead_offsets)[:, None, None]
-    for _ in range(steps):
+    for step in range(steps):
         forces = wall_force(medium, position + arms * director, run.rod.radius)
-        noise = uniform_noise(random)
-        force = forces.sum(axis=0) + dynamics.friction * (speed[:, None] * director - velocity)
-        torque = np.cross(arms * director, forces).sum(axis=0) + dynamics.rotational_friction * (spin_rate - spin)
-        velocity += dt / dynamics.mass * (force + np.sqrt(2 * dynamics.friction / dt) * noise[:, :3])
-        spin += dt / dynamics.inertia * (torque + np.sqrt(2 * dynamics.rotational_friction / dt) * noise[:, 3:])
-        spin -= (spin * director).sum(axis=1, keepdims=True) * director
+        gap = dt * steps_per_kick * (step % steps_per_kick == steps_per_kick // 2)
+        noise = noise_of(random) if gap else np.zeros((len(position), 6))
+        force = forces.sum(axis=0) + dynamics.friction * speed[:, None] * director
+        velocity = _kicked(velocity, force, 0, noise[:, :3], dynamics.mass, dynamics.friction, dt, gap)
+        turning = np.cross(np.cross(arms * director, forces).sum(axis=0), director)
+        driven = np.cross(spin_rate, director)
+        swing = _kicked(swing, turning, driven, noise[:, 3:], dynamics.inertia, dynamics.rotational_friction, dt, gap)
+        across = dt * (swing - (swing * director).sum(axis=1, keepdims=True) * director)
+        swing = (across + (np.sqrt(1 - (across**2).sum(axis=1, keepdims=True)) - 1) * director) / dt
         position += dt * velocity
-        director += dt * np.cross(spin, director)
-        director /= np.linalg.norm(director, axis=1, keepdims=True)
+        director += dt * swing
     return position, director

@@ -50,13 +50,23 @@ def test_passive_rods_take_on_the_boltzmann_weight(name, rod):
     assert largest_z(name, rod) < 4
 
 
+def scaled(step, name, factor):
+    def gains(each):
+        values = each._replace(**{name: factor * getattr(each, name)})
+        return type(each).of(*values[:3])
+
+    if name in step._fields:
+        return step._replace(**{name: factor * getattr(step, name)})
+    return step._replace(gains=tuple(map(gains, step.gains)))
+
+
 FAULTS = {
-    "wall force": lambda step: {"velocity_per_force": 1.5 * step.velocity_per_force},
-    "wall torque": lambda step: {"spin_per_torque": 0.5 * step.spin_per_torque},
-    "noise": lambda step: {"velocity_per_noise": 1.15 * step.velocity_per_noise},
-    "rotational noise": lambda step: {"spin_per_noise": 1.3 * step.spin_per_noise},
-    "friction": lambda step: {"velocity_kept": 1 - 1.3 * (1 - step.velocity_kept)},
-    "rotational friction": lambda step: {"spin_kept": 1 - 0.6 * (1 - step.spin_kept)},
+    "wall force": ("velocity_per_force", 1.5),
+    "wall torque": ("swing_per_lever", 0.5),
+    "noise": ("velocity_per_noise", 1.15),
+    "rotational noise": ("swing_per_noise", 1.3),
+    "friction": ("drag", 1.3),
+    "rotational friction": ("swing_drag", 0.6),
 }
 
 
@@ -64,8 +74,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_is_noticed(fault, monkeypatch):
     def faulty(*arguments):
-        step = step_coefficients(*arguments)
-        return step._replace(**FAULTS[fault](step))
+        return scaled(step_coefficients(*arguments), *FAULTS[fault])
 
     monkeypatch.setattr("poreswim.engines.native.engine.step_coefficients", faulty)
     print(z := largest_z("spheres", Rod(speed=0)))

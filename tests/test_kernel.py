@@ -33,12 +33,12 @@ def test_an_interval_matches_the_oracle(name):
     engine.advance(0, np.array([400]))
     for now in range(400, 412):
         words = engine.state().bodies["table"]
-        director, velocity, spin = (
-            words.view(np.float32)[:, row : row + 3].astype(float) for row in (rows.DIRECTOR, rows.VELOCITY, rows.SPIN)
+        director, velocity, swing = (
+            words.view(np.float32)[:, row : row + 3].astype(float) for row in (rows.DIRECTOR, rows.VELOCITY, rows.SWING)
         )
         positions, directors = engine.advance(now, np.array([now, now + 1]))
         minds = engine.state().minds.agents
-        bodies = (positions[0], director, velocity / dt, spin / dt, words[:, rows.RANDOM : rows.RANDOM + 4])
+        bodies = (positions[0], director, velocity / dt, swing / dt, words[:, rows.RANDOM : rows.RANDOM + 4])
         expected = oracle.advance(medium, run, bodies, minds["speed"], minds["spin"], 15)
         errors.append(np.abs(np.hstack(expected) - np.hstack([positions[1], directors[1]])).max(axis=1))
     # A bead moves 0.14 µm in an interval. An image's force jumps between cells, which rounding can shift by a step.
@@ -49,15 +49,15 @@ def test_an_interval_matches_the_oracle(name):
 @pytest.mark.parametrize("radius, tolerance", [(50, 1e-4), (5, 1e-4), (1, 1e-3), (1 / 3, 2e-3)])
 def test_the_sphere_law_is_the_wca_force(radius, tolerance):
     law, gaps = fit_sphere_law(radius, 1 / 3), np.linspace(0.7, 0.999, 500) / 3
-    z = law.scale / ((radius + gaps) ** 2 - law.pole) + law.shift
-    assert law.strength * (z**13 - z**7) * (radius + gaps) == pytest.approx(oracle.wca(gaps, 1 / 3), rel=tolerance)
+    assert law.per_distance(radius + gaps) * (radius + gaps) == pytest.approx(oracle.wca(gaps, 1 / 3), rel=tolerance)
 
 
-def test_the_noise_is_white():
+def test_the_noise_is_white_and_has_a_gaussians_fourth_moment():
     state = np.random.default_rng(1).integers(1, 2**32, (2000, 4), np.uint32)
-    noise = np.array([oracle.uniform_noise(state) for _ in range(101)])
+    noise = np.array([oracle.noise_of(state) for _ in range(101)])
     pairs = np.concatenate([noise[1:], noise[:-1]], axis=2).reshape(-1, 12)
     assert_mean(noise, 0)
+    assert_mean(noise**4, 3)
     assert np.abs(np.cov(pairs.T) - np.eye(12)).max() < 4.5 / np.sqrt(len(pairs))
 
 

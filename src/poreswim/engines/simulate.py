@@ -22,7 +22,7 @@ from poreswim.trajectories.h5md import Trajectory, Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling
 
 MAX_POSES_IN_MEMORY = 200_000
-STATE_LAYOUT = 1  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
+STATE_LAYOUT = 2  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
 
 
 def open_engine(name: str, medium: Medium, run: Run, threads: int = 1, executable: str | None = None) -> Engine:

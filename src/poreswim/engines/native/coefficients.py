@@ -3,26 +3,42 @@
 import math
 from typing import NamedTuple
 
-from poreswim.engines.native.algebra import NOISE_SPREAD
+from poreswim.engines.native.noise import NOISE_SPREAD
 from poreswim.physics.rod import Dynamics, Rod
 from poreswim.physics.settings import Simulation
 from poreswim.physics.theory import thermal_spread
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
 FASTEST_IN_STANDARD_DEVIATIONS = 5.0
+MOST_STEPS_PER_KICK = 3
+LONGEST_GAP_BETWEEN_KICKS = 0.25  # of the time in which momentum decays
+
+
+class Gains(NamedTuple):
+    """What one step's forces add to the velocity and the swing."""
+
+    thrust: float
+    velocity_per_force: float
+    swing_per_lever: float
+    swing_per_velocity: float  # their ratio
+
+    @classmethod
+    def of(cls, thrust: float, velocity_per_force: float, swing_per_lever: float) -> "Gains":
+        return cls(thrust, velocity_per_force, swing_per_lever, swing_per_lever / velocity_per_force)
 
 
 class Coefficients(NamedTuple):
     steps: int  # in a control interval
     arm: float
     bead_radius: float
-    velocity_kept: float  # after a step's friction
-    velocity_per_force: float
-    velocity_per_noise: float
     thrust_per_speed: float
-    spin_kept: float
-    spin_per_torque: float
-    spin_per_noise: float
+    gains: tuple[Gains, Gains]  # in a step without the bath, and in one with it
+    # The heat bath.
+    steps_per_kick: int
+    drag: float
+    velocity_per_noise: float
+    swing_drag: float
+    swing_per_noise: float
     twist_per_rate: float
     # How far a bead may come towards a wall in one control interval, in µm.
     reach: float
@@ -30,7 +46,27 @@ class Coefficients(NamedTuple):
     longest_reach: float
     # More than swimming, turning, a bounce and the heat bath bring about together, per step.
     fastest: float
-    fastest_spin: float
+    fastest_swing: float
+
+
+class _Response(NamedTuple):
+    """Of a velocity, or an angular one, that is measured per step."""
+
+    per_force: float
+    drag: float
+    per_noise: float
+
+    @classmethod
+    def of(cls, mass: float, friction: float, step: float, steps_per_kick: int) -> "_Response":
+        mass -= friction * step / 2  # as in ESPResSo, whose friction acts on the velocity before a step
+        decay = steps_per_kick * step * friction / mass
+        drag = decay / (2 + decay)
+        return cls(step**2 / mass, drag, 2 * step * math.sqrt(drag * (1 - drag) / mass) / NOISE_SPREAD)
+
+
+def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
+    most = min(MOST_STEPS_PER_KICK, max(1, int(LONGEST_GAP_BETWEEN_KICKS * steps_to_relax)))
+    return max(count for count in range(1, most + 1) if steps % count == 0)
 
 
 def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn_rate: float) -> Coefficients:
@@ -46,23 +82,28 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
     reach_per_rate = rod.arm * interval * spun_up
     coasting = rod.arm * min(turn_rate * spin_relaxation * spun_up**2, 2)
     reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
-    velocity_per_force, spin_per_torque = step**2 / dynamics.mass, step**2 / dynamics.inertia
+    steps_per_kick = _steps_per_kick(simulation.steps_per_interval, min(relaxation, spin_relaxation) / step)
+    moving = _Response.of(dynamics.mass, dynamics.friction, step, steps_per_kick)
+    turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
     spin, bounce = turn_rate * spun_up, rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
     return Coefficients(
         steps=simulation.steps_per_interval,
         arm=float(rod.arm),
         bead_radius=float(rod.radius),
-        velocity_kept=1 - step / relaxation,
-        velocity_per_force=velocity_per_force,
-        velocity_per_noise=velocity_per_force * math.sqrt(2 * dynamics.friction / step) / NOISE_SPREAD,
-        thrust_per_speed=velocity_per_force * dynamics.friction,
-        spin_kept=1 - step / spin_relaxation,
-        spin_per_torque=spin_per_torque,
-        spin_per_noise=spin_per_torque * math.sqrt(2 * dynamics.rotational_friction / step) / NOISE_SPREAD,
-        twist_per_rate=spin_per_torque * dynamics.rotational_friction,
+        thrust_per_speed=moving.per_force * dynamics.friction,
+        gains=(
+            Gains.of(1.0, moving.per_force, turning.per_force),
+            Gains.of(1 - moving.drag, (1 - moving.drag) * moving.per_force, (1 - turning.drag) * turning.per_force),
+        ),
+        steps_per_kick=steps_per_kick,
+        drag=moving.drag,
+        velocity_per_noise=moving.per_noise,
+        swing_drag=turning.drag,
+        swing_per_noise=turning.per_noise,
+        twist_per_rate=2 * turning.drag * step,
         reach=reach,
         reach_per_rate=reach_per_rate,
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),
         fastest=step * (rod.speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
-        fastest_spin=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
+        fastest_swing=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
     )

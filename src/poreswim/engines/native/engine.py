@@ -45,7 +45,7 @@ class NativeEngine:
             (rows.OFFSET, start.positions - cells * self._walls.cell_edges),
             (rows.DIRECTOR, start.directors),
             (rows.VELOCITY, start.velocities * time_step),
-            (rows.SPIN, start.spins * time_step),
+            (rows.SWING, np.cross(start.spins, start.directors) * time_step),
         ):
             state[:, row : row + 3] = values
         words = state.view(np.uint32)

@@ -10,18 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from poreswim.compiled import helper, inlined
-from poreswim.engines.native.algebra import dot, wca_force
-from poreswim.engines.native.coefficients import Coefficients
+from poreswim.engines.native.algebra import wca_force
+from poreswim.engines.native.coefficients import Coefficients, Gains
 from poreswim.engines.native.column import Column, column_at
 from poreswim.engines.native.lanes import (
     WIDTH,
     Lanes,
+    append_lanes,
     components,
     floor,
     lanes_below,
+    lanes_unequal,
     load,
     load3,
-    lowest_lane,
+    load5,
     minimum,
     prefetch,
     store,
@@ -35,9 +37,11 @@ from poreswim.engines.native.table import (
     DIRECTOR,
     FAR_AWAY,
     OFFSET,
+    SWING,
+    VELOCITY,
     WALL_ROWS,
     Table,
-    most_contacts,
+    blocks_with,
     read3,
     set_contacts,
 )
@@ -48,9 +52,10 @@ _BEADS = 5
 _HOME = WALL_ROWS  # the agent's cell, as an index into `folds`
 _NARROWEST = _HOME + 3  # the smallest gap that any bead has had
 _FIRST_BEAD = _NARROWEST + 1
-_NODE, _CORNERS, _FRACTION, _ROWS_PER_BEAD = 0, 3, 11, 14  # within a bead's rows
-FIELD_ROWS = 4 + _BEADS * _ROWS_PER_BEAD
-_USUAL_STRAYS = 3  # beads of a block that enter another cell in one step
+_NODE, _CORNERS, _ROWS_PER_BEAD = 0, 3, 11  # within a bead's rows
+_END = _FIRST_BEAD + _BEADS * _ROWS_PER_BEAD
+FIELD_ROWS = _END - WALL_ROWS
+_ROW_SHIFT = 16  # a stray is its first row, shifted by so many bits, plus its column
 _STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
 _NODE_DOUBT = 1.25  # voxel diagonals: one to the cell's node, and the rest for a value raised in the middle of a gap
 # The interpolated field has a kink along the middle of a gap. A rod wedged there heats up, which presses it
@@ -60,7 +65,7 @@ _HARDEST_KICK = 0.03  # bead radii per step
 
 class DistanceField(NamedTuple):
     values: np.ndarray  # flat, in µm
-    folds: np.ndarray  # [axis, margin + node]: that axis's share of the index into `values`
+    folds: np.ndarray  # [axis, margin + node, (low, high)]: that axis's share of the index into `values`
     margin: int
     periods: Triple  # in voxels
     per_voxel: Triple  # 1 / voxel edge
@@ -70,7 +75,8 @@ class DistanceField(NamedTuple):
 
 def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
     margin = math.ceil((step.arm + 10 * step.longest_reach) / min(voxels.voxel_size)) + 2
-    nodes = np.arange(-margin, max(voxels.periods) + margin + 1)
+    count = 1 << (max(voxels.periods) + 2 * margin).bit_length()
+    nodes = np.arange(count)[:, None] + (0, 1) - margin
     _, ny, nz = voxels.distance.shape
     folds = [voxels.fold(nodes, axis) * stride for axis, stride in enumerate((ny * nz, nz, 1))]
     values = np.asarray(voxels.distance).reshape(-1).view()
@@ -83,15 +89,21 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
         (float(px), float(py), float(pz)),
         (1 / dx, 1 / dy, 1 / dz),
         math.hypot(dx, dy, dz),
-        _HARDEST_KICK * step.bead_radius**2 / (12 * step.velocity_per_force),
+        _HARDEST_KICK * step.bead_radius**2 / (12 * step.gains[0].velocity_per_force),
     )
 
 
 @inlined
 def _find_homes(table: Table, field: DistanceField) -> None:
-    for block in range(len(table.floats)):
-        cell = load3(table.floats, block, CELL)
-        store(table.floats, block, _HOME, cell - floor((cell + 0.5) / field.periods) * field.periods + field.margin)
+    """The beads' nodes are counted from the home, and keep their place when that moves."""
+    floats = table.floats
+    for block in range(len(floats)):
+        cell = load3(floats, block, CELL)
+        home = cell - floor((cell + 0.5) / field.periods) * field.periods + field.margin
+        shift = load3(floats, block, _HOME) - home
+        store(floats, block, _HOME, home)
+        for rows in range(_FIRST_BEAD, _END, _ROWS_PER_BEAD):
+            store(floats, block, rows + _NODE, load3(floats, block, rows + _NODE) + shift)
 
 
 @helper
@@ -103,7 +115,7 @@ def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
     changed = 0
     for index in range(len(table.column_of)):
         x, y, z = read3(column_at(floats, index), _HOME)
-        near = field.values[folds[0, np.uint32(x)] + folds[1, np.uint32(y)] + folds[2, np.uint32(z)]] < limit
+        near = field.values[folds[0, np.uint32(x), 0] + folds[1, np.uint32(y), 0] + folds[2, np.uint32(z), 0]] < limit
         words = column_at(table.words, index)
         table.changed[np.uint64(changed)] = words[AGENT]
         changed += near != words[CONTACTS]
@@ -116,52 +128,39 @@ def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
 
 
 @inlined
-def _bead_position(floats: np.ndarray, block: int, field: DistanceField, arm: float, bead: int) -> Lanes:
-    """In voxels, from the node of the agent's cell. Nodes are the voxels' centres."""
-    middle = load3(floats, block, OFFSET) * field.per_voxel - 0.5
-    return middle + (bead - 2) * (load3(floats, block, DIRECTOR) * field.per_voxel * (arm / 2))
+def _tail_and_spacing(floats: np.ndarray, block: int, field: DistanceField, arm: float) -> tuple[Lanes, Lanes]:
+    """The first bead and the way to the next, in voxels from the home. Nodes are the voxels' centres."""
+    x, y, z = field.per_voxel
+    spacing = load3(floats, block, DIRECTOR) * (x * arm / 2, y * arm / 2, z * arm / 2)
+    return load3(floats, block, OFFSET) * field.per_voxel - 0.5 - (spacing + spacing), spacing
 
 
 @inlined
 def _note_strays(table: Table, field: DistanceField, block: int, arm: float, strays: int) -> int:
     """Move each bead's node along, and add those whose node changed to the list of strays."""
     floats = table.floats
-    for bead in range(_BEADS):
-        rows = _FIRST_BEAD + bead * _ROWS_PER_BEAD
-        position = _bead_position(floats, block, field, arm, bead)
-        whole = floor(position)
-        node = load3(floats, block, _HOME) + whole
-        moved = node - load3(floats, block, rows + _NODE)
+    position, spacing = _tail_and_spacing(floats, block, field, arm)
+    for rows in range(_FIRST_BEAD, _END, _ROWS_PER_BEAD):
+        node = floor(position)
+        moved = lanes_unequal(node, load3(floats, block, rows + _NODE))
         store(floats, block, rows + _NODE, node)
-        store(floats, block, rows + _FRACTION, position - whole)
-        stale = lanes_below(0 - dot(moved, moved), 0)
-        for _ in range(_USUAL_STRAYS):  # without a branch: how many there are is unpredictable
-            table.changed[np.uint64(strays)] = _stray(block, lowest_lane(stale), bead)
-            strays += stale != 0
-            stale &= stale - 1
-        while stale:
-            table.changed[np.uint64(strays)] = _stray(block, lowest_lane(stale), bead)
-            strays += 1
-            stale &= stale - 1
+        strays = append_lanes(table.changed, strays, moved, (rows << _ROW_SHIFT) + block * WIDTH)
+        position += spacing
     return strays
 
 
 @inlined
-def _stray(block: int, lane: int, bead: int) -> np.int64:
-    return (block * WIDTH + np.int64(lane)) * 8 + bead
+def _bead_of(table: Table, stray: int) -> tuple[Column, int]:
+    """A stray's column, and the first of its rows."""
+    return column_at(table.floats, np.int64(stray) & (2**_ROW_SHIFT - 1)), np.int64(stray) >> _ROW_SHIFT
 
 
 @inlined
-def _corners_of(table: Table, field: DistanceField, stray: int) -> tuple[Column, int, tuple]:
-    """A stray's column and first row, and its cell's two shares of the index along each axis."""
-    column, rows = column_at(table.floats, stray >> 3), _FIRST_BEAD + (stray & 7) * _ROWS_PER_BEAD
-    folds, last = field.folds, np.uint64(field.folds.shape[1] - 2)  # even a runaway reads in bounds
-    x, y, z = read3(column, rows + _NODE)
-    i, j, k = min(np.uint64(np.int32(x)), last), min(np.uint64(np.int32(y)), last), min(np.uint64(np.int32(z)), last)
-    xs = (folds[0, i], folds[0, i + np.uint64(1)])
-    ys = (folds[1, j], folds[1, j + np.uint64(1)])
-    zs = (folds[2, k], folds[2, k + np.uint64(1)])
-    return column, rows, (xs, ys, zs)
+def _shares(column: Column, rows: int, field: DistanceField, axis: int) -> tuple[int, int]:
+    """Of the index into the values, from the low and the high side of a bead's cell along one axis."""
+    node = np.uint32(np.int32(column[_HOME + axis] + column[rows + _NODE + axis]))
+    at = np.uint64(node & np.uint32(field.folds.shape[1] - 1))  # even a runaway reads in bounds
+    return field.folds[axis, at, 0], field.folds[axis, at, 1]
 
 
 @inlined
@@ -180,9 +179,9 @@ def _across_face(floats: np.ndarray, block: int, row: int, y: Lanes, z: Lanes) -
 
 
 @inlined
-def _interpolate(floats: np.ndarray, block: int, rows: int) -> tuple[Lanes, Lanes]:
+def _interpolate(floats: np.ndarray, block: int, rows: int, position: Lanes) -> tuple[Lanes, Lanes]:
     """The distance at a bead, and its gradient per voxel."""
-    x, y, z = components(load3(floats, block, rows + _FRACTION))
+    x, y, z = components(position - load3(floats, block, rows + _NODE))
     low = _across_face(floats, block, rows + _CORNERS, y, z)
     change = _across_face(floats, block, rows + _CORNERS + 4, y, z) - low
     distance, slope_y, slope_z = components(low + x * change)
@@ -193,41 +192,60 @@ def _interpolate(floats: np.ndarray, block: int, rows: int) -> tuple[Lanes, Lane
 def order_corners(table: Table, field: DistanceField, arm: float, half: int) -> tuple[int, int]:
     """List the strays of the even or the odd blocks, and ask the memory for their corners. Returns the list's ends."""
     first = end = half * (len(table.changed) // 2)
-    for block in range(half, len(table.floats), 2):
-        if most_contacts(table, block):
-            end = _note_strays(table, field, block, arm, end)
-    for index in range(first, end):
-        xs, ys, zs = _corners_of(table, field, np.int64(table.changed[np.uint64(index)]))[2]
+    for block in range(half, blocks_with(table, 1), 2):
+        end = _note_strays(table, field, block, arm, end)
+    for index in range(np.uint64(first), np.uint64(end)):
+        column, rows = _bead_of(table, table.changed[index])
+        xs, ys, zs = _shares(column, rows, field, 0), _shares(column, rows, field, 1), _shares(column, rows, field, 2)
         for edge in range(4):  # neighbours along z mostly share a cache line
-            prefetch(field.values, xs[edge >> 1] + ys[edge & 1] + zs[0])
+            table.indices[index, edge] = low = xs[edge >> 1] + ys[edge & 1] + zs[0]
+            prefetch(field.values, low)
+        table.indices[index, 4] = zs[1] - zs[0]
     return first, end
 
 
 @inlined
 def fetch_corners(table: Table, field: DistanceField, ordered: tuple[int, int]) -> None:
-    for index in range(ordered[0], ordered[1]):
-        column, rows, (xs, ys, zs) = _corners_of(table, field, np.int64(table.changed[np.uint64(index)]))
-        for corner in range(8):
-            column[rows + _CORNERS + corner] = field.values[xs[corner >> 2] + ys[corner >> 1 & 1] + zs[corner & 1]]
+    for index in range(np.uint64(ordered[0]), np.uint64(ordered[1])):
+        (column, rows), upwards = _bead_of(table, table.changed[index]), table.indices[index, 4]
+        for edge in range(4):
+            low = table.indices[index, edge]
+            column[rows + _CORNERS + 2 * edge] = field.values[low]
+            column[rows + _CORNERS + 2 * edge + 1] = field.values[np.uint32(low + upwards)]
 
 
 @inlined
-def field_forces(table: Table, block: int, field: DistanceField, step: Coefficients) -> tuple[Lanes, Lanes]:
-    """Σ force and Σ offset × force over the beads, in units of 12 kT / bead radius."""
+def feel_walls(table: Table, block: int, field: DistanceField, step: Coefficients) -> None:
+    """Leave each bead's closeness to the wall, and the gradient there, in the block's work rows."""
     floats = table.floats
-    force = lever = vector(0, 0, 0)
-    if most_contacts(table, block):
-        unmarked = (1 - to_float(load(table.words, block, CONTACTS))) * FAR_AWAY
-        narrowest = load(floats, block, _NARROWEST)
-        for bead in range(_BEADS):
-            gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD)
-            gap += unmarked
-            narrowest = minimum(narrowest, gap)
-            push = minimum(wca_force(step.bead_radius / gap), field.strongest_push) * gradient
-            force += push
-            lever += (bead - 2) * step.arm / 2 * push
-        store(floats, block, _NARROWEST, narrowest)
-    return force * field.per_voxel, lever * field.per_voxel
+    position, spacing = _tail_and_spacing(floats, block, field, step.arm)
+    narrowest = load(floats, block, _NARROWEST)
+    unmarked = (1 - to_float(load(table.words, block, CONTACTS))) * FAR_AWAY
+    for bead in range(_BEADS):
+        gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD, position)
+        gap += unmarked
+        narrowest = minimum(narrowest, gap)
+        store(table.work, block // 2, bead, step.bead_radius / gap)
+        store(table.work, block // 2, _BEADS + 3 * bead, gradient)
+        position += spacing
+    store(floats, block, _NARROWEST, narrowest)
+
+
+@inlined
+def push_off_walls(table: Table, block: int, field: DistanceField, step: Coefficients, gains: Gains) -> None:
+    floats, work, at = table.floats, table.work, block // 2
+    pushes = components(minimum(wca_force(load5(work, at, 0)), field.strongest_push))
+    tail, back = pushes[0] * load3(work, at, _BEADS), pushes[1] * load3(work, at, _BEADS + 3)
+    front, head = pushes[3] * load3(work, at, _BEADS + 9), pushes[4] * load3(work, at, _BEADS + 12)
+    force, ends = head + tail + (front + back) + pushes[2] * load3(work, at, _BEADS + 6), head - tail
+    x, y, z = field.per_voxel
+    per_force = 12 / step.bead_radius * gains.velocity_per_force
+    per_lever = 12 / step.bead_radius * gains.swing_per_lever * step.arm / 2
+    store(
+        floats, block, VELOCITY, load3(floats, block, VELOCITY) + force * (x * per_force, y * per_force, z * per_force)
+    )
+    lever = ends + ends + (front - back)
+    store(floats, block, SWING, load3(floats, block, SWING) + lever * (x * per_lever, y * per_lever, z * per_lever))
 
 
 @helper

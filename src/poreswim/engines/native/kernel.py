@@ -1,6 +1,6 @@
 """The time loop: control, find nearby walls, then alternate forces and Langevin steps.
 
-Each step runs over all blocks before the next starts. Blocks are independent, so the CPU overlaps their
+Each part of a step runs over all blocks before the next starts. Blocks are independent, so the CPU overlaps their
 long chains of arithmetic. No agent's numbers depend on its neighbours in the table.
 """
 
@@ -10,40 +10,33 @@ from typing import NamedTuple
 import numpy as np
 
 from poreswim.compiled import EntryPoint, helper, inlined
-from poreswim.engines.native.algebra import cross, dot, thermal_noise
+from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
 from poreswim.engines.native.field_contact import (
     DistanceField,
     any_bead_in_a_wall,
+    feel_walls,
     fetch_corners,
-    field_forces,
     find_walls,
     order_corners,
+    push_off_walls,
 )
-from poreswim.engines.native.lanes import (
-    WIDTH,
-    Lanes,
-    at_least,
-    at_most,
-    floor,
-    lanes_below,
-    load,
-    load3,
-    store,
-)
-from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, find_spheres, sphere_forces
+from poreswim.engines.native.lanes import WIDTH, floor, lanes_below, load3, store
+from poreswim.engines.native.langevin import bath_is_due, bathe, move
+from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, list_contacts, push_off_spheres
 from poreswim.engines.native.sphere_grid import SphereGrid
+from poreswim.engines.native.sphere_lists import find_spheres
 from poreswim.engines.native.table import (
     CELL,
     DIRECTOR,
     OFFSET,
     REACH,
-    SPIN,
     THRUST,
     TWIST,
     VELOCITY,
     Table,
+    blocks_with,
     read3,
 )
 from poreswim.motility.controller import Triple, control
@@ -63,52 +56,26 @@ class Frames(NamedTuple):
 
 
 @inlined
-def _langevin_step(
-    table: Table, block: int, step: Coefficients, force: Lanes, lever: Lanes, unit: float, kinked: bool
-) -> None:
-    """Velocity Verlet in leapfrog form, with friction at the half-step velocity as in ESPResSo.
-
-    The wall's force is `unit` × `force`, and its torque `unit` × director × `lever`. A `kinked` wall's force jumps,
-    which heats a rod that is wedged there until it leaps into the solid. So its motion is bounded.
-    """
-    floats = table.floats
-    director = load3(floats, block, DIRECTOR)
-    kick, spin_kick = thermal_noise(table.words, block)
-
-    velocity = (
-        step.velocity_kept * load3(floats, block, VELOCITY)
-        + load(floats, block, THRUST) * director
-        + step.velocity_per_noise * kick
-        + unit * step.velocity_per_force * force
-    )
-    spin = (
-        step.spin_kept * load3(floats, block, SPIN)
-        + load3(floats, block, TWIST)
-        + step.spin_per_noise * spin_kick
-        + unit * step.spin_per_torque * cross(director, lever)
-    )
-    if kinked:
-        velocity = at_least(at_most(velocity, step.fastest), -step.fastest)
-        spin = at_least(at_most(spin, step.fastest_spin), -step.fastest_spin)
-    spin -= dot(spin, director) * director  # no rotation about the axis
-    director += cross(spin, director)
-    director *= 1.5 - 0.5 * dot(director, director)  # one Newton step back to unit length
-
-    store(floats, block, VELOCITY, velocity)
-    store(floats, block, OFFSET, load3(floats, block, OFFSET) + velocity)
-    store(floats, block, SPIN, spin)
-    store(floats, block, DIRECTOR, director)
+def _bathe_if_due(table: Table, step: Coefficients, index: int) -> int:
+    if not bath_is_due(step, index):
+        return 0
+    for block in range(len(table.floats)):
+        bathe(table, block, step)
+    return 1
 
 
 @helper
 def _interval_among_spheres(table: Table, grid: SphereGrid, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle."""
     find_spheres(table, grid, step)
-    for _ in range(step.steps):
+    contacts = list_contacts(table)
+    for index in range(step.steps):
+        bathed = _bathe_if_due(table, step, index)
+        if contacts:
+            push_off_spheres(table, contacts, grid.laws[bathed], step.arm, step.gains[bathed])
         for block in range(len(table.floats)):
-            force, lever = sphere_forces(table, block, grid, step.arm)
-            _langevin_step(table, block, step, force, lever, grid.law.strength, False)
-    return any_bead_in_a_sphere(table, grid, step.arm)
+            move(table, block, step, step.gains[bathed], False)
+    return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm)
 
 
 @helper
@@ -118,13 +85,18 @@ def _interval_in_image(table: Table, field: DistanceField, step: Coefficients) -
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
     ordered, turns = order_corners(table, field, step.arm, 0), 2 * step.steps
     for turn in range(turns):
-        due = ordered
-        if turn + 1 < turns:
-            ordered = order_corners(table, field, step.arm, 1 - turn % 2)
+        due, half, bathed = ordered, turn % 2, int(bath_is_due(step, turn // 2))
         fetch_corners(table, field, due)
-        for block in range(turn % 2, len(table.floats), 2):
-            force, lever = field_forces(table, block, field, step)
-            _langevin_step(table, block, step, force, lever, 12 / step.bead_radius, True)
+        if turn + 1 < turns:
+            ordered = order_corners(table, field, step.arm, 1 - half)
+        for block in range(half, blocks_with(table, 1), 2):
+            feel_walls(table, block, field, step)
+        for block in range(half, bathed * len(table.floats), 2):
+            bathe(table, block, step)
+        for block in range(half, blocks_with(table, 1), 2):
+            push_off_walls(table, block, field, step, step.gains[bathed])
+        for block in range(half, len(table.floats), 2):
+            move(table, block, step, step.gains[bathed], True)
     return any_bead_in_a_wall(table)
 
 

@@ -7,6 +7,7 @@ to the instructions that the CPU has. Nothing here is called from Python.
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numba
@@ -131,6 +132,16 @@ def to_float(_: Any, words: Any) -> Any:
 
 
 @intrinsic
+def as_floats(_: Any, words: Any) -> Any:
+    """The same bits, read as float32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.pack_array(builder, [builder.bitcast(builder.extract_value(arguments[0], 0), _FLOATS)])
+
+    return SCALAR(words), generate
+
+
+@intrinsic
 def vector(_: Any, x: Any, y: Any, z: Any) -> Any:
     """A 3-vector from three values, each of them lanes or a plain number."""
 
@@ -139,6 +150,16 @@ def vector(_: Any, x: Any, y: Any, z: Any) -> Any:
         return cgutils.pack_array(builder, [_registers(context, builder, *part, SCALAR)[0] for part in parts])
 
     return VECTOR(x, y, z), generate
+
+
+@intrinsic
+def five(_: Any, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
+    """One value for each bead."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.pack_array(builder, [builder.extract_value(value, 0) for value in arguments])
+
+    return LanesType(types.float32, 5)(a, b, c, d, e), generate
 
 
 @intrinsic
@@ -164,6 +185,43 @@ def lanes_below(_: Any, value: Any, limit: Any) -> Any:
     return types.int64(value, limit), generate
 
 
+@intrinsic
+def lanes_unequal(_: Any, left: Any, right: Any) -> Any:
+    """An integer with one bit set for each lane where any component differs."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(*(_registers(context, builder, value, left, left) for value in arguments), strict=True)
+        compare = builder.fcmp_unordered if left.dtype == types.float32 else builder.icmp_unsigned
+        differs = reduce(builder.or_, [compare("!=", *pair) for pair in pairs])
+        return builder.zext(builder.bitcast(differs, ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(left, right), generate
+
+
+@intrinsic
+def append_lanes(_: Any, items: Any, end: Any, bits: Any, first: Any) -> Any:
+    """Write `first` + lane to the uint32 items[end:] for each lane whose bit is set. Returns the new end.
+
+    It has no branch, and may spoil the WIDTH items after the old end.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(items)(context, builder, arguments[0])
+        at, chosen = (context.cast(builder, arguments[each], signature.args[each], types.int64) for each in (1, 2))
+        start = _registers(context, builder, arguments[3], first, LanesType(types.uint32, 1))[0]
+        mask = builder.bitcast(builder.trunc(chosen, ir.IntType(WIDTH)), ir.VectorType(ir.IntType(1), WIDTH))
+        kind = ir.FunctionType(_WORDS, [_WORDS, mask.type, _WORDS])
+        compress = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.experimental.vector.compress.v{WIDTH}i32"
+        )
+        numbers = builder.add(start, _WORDS(list(range(WIDTH))))
+        packed = builder.call(compress, [numbers, mask, numbers])
+        builder.store(packed, builder.bitcast(builder.gep(array.data, [at]), _WORDS.as_pointer()), align=4)
+        return builder.add(at, builder.ctpop(chosen))
+
+    return types.int64(items, end, bits, first), generate
+
+
 def _row_pointers(context: Any, builder: Any, signature: Any, arguments: Any, lanes: LanesType) -> list[Any]:
     """Pointers to consecutive rows of table[block, row, lane], one for each component."""
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
@@ -184,7 +242,7 @@ def _loader(count: int) -> Any:
     return intrinsic(typer)
 
 
-load, load3 = _loader(1), _loader(3)
+load, load3, load5 = _loader(1), _loader(3), _loader(5)
 
 
 @intrinsic
@@ -194,21 +252,6 @@ def store(_: Any, table: Any, block: Any, row: Any, value: Any) -> Any:
             builder.store(builder.extract_value(arguments[3], index), pointer, align=4)
 
     return types.none(table, block, row, value), generate
-
-
-@intrinsic
-def load_points(_: Any, points: Any, first: Any, stride: Any) -> Any:
-    """WIDTH consecutive points, one in each lane, from a flat array whose axes lie `stride` apart."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(points)(context, builder, arguments[0])
-        start = builder.gep(array.data, [context.cast(builder, arguments[1], first, types.intp)])
-        length = context.cast(builder, arguments[2], stride, types.intp)
-        rows = [builder.gep(start, [builder.mul(length, length.type(axis))]) for axis in range(3)]
-        loaded = [builder.load(builder.bitcast(row, _FLOATS.as_pointer()), align=4) for row in rows]
-        return cgutils.pack_array(builder, loaded)
-
-    return VECTOR(points, first, stride), generate
 
 
 @intrinsic

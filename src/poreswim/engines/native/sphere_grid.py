@@ -9,7 +9,7 @@ from poreswim.compiled import EntryPoint
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.sphere_law import SphereLaw, fit_sphere_law
-from poreswim.engines.native.table import FAR_AWAY
+from poreswim.engines.native.table import FAR_AWAY, aligned_blocks
 from poreswim.media.spheres import Spheres
 
 CELL_EDGE = 0.6  # of the distance at which a sphere matters; finer cells do not repay their cache misses
@@ -19,12 +19,12 @@ MAX_ENTRIES = 2e7
 
 
 class SphereGrid(NamedTuple):
-    starts: np.ndarray  # the entries of a cell are starts[cell]:starts[cell + 1]
-    centres: np.ndarray  # cell by cell: its entries' x, then y, then z, from the middle of the cell
+    starts: np.ndarray  # the blocks of a cell are starts[cell]:starts[cell + 1]
+    centres: np.ndarray  # [block, axis, lane], from the middle of the cell; spare lanes lie far away
     cells_per_axis: int
     cell_edge: float
     radius: float
-    law: SphereLaw
+    laws: tuple[SphereLaw, SphereLaw]  # as a change of velocity, for each of the `Coefficients.gains`
 
 
 @EntryPoint
@@ -51,29 +51,34 @@ def _visit_cells(
                 for k in range(math.ceil(z - height), math.floor(z + height) + 1):
                     cell = column + k % count
                     if len(entries):
-                        entry, stride = (
-                            3 * starts[cell] + found[cell],
-                            np.int64(starts[cell + 1] - starts[cell]),
-                        )
-                        entries[entry] = (x - i) * edge
-                        entries[entry + stride] = (y - j) * edge
-                        entries[entry + 2 * stride] = (z - k) * edge
+                        block, lane = starts[cell] + found[cell] // WIDTH, found[cell] % WIDTH
+                        entries[block, 0, lane] = (x - i) * edge
+                        entries[block, 1, lane] = (y - j) * edge
+                        entries[block, 2, lane] = (z - k) * edge
                     found[cell] += 1
+
+
+def _expected_entries(spheres: Spheres, reach: float, count: int) -> float:
+    filled = len(spheres.centres) * 4.2 * (reach * count / spheres.box + 0.8) ** 3
+    return filled + (WIDTH - 1) * min(filled, count**3)
 
 
 def build_sphere_grid(spheres: Spheres, coefficients: Coefficients) -> SphereGrid:
     radius = float(spheres.radius)
     law = fit_sphere_law(radius, coefficients.bead_radius)
+    plain, damped = (law.times(gains.velocity_per_force) for gains in coefficients.gains)
+    nothing = aligned_blocks(0, 3).view(np.float32)
     if not len(spheres.centres):
-        return SphereGrid(np.zeros(2, np.uint32), np.zeros(0, np.float32), 1, FREE_CELL_EDGE, radius, law)
+        return SphereGrid(np.zeros(2, np.uint32), nothing, 1, FREE_CELL_EDGE, radius, (plain, damped))
     reach = spheres.radius + coefficients.bead_radius + coefficients.arm + coefficients.longest_reach
     count = min(math.ceil(spheres.box / (CELL_EDGE * reach)), MAX_CELLS_PER_AXIS)
-    while count > 1 and len(spheres.centres) * 4.2 * (reach * count / spheres.box + 0.8) ** 3 > MAX_ENTRIES:
+    while count > 1 and _expected_entries(spheres, reach, count) > MAX_ENTRIES:
         count -= 1
     edge = spheres.box / count
-    starts = np.zeros(count**3 + 1, np.uint32)
-    _visit_cells(spheres.centres, count, edge, reach, starts[1:], starts, np.zeros(0, np.float32))
-    np.cumsum(starts, out=starts)
-    entries = np.full(3 * int(starts[-1]) + WIDTH, FAR_AWAY, np.float32)  # a load may overshoot the end
-    _visit_cells(spheres.centres, count, edge, reach, np.zeros_like(starts), starts, entries)
-    return SphereGrid(starts, entries, count, edge, radius, law)
+    found, starts = np.zeros(count**3, np.uint32), np.zeros(count**3 + 1, np.uint32)
+    _visit_cells(spheres.centres, count, edge, reach, found, starts, nothing)
+    np.cumsum((found + (WIDTH - 1)) // WIDTH, out=starts[1:])
+    entries = aligned_blocks(int(starts[-1]) + 1, 3).view(np.float32)  # the last is for the empty cells
+    entries[:] = FAR_AWAY
+    _visit_cells(spheres.centres, count, edge, reach, np.zeros_like(found), starts, entries)
+    return SphereGrid(starts, entries, count, edge, radius, (plain, damped))

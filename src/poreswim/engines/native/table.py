@@ -17,19 +17,20 @@ CELL = 0
 OFFSET = 3  # from the middle of the cell, in µm
 DIRECTOR = 6
 VELOCITY = 9  # µm per step
-SPIN = 12  # rad per step
+SWING = 12  # the change of the director in a step
 THRUST = 15  # the velocity that propulsion adds in a step
-TWIST = 16  # the spin that the active torque adds in a step
+TWIST = 16  # the spin, in rad per step, that the active torque adds whenever the bath acts
 REACH = 19  # how far a bead may come towards a wall in one control interval
 RANDOM = 20  # four 32-bit words
 STATE_ROWS = 24
 # Bookkeeping, which travels with an agent when columns are swapped.
 AGENT = 24  # an integer
 CONTACTS = 25  # an integer: how many walls are within reach
-LISTED = 26  # two integers that identify the spheres in the agent's list
-SCRATCH = 28  # the first row that does not travel
-WALL_ROWS = 29  # from here on, the source of contact keeps what it knows of nearby walls
+LISTED = 26  # four words that identify the spheres in the agent's list
+SCRATCH = 30  # the first row that does not travel
+WALL_ROWS = 31  # from here on, the source of contact keeps what it knows of nearby walls
 FAR_AWAY = 1e6  # marks a wall row as unused
+_WORK_ROWS = 20
 
 
 class Table(NamedTuple):
@@ -38,18 +39,25 @@ class Table(NamedTuple):
     column_of: np.ndarray  # [agent]
     # Columns are sorted by falling number of contacts, so that no block waits for one busy lane.
     with_at_least: np.ndarray  # [contacts]: how many agents
+    contacts: np.ndarray  # scratch: [contact, (block, row)]
+    work: np.ndarray  # scratch: [block, row, lane], for what one pass over the contacts hands to the next
     changed: np.ndarray  # scratch: agents or beads whose contacts need an update
+    indices: np.ndarray  # scratch: where to look for each of them
+
+
+def aligned_blocks(blocks: int, rows: int) -> np.ndarray:
+    """Zeros [block, row, lane], as uint32."""
+    size = blocks * rows * WIDTH
+    memory = np.zeros(size + 16, np.uint32)
+    start = -memory.ctypes.data % 64 // 4  # rows that straddle cache lines load at half the speed
+    return memory[start : start + size].reshape(blocks, rows, WIDTH)
 
 
 def new_table(state: np.ndarray, wall_rows: int) -> Table:
     """A table for the agents in state[agent, row], as uint32. Spare lanes repeat the last agent."""
     agents = len(state)
     blocks = -(-agents // WIDTH)
-    shape = (blocks, WALL_ROWS + wall_rows, WIDTH)
-    size = int(np.prod(shape))
-    memory = np.zeros(size + 16, np.uint32)
-    start = -memory.ctypes.data % 64 // 4  # rows that straddle cache lines load at half the speed
-    words = memory[start : start + size].reshape(shape)
+    words = aligned_blocks(blocks, WALL_ROWS + wall_rows)
     owners = np.minimum(np.arange(blocks * WIDTH), agents - 1).reshape(blocks, WIDTH)
     words[:, :STATE_ROWS] = state[owners].transpose(0, 2, 1)
     words[:, AGENT] = owners
@@ -57,7 +65,11 @@ def new_table(state: np.ndarray, wall_rows: int) -> Table:
     with_at_least = np.zeros(wall_rows + 2, np.int64)
     with_at_least[0] = agents
     columns = np.arange(agents, dtype=np.uint64)
-    return Table(words.view(np.float32), words, columns, with_at_least, np.zeros(8 * blocks * WIDTH, np.uint64))
+    work = aligned_blocks(blocks, _WORK_ROWS).view(np.float32)
+    contacts = np.zeros((blocks * wall_rows + 2, 2), np.uint32)
+    most_changes = 12 * blocks * WIDTH  # two lists of five beads each, and room to overshoot
+    changed, indices = np.zeros(most_changes, np.uint32), np.zeros((most_changes, 5), np.uint32)
+    return Table(words.view(np.float32), words, columns, with_at_least, contacts, work, changed, indices)
 
 
 def state_of(table: Table) -> np.ndarray:
@@ -71,8 +83,14 @@ def read3(column: Column, row: int) -> tuple[float, float, float]:
 
 
 @inlined
-def most_contacts(table: Table, block: int) -> int:
-    return column_at(table.words, block * WIDTH)[CONTACTS]
+def blocks_with(table: Table, contacts: int) -> int:
+    """How many blocks hold an agent with at least so many contacts. They are the first."""
+    return (table.with_at_least[np.uint64(contacts)] + (WIDTH - 1)) // WIDTH
+
+
+@inlined
+def most_contacts(table: Table) -> int:
+    return column_at(table.words, 0)[CONTACTS]
 
 
 @inlined

@@ -7,8 +7,9 @@ import numpy as np
 
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field_contact import FIELD_ROWS, DistanceField, build_field
-from poreswim.engines.native.sphere_contact import ROWS_PER_SPHERE
+from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
+from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 
@@ -22,7 +23,7 @@ class Walls(NamedTuple):
 
 def _spheres(medium: Spheres, step: Coefficients) -> Walls:
     grid = build_sphere_grid(medium, step)
-    return Walls((grid.cell_edge,) * 3, ROWS_PER_SPHERE * int(np.diff(grid.starts).max()), grid=grid)
+    return Walls((grid.cell_edge,) * 3, ROWS_PER_SPHERE * WIDTH * int(np.diff(grid.starts).max()), grid=grid)
 
 
 def _field(medium: Voxels, step: Coefficients) -> Walls:

@@ -1,0 +1,136 @@
+"""For each agent, the spheres that it could touch in the coming control interval."""
+
+from typing import Any
+
+import numpy as np
+
+from poreswim.compiled import inlined
+from poreswim.engines.native.algebra import dot
+from poreswim.engines.native.coefficients import Coefficients
+from poreswim.engines.native.column import Column, column_at
+from poreswim.engines.native.lanes import (
+    WIDTH,
+    append_lanes,
+    floor,
+    lanes_below,
+    lanes_unequal,
+    load,
+    load3,
+    lowest_lane,
+    maximum,
+    minimum,
+    store,
+)
+from poreswim.engines.native.sphere_grid import SphereGrid
+from poreswim.engines.native.table import (
+    AGENT,
+    CELL,
+    CONTACTS,
+    DIRECTOR,
+    FAR_AWAY,
+    LISTED,
+    OFFSET,
+    REACH,
+    SCRATCH,
+    WALL_ROWS,
+    Table,
+    read3,
+    set_contacts,
+)
+
+ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell
+# The agent's cell, where that cell's blocks of spheres start and end, and a bit for each of the first that is near.
+_CELL, _FIRST, _END, _NEAR = range(LISTED, LISTED + 4)
+_NOTED_BLOCKS = 32 // WIDTH
+
+
+@inlined
+def _limit_squared(reach: Any, grid: SphereGrid, step: Coefficients) -> Any:
+    limit = np.float32(grid.radius + step.bead_radius) + reach
+    return limit * limit
+
+
+@inlined
+def _follow_cells(table: Table, grid: SphereGrid) -> int:
+    """List the agents that have entered another cell, and return how many they are."""
+    floats, count, moved = table.floats, grid.cells_per_axis, 0
+    for block in range(len(floats)):
+        cell = load3(floats, block, CELL)
+        wrapped = cell - count * floor((cell + 0.5) / count)
+        number = dot(wrapped, (count * count, count, np.int64(1))) + 1  # 0 is no cell, as in a new table
+        moved = append_lanes(table.changed, moved, lanes_unequal(number, load(floats, block, _CELL)), block * WIDTH)
+        store(floats, block, _CELL, number)
+    agents = 0
+    for index in table.changed[:moved]:
+        if index < len(table.column_of):  # not a spare lane
+            words, number = column_at(table.words, index), np.uint32(column_at(floats, index)[_CELL])
+            first, end = grid.starts[np.uint32(number - 1)], grid.starts[number]
+            words[_FIRST], words[_END] = first if end > first else grid.starts[-1], end
+            table.changed[np.uint64(agents)] = words[AGENT]
+            agents += words[_NEAR] != 0  # an empty list holds for any cell
+    return agents
+
+
+@inlined
+def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int) -> int:
+    """A bit for each sphere in a block of the grid that is near the agent's axis. Here the lanes hold spheres."""
+    apart = load3(grid.centres, block, 0) - read3(column, OFFSET)
+    along = dot(apart, read3(column, DIRECTOR))
+    nearest = maximum(minimum(along, step.arm), -step.arm)
+    squared = dot(apart, apart) + nearest * (nearest - (along + along))
+    return lanes_below(squared, _limit_squared(column[REACH], grid, step))
+
+
+@inlined
+def _spheres_near(table: Table, index: int, grid: SphereGrid, step: Coefficients) -> int:
+    """A bit for each of the first spheres in the agent's cell that is near. In a crowded cell, any new bits."""
+    column, words = column_at(table.floats, index), column_at(table.words, index)
+    first, end = np.int64(words[_FIRST]), np.int64(words[_END])
+    near = _within_reach(column, grid, step, first)
+    if end > first + 1:
+        for block in range(1, min(end - first, _NOTED_BLOCKS)):
+            near |= _within_reach(column, grid, step, first + block) << (block * WIDTH)
+        if end - first > _NOTED_BLOCKS:
+            return 1 + (words[_NEAR] == 1)
+    return near
+
+
+@inlined
+def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients) -> None:
+    column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
+    listed = 0
+    for block in range(np.int64(words[_FIRST]), np.int64(words[_END])):
+        near = _within_reach(column, grid, step, block)
+        while near:
+            sphere = column_at(grid.centres, block * WIDTH + np.int64(lowest_lane(near)))
+            for axis in range(3):
+                column[WALL_ROWS + ROWS_PER_SPHERE * listed + axis] = sphere[axis]
+            listed += 1
+            near &= near - 1
+    for slot in range(listed, words[CONTACTS]):
+        for axis in range(3):
+            column[WALL_ROWS + ROWS_PER_SPHERE * slot + axis] = FAR_AWAY
+    set_contacts(table, agent, listed, ROWS_PER_SPHERE)
+
+
+@inlined
+def find_spheres(table: Table, grid: SphereGrid, step: Coefficients) -> None:
+    """Bring each agent's list up to date. Most stay as they were, so the search has no branches."""
+    if not grid.starts[-1]:
+        return
+    changed = first = _follow_cells(table, grid)
+    for block in range(len(table.floats)):
+        for lane in range(min(WIDTH, len(table.column_of) - block * WIDTH)):
+            column_at(table.words, block * WIDTH + lane)[SCRATCH] = _spheres_near(
+                table, block * WIDTH + lane, grid, step
+            )
+    for block in range(len(table.floats)):
+        near = load(table.words, block, SCRATCH)
+        changed = append_lanes(
+            table.changed, changed, lanes_unequal(near, load(table.words, block, _NEAR)), block * WIDTH
+        )
+        store(table.words, block, _NEAR, near)
+    for at in range(first, changed):  # relisting moves columns
+        table.changed[at] = column_at(table.words, table.changed[at])[AGENT]
+    for agent in table.changed[:changed]:
+        _relist(table, agent, grid, step)
