@@ -36,7 +36,21 @@ def test_sampling(duration):
     assert min(((lags >= start) & (lags <= 10 * start)).sum() for start in lags[lags < lags[-1] / 12]) >= 10
     assert (np.diff(sampling.intervals) > 0).all() and sampling.intervals[-1] <= duration * 200
     if sampling.stride > 1:
-        assert sampling.burst_origins[-1] > 0.98 * duration * 200
+        assert sampling.burst_origins[-1] > 0.95 * duration * 200
+
+
+@pytest.mark.parametrize("duration", [130, 300])
+def test_a_short_run_is_small_and_joins_replicas_that_kept_more_frames(duration, tmp_path, monkeypatch):
+    runs = [make_run("run_and_reverse", seed=seed, agents=160, duration=duration) for seed in (1, 2)]
+    sparse = [simulate(FREE, run, tmp_path / f"{run.seed}.h5md") for run in runs]
+    monkeypatch.setattr("poreswim.trajectories.sampling.FINE_STRIDE", 1)
+    dense = simulate(FREE, runs[0], tmp_path / "dense.h5md")
+    assert sparse[0].stat().st_size < 4e6 < dense.stat().st_size / 3
+    alike, mixed = analyse_case(sparse), analyse_case([dense, sparse[1]])
+    assert abs(mixed.d_eff - alike.d_eff) < 0.2 * alike.d_eff_agent_error
+    common = np.isin(alike.lags, mixed.lags)
+    assert common.mean() > 0.8
+    assert (abs(mixed.msd.mean(axis=0) - alike.msd.mean(axis=0)[common]) < 4 * alike.msd_agent_error[common]).all()
 
 
 def test_a_paper_size_file_is_small_and_its_msd_spans_the_window(tmp_path):

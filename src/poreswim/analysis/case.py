@@ -79,8 +79,9 @@ class CaseResult:
         return cls(**values)
 
 
-def _lags(trajectory: Trajectory, window: Window) -> tuple[np.ndarray, np.ndarray]:
+def _lags(trajectories: Sequence[Trajectory], window: Window) -> tuple[np.ndarray, np.ndarray]:
     """Lags in control intervals, to half the run or the window's end; and which of them are fitted."""
+    trajectory = max(trajectories, key=lambda each: each.sampling.stride)  # those of release 0.1.0 may be finer
     sampling = trajectory.sampling
     start, end = (round(edge / trajectory.simulation.control_interval, 6) for edge in window)
     last = sampling.track[-1]
@@ -88,6 +89,7 @@ def _lags(trajectory: Trajectory, window: Window) -> tuple[np.ndarray, np.ndarra
     inwards = np.rint(np.linspace(outwards[0], end // sampling.stride * sampling.stride, 3) / sampling.stride)
     lags = np.union1d(sampling.lags, np.append(outwards, inwards * sampling.stride).astype(np.int64))
     lags = lags[(lags >= 1) & (lags <= min(last, max(last / 2, outwards[1], sampling.burst_lags.max(initial=0))))]
+    lags = lags[np.all([each.sampling.holds(lags) for each in trajectories], axis=0)]
     return lags, (lags >= start) & (lags <= end)
 
 
@@ -124,7 +126,7 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales
     scales = scales or _scales_of(trajectories[0], run)
     made_from = fit_made_from([identity_of(trajectory.made_from) for trajectory in trajectories], window)
     window = window or choose_window(run, scales)
-    intervals, fitted = _lags(trajectories[0], window)
+    intervals, fitted = _lags(trajectories, window)
     lags = intervals * run.simulation.control_interval
     no_fit = _why_no_fit(run, window, fitted)
 

@@ -36,7 +36,8 @@ def _msd_of_part(
         origins = sampling.burst_origins // sampling.stride
         inside = np.isin(origins, np.arange(len(track))[frames])
         steps = bursts[inside] - track[origins[inside], None]
-        msd[np.searchsorted(lags, sampling.burst_lags)] = (steps**2).mean(axis=0)
+        squares = np.einsum("o...,o...->...", steps, steps) / (len(steps) or np.nan)
+        msd[np.isin(lags, sampling.burst_lags)] = squares[np.isin(sampling.burst_lags, lags)]
     return msd
 
 
@@ -53,7 +54,7 @@ def msds_of_chunk(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The MSD [lag, agent, axis] in µm² of the whole run and of each half.
 
-    `lags` are in control intervals: the trajectory's own, and any multiples of its stride, in order.
+    `lags` are in control intervals: any that the trajectory's sampling `holds`, in order.
     """
     middle = len(track) // 2
     whole, early, late = (

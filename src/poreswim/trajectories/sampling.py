@@ -11,9 +11,17 @@ import numpy as np
 from poreswim.physics.settings import Simulation
 
 MAX_TRACK_FRAMES = 3000
-FRAMES_BETWEEN_BURSTS = 15
+# A short run keeps fewer, as long as they are this many control intervals apart at most. Closer frames are so
+# alike that they add nothing to the MSD at the lags of a fit.
+FEWEST_TRACK_FRAMES, ENOUGH_POSES, FINE_STRIDE = 600, 100_000, 100
+FRAMES_BETWEEN_BURSTS, FRAMES_BETWEEN_SPARSE_BURSTS = 15, 20
 BURST_LENGTH = 5  # strides; longer lags are rounded to the track
 _LAGS_OF_A_DECADE = (1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
+
+
+def _stride_for(intervals: int, frames: int) -> int:
+    strides = (digit * 10**power for power in range(19) for digit in (1, 2, 5))
+    return next(stride for stride in strides if intervals <= stride * frames)
 
 
 @dataclass(frozen=True)
@@ -29,8 +37,9 @@ class Sampling:
     @classmethod
     def of(cls, simulation: Simulation) -> "Sampling":
         recorded = simulation.recorded_intervals
-        strides = (digit * 10**power for power in range(19) for digit in (1, 2, 5))
-        stride = next(stride for stride in strides if recorded <= stride * MAX_TRACK_FRAMES)
+        finest = _stride_for(recorded, MAX_TRACK_FRAMES)
+        enough = _stride_for(recorded, max(FEWEST_TRACK_FRAMES, ENOUGH_POSES // simulation.agents))
+        stride = max(finest, min(enough, FINE_STRIDE))
         track = np.arange(0, recorded + 1, stride)
 
         seconds = np.outer(10.0 ** np.arange(-9, 10), _LAGS_OF_A_DECADE).ravel()
@@ -38,8 +47,13 @@ class Sampling:
         lags = np.where(lags > BURST_LENGTH * stride, np.rint(lags / stride) * stride, lags)
         lags = np.unique(lags[(lags >= 1) & (lags <= track[-1])]).astype(np.int64)
         burst_lags = lags[lags % stride > 0]
-        origins = track[:-BURST_LENGTH:FRAMES_BETWEEN_BURSTS] if len(burst_lags) else track[:0]
+        between = FRAMES_BETWEEN_BURSTS if stride == finest else FRAMES_BETWEEN_SPARSE_BURSTS
+        origins = track[:-BURST_LENGTH:between] if len(burst_lags) else track[:0]
         return cls(stride, track, lags, origins, burst_lags)
+
+    def holds(self, lags: np.ndarray) -> np.ndarray:
+        """Whether the MSD can be had at each of these."""
+        return ((lags % self.stride == 0) & (lags <= self.track[-1])) | np.isin(lags, self.burst_lags)
 
     @property
     def bursts(self) -> np.ndarray:
