@@ -142,18 +142,18 @@ def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int, option
     return {**study, "swimmers": swimmers}
 
 
-def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> dict[str, Any]:
+def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> Path:
     """Lengthen the runs that have not settled while time is left. An earlier call's longer runs are built on."""
     study = _earlier_version(study) or study
     plan = _plan(study, options)
     with_probes = 1 + len(plan.probe_runs) / len(plan.runs)
     while True:
-        results = _run(study, ["ranking.csv", "media.csv", "wall_times.csv"], options)
+        results = _run(study, [], options)
         names = unsettled(read_table(results / "tables" / "ranking.csv"))
         times = read_table(results / "wall_times.csv").set_index("swimmer").wall_time_s
         coming = next_round(dict(with_probes * times[names]), cores_of(options), deadline - time.monotonic())
         if not coming:
-            return study
+            return results
         console.print(f"Not settled yet: {'; '.join(names)}.")
         console.print(f"Making these runs {coming.factor} times as long, which takes about {coming.seconds:.0f} s.")
         study = _lengthened(study, names, coming.factor, options)
@@ -179,7 +179,7 @@ def rank_patterns(
         study = {**study, "swimmers": _search(study, options)}
         swimmers += study["swimmers"]
     study = {**study, "sweeps": [sweep]}
-    results = _run(_settle(study, deadline, options) if lengthens else study, [], options)
+    results = _settle(study, deadline, options) if lengthens else _run(study, [], options)
 
     medium = read_table(results / "tables" / "media.csv").iloc[0]
     axes = ", ".join(axis for axis in "xyz" if medium[f"percolates_{axis}"]) or "no axis"

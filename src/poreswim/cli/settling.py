@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 USUAL_FACTOR, LARGEST_FACTOR, SMALLEST_FACTOR = 4, 8, 2
-ROUND_OVERHEAD = 25.0  # s, for planning, starting jobs, fits and tables
-LAST_OVERHEAD = 30.0  # s, for the figures
+ROUND_OVERHEAD = 25.0  # s, for planning, starting jobs, fits, tables and figures
+RESERVE = 30.0  # s, for a round that takes longer than foreseen
 CAUTION = 1.15  # on the predicted time of the runs
 
 
@@ -25,7 +25,7 @@ def unsettled(ranking: pd.DataFrame) -> list[str]:
 def next_round(core_seconds: Mapping[str, float], cores: int, seconds_left: float) -> Round | None:
     """`core_seconds` are what the last runs of each swimmer to be lengthened took. None if no round fits."""
     per_factor = CAUTION * sum(core_seconds.values()) / cores
-    affordable = (seconds_left - ROUND_OVERHEAD - LAST_OVERHEAD) / max(per_factor, 1e-9)
+    affordable = (seconds_left - ROUND_OVERHEAD - RESERVE) / max(per_factor, 1e-9)
     if not core_seconds or affordable < SMALLEST_FACTOR:
         return None
     # If this round would be the last in any case, it may as well take what time is left.
