@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from poreswim.analysis.fit import default_window
+from poreswim.analysis.fit import Window, default_window
 from poreswim.files import check_format_version, load_record, reading
 from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, run_made_from
 from poreswim.jobs.job import DerivedJob, Job, StoredJob
@@ -77,8 +77,7 @@ class StudyJobs:
         return self.shared(GeometryJob(self, medium, geometry))
 
     def characterisations(self, case: Case) -> list["CharacterisationJob"]:
-        names = dict.fromkeys(case.medium.geometry_of(replica) for replica in range(1, case.replicas + 1))
-        return [self.shared(CharacterisationJob(self, self.geometry(case.medium, name))) for name in names]
+        return [self.shared(CharacterisationJob(self, self.geometry(case.medium, name))) for name in case.geometries]
 
     def fit(self, case: Case, engine: str | None = None) -> "FitJob":
         return self.shared(FitJob(self, engine or self.plan.study.engine, case.medium, case.swimmer, case.replicas))
@@ -202,7 +201,7 @@ class SimulationJob(StoredJob):
         names = {"engine": self.engine, "medium": self.medium.folder, "swimmer": self.swimmer.folder}
         self.outputs = (self.jobs.path(layout.TRAJECTORY, **names, replica=self.replica),)
         self.label = f"media.{self.medium.folder}, {self.swimmer.folder}, replica {self.replica}"
-        self.threads = costs.simulation_threads(self.jobs.plan.simulation, self.engine)
+        self.threads = costs.simulation_threads(self.jobs.plan.simulation_of(self.swimmer), self.engine)
 
     @cached_property
     def geometry(self) -> GeometryJob:
@@ -263,6 +262,11 @@ class FitJob(StoredJob):
         self.outputs = (self.jobs.path(layout.FIT, **names, replicas=self.replicas),)
 
     @property
+    def window(self) -> Window | None:
+        plan = self.jobs.plan
+        return plan.windows.get((self.medium.folder, self.swimmer.folder, self.replicas), plan.study.fit.window)
+
+    @property
     def needs(self) -> Sequence[SimulationJob]:
         return [
             self.jobs.shared(SimulationJob(self.jobs, self.engine, self.medium, self.swimmer, replica))
@@ -274,17 +278,17 @@ class FitJob(StoredJob):
         """Runs of release 0.1.0 do not record their medium's scales. Those in a sample are all made again."""
         return {
             "runs": {self.jobs.file_of(run): run.identity for run in self.needs},
-            "window": self.jobs.plan.study.fit.window,
+            "window": self.window,
             "scales": None if self.medium.kind.IS_SAMPLE else self.medium.scales._asdict(),
         }
 
     @property
     def cost(self) -> costs.Cost:
-        return costs.fit_cost(self.jobs.plan.simulation, self.replicas)
+        return costs.fit_cost(self.jobs.plan.simulation_of(self.swimmer), self.replicas)
 
     @cached_property
     def made_from(self) -> MadeFrom:
-        return fit_made_from([run.identity for run in self.needs], self.jobs.plan.study.fit.window)
+        return fit_made_from([run.identity for run in self.needs], self.window)
 
     @staticmethod
     def recorded_in(path: Path) -> MadeFrom:
@@ -301,7 +305,7 @@ class FitJob(StoredJob):
         """A fit of release 0.1.0. It names no medium, but its seeds fix one that has no files."""
         if self.medium.files or VERSIONS[self.engine] != UNRECORDED_VERSION:
             return None
-        first, window = self.needs[0].run, self.jobs.plan.study.fit.window
+        first, window = self.needs[0].run, self.window
         window = window or default_window(first.simulation.duration, first.dynamics.rotation_time)
         seeds = [run.run.seed for run in self.needs]
         return {"version": UNRECORDED_VERSION, "of": [self.engine, first.to_dict(), seeds, window]}

@@ -123,7 +123,7 @@ class Spheres(Medium):
     @classmethod
     def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
         count = recipe.get("spheres", 0)
-        return Footprint(12e-9 if count else 3e-9, min(2e4 * count, 3e8), particles=count)
+        return Footprint(8e-9 if count else 2e-9, min(2e4 * count, 3e8), particles=count)
 
     @classmethod
     def is_free_space(cls, recipe: Recipe) -> bool:

@@ -98,7 +98,7 @@ class Voxels(Medium):
 
     @classmethod
     def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
-        return Footprint(25e-9, 4 * voxels, field_voxels=voxels)
+        return Footprint(18e-9, 4 * voxels, field_voxels=voxels)
 
     @classmethod
     def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:

@@ -34,10 +34,9 @@ def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:
 
 def characterisation_paths(plan: Plan, case: Case) -> list[str]:
     """One for each of the case's geometries, in the order of its replicas."""
-    geometries = dict.fromkeys(case.medium.geometry_of(replica) for replica in range(1, case.replicas + 1))
     return [
         CHARACTERISATION.format(study=plan.study.study, medium=case.medium.folder, geometry=geometry)
-        for geometry in geometries
+        for geometry in case.geometries
     ]
 
 
@@ -50,7 +49,7 @@ def trajectory_paths(study: str, engine: str, medium: str, swimmer: str, replica
 
 def media_sources(plan: Plan, sweep: str | None = None) -> dict[str, list[str]]:
     """The characterisations of each medium, in one sweep or in all."""
-    cases = sorted((case for case in plan.cases if sweep in (None, case.sweep)), key=lambda case: case.replicas)
+    cases = sorted((case for case in plan.cases if sweep in (None, case.sweep)), key=lambda case: len(case.geometries))
     return dict(sorted({case.medium_name: characterisation_paths(plan, case) for case in cases}.items()))
 
 

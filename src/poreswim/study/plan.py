@@ -41,6 +41,14 @@ class Case:
     swimmer: Swimmer
     replicas: int
     varied: tuple[str, ...]
+    window: Window | None = None  # if the user gave one
+    characterised: int | None = None
+
+    @property
+    def geometries(self) -> list[str]:
+        """Those whose pores are measured, in the order of the replicas."""
+        names = dict.fromkeys(self.medium.geometry_of(replica) for replica in range(1, self.replicas + 1))
+        return list(names)[: self.characterised]
 
 
 def _runs_of(cases: Iterable[Case]) -> set[tuple[str, str, int]]:
@@ -61,7 +69,13 @@ class Plan:
         self._settings: dict[tuple[str, str], dict[str, Any]] = {}
         self.probes = [probe for case in self.cases for probe in self.probes_of(case).values()]
         self.medium_at = {case.medium.folder: case.medium for case in [*self.cases, *self.probes]}
+        self.windows = {
+            (case.medium.folder, case.swimmer.folder, case.replicas): case.window
+            for case in [*self.cases, *self.probes]
+        }
         self.swimmer_at = {case.swimmer.folder: case.swimmer for case in self.cases}
+        if any(sweep.part_of or sweep.fit.window for sweep in study.sweeps):
+            self._refuse_clashes()
         for case in self.cases:
             self._check(case)
 
@@ -83,7 +97,21 @@ class Plan:
             for swimmer in swimmers.of_sweep(sweep, f"sweeps[{index}]"):
                 varied = tuple(sorted(sweep.vary.keys() & swimmer.parameters.keys()))
                 for name in names:
-                    yield Case(sweep.name, name, self.media[name], swimmer, sweep.replicas, varied)
+                    options = (sweep.replicas, varied, sweep.fit.window or self.study.fit.window, sweep.characterised)
+                    yield Case(sweep.part_of or sweep.name, name, self.media[name], swimmer, *options)
+
+    def _refuse_clashes(self) -> None:
+        """A row of the tables has one case, and the runs of a case have one fit."""
+        rows = [tuple(self.key_of(case).values()) for case in self.cases]
+        if len(set(rows)) < len(rows):
+            sweep, medium, swimmer, *_ = max(rows, key=rows.count)
+            raise InputError(f"sweeps: two parts of '{sweep}' both hold {swimmer} in {medium}. Keep it in one.")
+        windows: dict[tuple[str, str, int], Window | None] = {}
+        for case in self.cases:
+            if windows.setdefault((case.medium.folder, case.swimmer.folder, case.replicas), case.window) != case.window:
+                raise InputError(
+                    f"sweeps: two of them fit {case.swimmer.name} in {case.medium_name} with different windows."
+                )
 
     @staticmethod
     def _sort_key(case: Case) -> tuple:
@@ -112,8 +140,12 @@ class Plan:
                 f"{limits.MAX_SENSOR_BYTES / 1e9:g} GB."
             )
 
+    def simulation_of(self, swimmer: Swimmer) -> Simulation:
+        """Its size, before the numerics are chosen."""
+        return replace(self.simulation, **swimmer.times)  # type: ignore[arg-type]
+
     def probes_of(self, case: Case) -> dict[str, Case]:
-        replicas = min(case.replicas, math.ceil(PROBE_AGENTS / self.simulation.agents))
+        replicas = min(case.replicas, math.ceil(PROBE_AGENTS / self.simulation_of(case.swimmer).agents))
         return {wall: replace(case, medium=medium, replicas=replicas) for wall, medium in case.medium.probes.items()}
 
     def with_numerics(self, run: Run, scales: Scales) -> Run:
@@ -122,7 +154,7 @@ class Plan:
     def _unseeded_run(self, medium: PlannedMedium, swimmer: Swimmer) -> Run:
         key = (medium.folder.partition(".")[0], swimmer.folder)  # a probe has its medium's numerics
         if key not in self._unseeded:
-            run = Run(swimmer.pattern, swimmer.rod, self.fluid, replace(self.simulation, **swimmer.times))  # type: ignore[arg-type]
+            run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation_of(swimmer))
             # The paper's rod keeps its numerics in any pores, which spares reading an image.
             scales = _ANY_WALLS if is_the_papers(run) and medium.has_walls else medium.scales
             self._unseeded[key] = self.with_numerics(run, scales)
@@ -140,7 +172,7 @@ class Plan:
         return {**self._unseeded_settings(medium, swimmer), "seed": seed}
 
     def window_of(self, case: Case) -> Window:
-        return self.study.fit.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
+        return case.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
 
     def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
         """The seed depends on what the run is, never on names or on its place in the study."""
@@ -185,8 +217,11 @@ class Plan:
         for folder, _ in {(medium, self.medium_at[medium].geometry_of(replica)) for medium, _, replica in self.runs}:
             medium = self.medium_at[folder]
             parts += [costs.geometry_cost(medium.recipe, medium.voxels)] * (1 + len(medium.probes))
-            parts += [costs.characterisation_cost(medium.voxels)]
-        parts += [costs.fit_cost(self.simulation, case.replicas) for case in [*self.cases, *self.probes]]
+        for folder, _ in {(case.medium.folder, name) for case in self.cases for name in case.geometries}:
+            parts += [costs.characterisation_cost(self.medium_at[folder].voxels)]
+        parts += [
+            costs.fit_cost(self.simulation_of(case.swimmer), case.replicas) for case in [*self.cases, *self.probes]
+        ]
         seconds, memory, disk = zip(*parts, strict=True)
         return costs.Cost(sum(seconds), max(memory), sum(disk))
 

@@ -126,6 +126,7 @@ class MediumSpec(Section):
 
 
 class TimesSpec(Section):
+    agents: Annotated[int, whole_number(1, limits.MAX_AGENTS)] | None = None
     warmup: Annotated[float, quantity("time", 0, 1e12)] | None = None
     duration: Time | None = None
 
@@ -135,7 +136,7 @@ class SwimmerSpec(Section):
 
     model_config = ConfigDict(extra="allow")
     pattern: Name
-    simulation: TimesSpec = Field(TimesSpec(), description="Run this swimmer for other times than the rest.")
+    simulation: TimesSpec = Field(TimesSpec(), description="Other numbers of agents or times than the rest have.")
 
 
 class SweepSpec(Section):
@@ -146,6 +147,12 @@ class SweepSpec(Section):
     vary: dict[Name, Annotated[list[Value], Field(min_length=1)]] = Field(
         {}, description="Parameters of the pattern or agent, each with its values. Every combination is run."
     )
+    simulation: TimesSpec = Field(TimesSpec(), description="Other numbers of agents or times, for this sweep alone.")
+    fit: FitSpec = FitSpec()
+    characterised: Annotated[int, whole_number(1, limits.MAX_RUNS)] | None = Field(
+        None, description="Measure the pores of only so many of each medium's geometries. By default, of all."
+    )
+    part_of: Name | None = Field(None, description="The sweep under whose name its rows appear in tables and figures.")
 
 
 class Study(Section):

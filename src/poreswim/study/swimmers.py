@@ -26,7 +26,7 @@ class Swimmer:
     rod: Rod
     pattern: Pattern
     parameters: dict[str, Parameter]  # the pattern's and the agent's
-    times: dict[str, float] = field(default_factory=dict)  # a warm-up or duration of its own
+    times: dict[str, float] = field(default_factory=dict)  # a number of agents, a warm-up or a duration of its own
 
 
 def _rod(base: Rod, changes: Changes) -> Rod:
@@ -64,12 +64,12 @@ class Swimmers:
                         f"{key}: {unknown(f'parameter of {pattern}', parameter, self._parameters_of(pattern))}"
                     )
             self._known[name] = (pattern, changes)
-            self._resolve(name, {})
+            self._resolve(name, {}, {})
 
     def _parameters_of(self, pattern: str) -> list[str]:
         return [*self._specs[pattern].parameters, *AGENT_RANGES]
 
-    def _resolve(self, name: str, varied: Changes) -> Swimmer:
+    def _resolve(self, name: str, varied: Changes, times: dict[str, float]) -> Swimmer:
         pattern_name, own = self._known[name]
         changes = {**own, **varied}
         rod = _rod(self._rod, changes)
@@ -79,7 +79,7 @@ class Swimmers:
             parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
         # Only departures from the study's own values are in the name, so that editing those replaces old runs.
         departures: dict[str, Any] = {key: value for key, value in parameters.items() if value != defaults[key]}
-        if times := self._times.get(name, {}):
+        if times := times | self._times.get(name, {}):
             departures["simulation"] = times
         folder = folder_for(pattern_name) + (f".{digest(departures)[:8]}" if departures else "")
         return Swimmer(name, pattern_name, folder, rod, pattern, parameters, times)
@@ -101,7 +101,7 @@ class Swimmers:
                 changes = {
                     parameter: (raw, f"{key}.vary.{parameter}") for parameter, raw in zip(varied, values, strict=True)
                 }
-                swimmer = self._resolve(name, changes)
+                swimmer = self._resolve(name, changes, sweep.simulation.model_dump(exclude_none=True))
                 if swimmer.folder in folders:
                     raise InputError(
                         f"{key}.vary: {', '.join(f'{k}: {raw}' for k, (raw, _) in changes.items())} is listed twice."
