@@ -12,7 +12,7 @@ from poreswim.analysis.faces import loss_at_faces, progress_by_place
 from poreswim.analysis.fit import FEWEST_LAGS, Window, slope, standard_error
 from poreswim.analysis.msd import chunks_of, msds_of_chunk
 from poreswim.analysis.verdict import Motion, Verdict, judge
-from poreswim.analysis.window import choose_window
+from poreswim.analysis.window import choose_window, unhindered
 from poreswim.errors import InputError
 from poreswim.files import PathLike, load_record, save_record
 from poreswim.identity import fit_made_from, identity_of
@@ -66,6 +66,15 @@ class CaseResult:
     def d_eff_agent_error(self) -> float:
         """The standard error over agents, which leaves out the differences between geometries."""
         return float(standard_error(self.agent_d_eff.mean(axis=2).ravel()))
+
+    @property
+    def ceiling(self) -> float | None:
+        """D_eff in free space, if rare traps may rule: among random walls, for a swimmer that cannot back out."""
+        run = self.run
+        reverses = any(phase.action == "reverse" for phase in run.pattern.phases)
+        if reverses or not run.rod.speed or self.provenance.get("geometries", 1) < 2:
+            return None
+        return unhindered(run, Scales()).diffusivity + run.dynamics.diffusivity
 
     def save(self, path: PathLike) -> None:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -169,6 +178,7 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales
             "engine": f"{trajectories[0].attributes['engine']} {trajectories[0].attributes['engine_version']}",
             "made_from": made_from,
             "voxel": scales.voxel,
+            "geometries": len({trajectory.attributes["medium"] for trajectory in trajectories}),
             "code": code_fingerprint("fit"),
             "versions": versions("h5py"),
         },

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from poreswim.analysis.case import CaseResult
+from poreswim.analysis.intervals import difference_interval
 from poreswim.analysis.resolution import resolved_and_note
-from poreswim.analysis.statistics import Estimate
 
 EQUAL_WITHIN = 0.1  # of the larger D_eff
 NEGLIGIBLE = 0.01  # of the medium's best
@@ -28,21 +28,16 @@ _COLUMNS = [
 ]
 
 
-def _difference(one: CaseResult, other: CaseResult) -> tuple[float, float]:
-    """The 95% interval of their differences, replica by replica."""
-    return Estimate.of(pd.Series(one.replica_d_eff) - pd.Series(other.replica_d_eff)).interval()
-
-
 def are_tied(one: CaseResult, other: CaseResult) -> bool:
     """Whether the 95% interval of their differences, replica by replica, holds zero or is unknown."""
-    low, high = _difference(one, other)
+    low, high = difference_interval(one, other)
     return not (low > 0 or high < 0)
 
 
 def _are_equal(one: CaseResult, other: CaseResult, best: float) -> bool:
     """Whether that interval also rules out any difference that would matter."""
     margin = max(EQUAL_WITHIN * max(one.d_eff, other.d_eff), NEGLIGIBLE * best)
-    return all(abs(end) <= margin for end in _difference(one, other))
+    return all(abs(end) <= margin for end in difference_interval(one, other))
 
 
 def _rows(medium: str, cases: dict[str, tuple[dict[str, Any], CaseResult]]) -> Iterator[list[Any]]:

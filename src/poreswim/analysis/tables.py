@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.case import CaseResult
+from poreswim.analysis.exponents import replica_exponents
 from poreswim.analysis.fit import standard_error
+from poreswim.analysis.intervals import d_eff_interval
 from poreswim.analysis.ranking import ranking_table
 from poreswim.analysis.resolution import resolved_and_note
 from poreswim.media.characterise import Characterisation
@@ -101,6 +103,7 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
             "time_step_s": numerics.exact_time_step,
             "control_interval_s": numerics.control_interval,
             "relative_cost": Simulation().exact_time_step / numerics.exact_time_step,
+            **dict(zip(("d_eff_low_um2_s", "d_eff_high_um2_s"), d_eff_interval(result), strict=True)),
         }
 
     return _per_case(cases, rows, [])
@@ -162,8 +165,9 @@ def turn_histogram_table(cases: Cases) -> pd.DataFrame:
 
 def replicas_table(cases: Cases) -> pd.DataFrame:
     def rows(_: Row, result: CaseResult) -> Iterator[Row]:
-        for replica, (d_eff, ratio) in enumerate(zip(result.replica_d_eff, _turn_ratios(result), strict=True), 1):
-            yield {"replica": replica, "d_eff_um2_s": d_eff, "turn_ratio": ratio}
+        columns = {"d_eff_um2_s": result.replica_d_eff, "turn_ratio": _turn_ratios(result), **replica_exponents(result)}
+        for at in range(len(result.msd)):
+            yield {"replica": at + 1, **{name: values[at] for name, values in columns.items()}}
 
     return _per_case(cases, rows, [])
 
