@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from poreswim.analysis.resampling import Resampled, resample
 from poreswim.analysis.statistics import Estimate
+from poreswim.paper.claims.curves import Curve
 
 HOLDS, DIFFERS, UNDECIDED = "holds", "differs", "undecided"
 STRAIGHT, TUMBLE, FLICK, REVERSE = "straight", "run_and_tumble", "run_reverse_flick", "run_and_reverse"
 WHEN_STUCK = "reverse_when_stuck"
 BIOLOGICAL = (STRAIGHT, TUMBLE, FLICK, REVERSE)
+CANNOT_REVERSE = (STRAIGHT, TUMBLE)  # so one deep trap can rule a geometry
 NEAR = 1.25  # a medium stands in for a pore radius within this factor
 Finding = tuple[str, str]  # what was measured, and the verdict
 
@@ -21,15 +24,15 @@ class MissingEvidenceError(Exception):
     """The study has no runs of the kind that a claim is about."""
 
 
-def within(estimate: Estimate, low: float, high: float, comparisons: int = 1) -> str:
+def within(estimate: Estimate | Resampled, low: float, high: float, comparisons: int = 1) -> str:
     """Holds if the whole 95% interval lies between the bounds, differs if none of it does."""
     lowest, highest = estimate.interval(comparisons)
-    if low < lowest and highest < high:
+    if low < lowest and (highest < high or high == math.inf):
         return HOLDS
     return DIFFERS if highest < low or lowest > high else UNDECIDED
 
 
-def positive(estimate: Estimate, comparisons: int = 1) -> str:
+def positive(estimate: Estimate | Resampled, comparisons: int = 1) -> str:
     return within(estimate, 0, math.inf, comparisons)
 
 
@@ -53,18 +56,25 @@ def first_drop(curve: pd.Series, level: float) -> float:
     return float(np.exp(np.interp(level, values[pair], places[pair])))
 
 
-def drop_within(curves: pd.DataFrame, level: float, low: float, high: float) -> Finding:
-    """Whether the replicas in the columns first fall below `level` between `low` and `high` of the index.
+def crossing_within(curve: Curve, level: float, low: float, high: float) -> Finding:
+    """Whether `curve` falls below `level` between the places `low` and `high`.
 
     A drop that lies off either end of the grid gives only a bound, which can refute but not confirm.
     """
-    found = curves.apply(first_drop, level=level)
-    place = Estimate.of(found.fillna(curves.index[-1]))
-    off_grid = ((curves.iloc[0] < level).any(), found.isna().any())
-    may_be_lower, may_be_higher = off_grid if curves.index[0] <= curves.index[-1] else off_grid[::-1]
-    is_open = (may_be_lower and place.mean >= low) or (may_be_higher and place.mean <= high)
-    bound = "" if may_be_lower == may_be_higher else "at most " if may_be_lower else "at least "
-    return f"{bound}{place}", UNDECIDED if is_open else within(place, low, high)
+    place, first, last = curve.drop(level), curve.places.min(), curve.places.max()
+    clipped = Resampled(np.clip(place.values, first, last))
+    bound = "at most " if place.mean < first else "at least " if place.mean > last else ""
+    (lowest, highest), (lowest_seen, highest_seen) = place.interval(), clipped.interval()
+    # Off the grid, the place is somewhere between its end and 0 or infinity.
+    lowest, highest = min(lowest, lowest_seen), max(highest, highest_seen)
+    verdict = HOLDS if low < lowest and highest < high else DIFFERS if highest < low or lowest > high else UNDECIDED
+    return f"{bound}{clipped}", verdict
+
+
+def drop_within(curves: pd.DataFrame, level: float, low: float, high: float) -> Finding:
+    """`crossing_within` for the mean of the replicas in the columns. Each row is a medium of its own."""
+    points = [resample(row, str(at)) for at, row in enumerate(curves.to_numpy())]
+    return crossing_within(Curve.of(curves.index, points), level, low, high)
 
 
 @dataclass(frozen=True)
@@ -83,8 +93,8 @@ class Evidence:
             raise MissingEvidenceError(f"a sweep named {sweep}, with porous media")
         return radii
 
-    def nearest(self, sweep: str, radius: float) -> str:
-        distance = np.log(self.radii(sweep) / radius).abs()
+    def nearest(self, sweep: str, radius: float, swimmer: str | None = None) -> str:
+        distance = np.log((self.radii_of(swimmer, sweep) if swimmer else self.radii(sweep)) / radius).abs()
         if distance.min() > math.log(NEAR):
             raise MissingEvidenceError(f"a pore radius near {radius:g} um in the sweep {sweep}")
         return distance.idxmin()
@@ -109,10 +119,36 @@ class Evidence:
             raise MissingEvidenceError(f"one fitted case of {swimmer} in the medium {medium} of the sweep {sweep}")
         return rows.set_index("replica")[column]
 
+    def radii_of(self, swimmer: str, sweep: str = "pore_size") -> pd.Series:
+        """Those of `radii` in which this swimmer ran."""
+        radii, rows = self.radii(sweep), self.diffusivity
+        radii = radii[radii.index.isin(rows.medium[(rows.sweep == sweep) & (rows.swimmer == swimmer)])]
+        if radii.empty:
+            raise MissingEvidenceError(f"{swimmer} in porous media of the sweep {sweep}")
+        return radii
+
     def by_radius(self, swimmer: str, column: str = "d_eff_um2_s") -> pd.DataFrame:
         """[pore radius, replica] in the sweep pore_size, widest first."""
-        radii = self.radii("pore_size")
+        radii = self.radii_of(swimmer)
         return pd.DataFrame([self.by_replica(medium, swimmer, column) for medium in radii.index], index=radii.values)
+
+    def resampled(self, values: pd.Series, medium: str, swimmer: str) -> Resampled:
+        """The mean of D_eff by replica."""
+        rows, ceiling = self.diffusivity, None
+        if swimmer in CANNOT_REVERSE and np.isfinite(rows.pore_radius_um[rows.medium == medium]).all():
+            ceiling = rows.d_eff_um2_s[rows.swimmer == swimmer].max()
+        return resample(values, medium, values.index, ceiling, swimmer)
+
+    def d_eff(self, medium: str, swimmer: str, sweep: str = "pore_size") -> Resampled:
+        return self.resampled(self.by_replica(medium, swimmer, sweep=sweep), medium, swimmer)
+
+    def along_radius(self, swimmer: str) -> Curve:
+        radii = self.radii_of(swimmer)
+        return Curve.of(radii, [self.d_eff(medium, swimmer) for medium in radii.index])
+
+    def along_run_time(self, medium: str, swimmer: str) -> Curve:
+        table = self.by_run_time(medium, swimmer)
+        return Curve.of(table.index, [self.resampled(row, medium, swimmer) for _, row in table.iterrows()])
 
     def by_run_time(self, medium: str, swimmer: str) -> pd.DataFrame:
         """D_eff [run time, replica] in the sweep run_time."""

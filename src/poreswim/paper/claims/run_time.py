@@ -1,83 +1,94 @@
 """Claims 10 to 12: how D_eff changes with the mean run time."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
-from poreswim.analysis.statistics import Estimate
+from poreswim.analysis.resampling import Resampled
+from poreswim.paper.claims.curves import Curve, tuned_heights
 from poreswim.paper.claims.evidence import (
+    DIFFERS,
     FLICK,
+    HOLDS,
     REVERSE,
     TUMBLE,
+    UNDECIDED,
     Evidence,
     Finding,
+    MissingEvidenceError,
     all_of,
-    drop_within,
+    crossing_within,
     positive,
     within,
 )
 
 RADII = (6.0, 4.0, 2.0)  # µm
+TIE = 2.0  # %: a lead that is smaller than the paper's own errors
 
 
-def _curves(evidence: Evidence, radius: float) -> dict[str, pd.DataFrame]:
+def _curve(evidence: Evidence, radius: float, swimmer: str) -> Curve:
+    return evidence.along_run_time(evidence.nearest("run_time", radius), swimmer)
+
+
+def _tuned(evidence: Evidence, radius: float, swimmer: str) -> Resampled:
     medium = evidence.nearest("run_time", radius)
-    return {name: evidence.by_run_time(medium, name) for name in (REVERSE, FLICK, TUMBLE)}
-
-
-def _tuned(curve: pd.DataFrame) -> pd.Series:
-    """The replicas at the run time with the best mean."""
-    return curve.loc[curve.mean(axis=1).idxmax()]
-
-
-def _optimum(curve: pd.Series) -> float:
-    """The top of a parabola in log run time, through the best point and its neighbours."""
-    best = int(np.argmax(curve.to_numpy()))
-    if best in (0, len(curve) - 1):
-        return float(curve.index[best])
-    around = curve.iloc[best - 1 : best + 2]
-    bend, tilt, _ = np.polyfit(np.log(around.index.to_numpy(float)), around.to_numpy(), 2)
-    return math.exp(-tilt / (2 * bend))
+    return evidence.resampled(tuned_heights(evidence.by_run_time(medium, swimmer)), medium, swimmer)
 
 
 def optimum_moves(evidence: Evidence) -> Finding:
     verdicts, listed = [], []
     for name in (REVERSE, FLICK, TUMBLE):
-        explored = [at for at in RADII if not evidence.trapped("run_time", evidence.nearest("run_time", at), name)]
-        curves = [_curves(evidence, radius)[name] for radius in explored]
-        peaks = [_tuned(curve.iloc[1:-1]) - curve.iloc[end] for curve in curves for end in (0, -1)]
-        verdicts += [positive(Estimate.of(peak)) for peak in peaks]
-        optima = [curve.apply(_optimum) for curve in curves]
-        if len(optima) > 1:
-            verdicts.append(positive(Estimate.of(np.log(optima[0] / optima[-1]))))
-        listed.append(
-            f"{name} "
-            + ", ".join(f"{Estimate.of(best)} s at {at:g} um" for best, at in zip(optima, explored, strict=True))
-        )
+        radii = RADII[:-1] if name == TUMBLE else RADII  # the paper excepts tumbling at 2 µm
+        curves = [_curve(evidence, radius, name) for radius in radii]
+        for radius, curve in zip(radii, curves, strict=True):
+            table = evidence.by_run_time(medium := evidence.nearest("run_time", radius), name)
+            inner = evidence.resampled(tuned_heights(table.iloc[1:-1]), medium, name)
+            verdicts += [positive(inner - Resampled(curve.values[end])) for end in (0, -1)]
+        optima = [curve.peak() for curve in curves]
+        verdicts += [positive(wider - tighter) for wider, tighter in pairwise(optima)]
+        listed.append(f"{name} " + ", ".join(f"{best} s at {at:g} um" for best, at in zip(optima, radii, strict=True)))
     return f"best run times: {'; '.join(listed)}", all_of(verdicts)
+
+
+def _lead_of_tumbling(evidence: Evidence, radius: float) -> Curve:
+    """From its largest lead on. At the very shortest runs, its own tumbles hold it back."""
+    own, *rivals = (_curve(evidence, radius, name) for name in (TUMBLE, REVERSE, FLICK))
+    shared = np.array([all(rival.spans(place) for rival in rivals) for place in own.places])
+    if not shared.any():
+        raise MissingEvidenceError("the three patterns over the same run times")
+    best = [
+        max((rival.at(place) for rival in rivals), key=lambda each: each.mean).values for place in own.places[shared]
+    ]
+    lead = own.values[shared] - best
+    first = lead[:, 0].argmax()
+    return Curve(own.places[shared][first:], lead[first:])
 
 
 def tumble_leads_at_short_runs(evidence: Evidence) -> Finding:
     verdicts, listed = [], []
     for radius, stated in ((6.0, 7.0), (4.0, 0.7)):
-        curves = _curves(evidence, radius)
-        lead = curves[TUMBLE] - np.maximum(curves[REVERSE], curves[FLICK])
-        # Its own tumbles hold it back at the very shortest runs. The claim is about where its lead ends.
-        crossover, verdict = drop_within(lead.loc[(lead.mean(axis=1) > 0).idxmax() :], 0, stated / 2, stated * 2)
+        lead = _lead_of_tumbling(evidence, radius)
+        crossover, verdict = crossing_within(lead, 0, stated / 2, stated * 2)
         verdicts.append(verdict)
         listed.append(f"until {crossover} s at {radius:g} um")
-    curves = _curves(evidence, 2.0)
-    share = Estimate.of(100 * _tuned(curves[TUMBLE]) / _tuned(curves[REVERSE]))
+    share = 100 * _tuned(evidence, 2.0, TUMBLE) / _tuned(evidence, 2.0, REVERSE)
     verdicts.append(within(share, -math.inf, 10))
     return f"it leads {' and '.join(listed)}; at 2 um its best is {share} % of {REVERSE}'s", all_of(verdicts)
 
 
+def _surpasses(lead: Resampled) -> str:
+    low, high = lead.interval()
+    return HOLDS if low > 0 else DIFFERS if high < TIE else UNDECIDED
+
+
 def tuned_reverse_wins(evidence: Evidence) -> Finding:
-    leads = {}
-    for radius in RADII:
-        tuned = {name: _tuned(curve) for name, curve in _curves(evidence, radius).items()}
-        leads[radius] = {rival: Estimate.of(tuned[REVERSE] - tuned[rival]) for rival in (FLICK, TUMBLE)}
-    listed = "; ".join(f"at {radius:g} um {each[FLICK]} and {each[TUMBLE]}" for radius, each in leads.items())
-    verdict = all_of(positive(lead) for each in leads.values() for lead in each.values())
-    return f"its lead over {FLICK} and {TUMBLE}, in um2/s: {listed}", verdict
+    leads = {
+        radius: [
+            100 * (_tuned(evidence, radius, REVERSE) / _tuned(evidence, radius, rival) - 1) for rival in (FLICK, TUMBLE)
+        ]
+        for radius in RADII
+    }
+    listed = "; ".join(f"at {radius:g} um {flick} and {tumble}" for radius, (flick, tumble) in leads.items())
+    verdict = all_of(_surpasses(lead) for each in leads.values() for lead in each)
+    return f"its lead over {FLICK} and {TUMBLE}, in %: {listed}", verdict

@@ -12,7 +12,7 @@ CLAIMS = (
     ),
     ("With no walls, D_eff falls from straight to tumbling to flicking to reversing.", pore_size.free_order),
     (
-        "In tight media the MSD passes from ballistic through subdiffusive to diffusive.",
+        "In tight media, every pattern that is not stopped goes from ballistic through subdiffusive to diffusive.",
         pore_size.msd_regimes,
     ),
     (
@@ -32,7 +32,10 @@ CLAIMS = (
         pore_size.flick_slightly_ahead,
     ),
     ("No pattern beats reverse-when-stuck, whatever the pore size.", pore_size.when_stuck_is_best),
-    ("The void is all connected above about 2 um, and falls apart at about 1.5 um.", pore_size.void_splits),
+    (
+        "The void is all connected above about 2 um, and at about 1.5 um it falls apart and motion ends.",
+        pore_size.void_splits,
+    ),
     ("D_eff peaks at some run time, and the peak comes earlier in tighter media.", run_time.optimum_moves),
     (
         "Tumbling leads up to runs of 7 s at 6 um and 0.7 s at 4 um, and gets nowhere at 2 um.",
