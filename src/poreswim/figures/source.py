@@ -11,7 +11,7 @@ from poreswim.physics.rod import Rod
 
 # Columns that tables kept from release 0.1.0 lack.
 _LATER: dict[str, dict[str, object]] = {
-    "diffusivity": {"resolved": True},
+    "diffusivity": {"resolved": True, "dimensions": 3},
     "ranking": {"resolved": True, "unclear_with": ""},
 }
 
@@ -36,10 +36,10 @@ class Source:
         return rows[rows.swimmer == chosen].drop_duplicates("medium")
 
     def joined(self, name: str, cases: pd.DataFrame) -> pd.DataFrame:
-        """The rows of another table that belong to `cases`, with their pore radius."""
+        """The rows of another table that belong to `cases`, with their pore radius, and their index as `case`."""
         key = key_columns(cases)
         other = self.table(name).astype(cases[key].dtypes.to_dict())
-        return cases[[*key, "pore_radius_um"]].merge(other, on=key)
+        return cases[[*key, "pore_radius_um"]].assign(case=cases.index).merge(other, on=key)
 
 
 def key_columns(cases: pd.DataFrame) -> list[str]:

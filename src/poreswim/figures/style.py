@@ -1,8 +1,9 @@
 """The one style: journal column widths, embedded fonts, and Okabe & Ito's colour-blind-safe palette."""
 
 from collections.abc import Iterable
-from itertools import cycle
+from itertools import chain, cycle, repeat
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,13 +67,31 @@ def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
     return figure, figure.subplots(**grid)
 
 
+def panel_grid(count: int, most_in_a_row: int, height: float = 2.3) -> tuple[Figure, list[Axes]]:
+    """With room for a key above."""
+    columns = min(count, most_in_a_row)
+    rows = -(-count // columns)
+    figure, grid = new_figure(
+        TWO_COLUMNS if count > 1 else ONE_COLUMN, rows * height + 0.4, nrows=rows, ncols=columns, squeeze=False
+    )
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
 def key_above(figure: Figure, entries: list[Line2D]) -> None:
     """The figure grows to hold a key with long labels or more than four rows."""
-    columns = 1 if max(len(str(entry.get_label())) for entry in entries) > 24 else 2
+    per_column = 1 if max(len(str(entry.get_label())) for entry in entries) > 24 else 2
+    columns = per_column * round(figure.get_figwidth() / ONE_COLUMN) + (figure.get_figwidth() > 6 and per_column == 2)
     key = figure.legend(handles=entries, loc="outside upper center", ncols=columns, labelspacing=0.3)
     key_width, key_height = (pixels / figure.dpi for pixels in key.get_window_extent().size)
     width, height = figure.get_size_inches()
     figure.set_size_inches(max(width, key_width + 0.1), height + max(0, key_height - 0.6))
+
+
+def letter_panels(panels: Iterable[Axes], titles: Iterable[str] = ()) -> None:
+    for letter, axes, title in zip(ascii_lowercase, panels, chain(titles, repeat("")), strict=False):
+        axes.set_title(f"({letter}) {title}", loc="left")
 
 
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:

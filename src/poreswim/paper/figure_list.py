@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from poreswim.paper.sweeps import PORE_SIZE, RUN_TIME, pore_size_sweep
+from poreswim.paper.sweeps import LARGE_SPHERES, PORE_SIZE, RUN_TIME, pore_size_sweep
 from poreswim.physics.rod import Rod
 from poreswim.physics.scales import Scales
 from poreswim.physics.settings import Simulation
@@ -31,10 +31,13 @@ FIGURES = {
     "fig2_pore_slice": Needs(("figure_data/slice.npz",), _in_pore_size(walls=True)),
     "fig3_trajectories": Needs(("figure_data/free_trajectories.csv",)),
     "fig4_msd": Needs(("tables/msd.csv", _DIFFUSIVITY), _in_pore_size("run_and_reverse")),
-    "fig5_diffusivity": Needs((_DIFFUSIVITY, _MEDIA), _in_pore_size()),
+    "fig5_diffusivity": Needs((_DIFFUSIVITY, _MEDIA, "tables/replicas.csv"), _in_pore_size()),
     "fig6_tumble_angles": Needs(("tables/turn_histogram.csv", _DIFFUSIVITY), _in_pore_size("run_and_tumble")),
     "fig7_tumble_suppression": Needs(("tables/turns.csv", _DIFFUSIVITY, _MEDIA), _in_pore_size("run_and_tumble")),
     "fig8_run_time": Needs((_DIFFUSIVITY,), lambda case: case.sweep == RUN_TIME and "run_time" in case.varied),
+    "fig9_sphere_size": Needs(
+        (_DIFFUSIVITY, _MEDIA), lambda case: case.sweep == LARGE_SPHERES and case.medium.has_walls
+    ),
     # The paper has no such figure, so it is drawn unasked only for a user's own sample.
     "ranking": Needs(("tables/ranking.csv",), lambda case: case.medium.kind.IS_SAMPLE and not case.varied),
 }

@@ -1,25 +1,28 @@
-"""The MSD of run-and-reverse at several pore radii."""
+"""The MSD of run-and-reverse at several pore radii, and its local exponent."""
 
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
+from poreswim.analysis.exponents import local_exponents
 from poreswim.figures.source import Source, chosen_values, radius_label
-from poreswim.figures.style import ONE_COLUMN, draw_band, new_figure
+from poreswim.figures.style import GREY, ONE_COLUMN, draw_band, new_figure
 from poreswim.paper.sweeps import pore_size_sweep
 
 MOST_CURVES = 7
+SPAN = 3.0  # of the lags over which an exponent is taken
 
 
 def draw(source: Source) -> Figure:
     cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_reverse")
     # Curves in wide pores lie on top of each other, so the tight ones are picked more densely.
-    picks = np.rint(np.linspace(0, 1, MOST_CURVES) ** 1.6 * (len(cases) - 1)).astype(int)
+    picks = np.rint(np.linspace(0, 1, MOST_CURVES) ** 1.3 * (len(cases) - 1)).astype(int)
     cases = cases.iloc[np.unique(picks) if len(cases) > MOST_CURVES else slice(None)][::-1]
     msd = source.joined("msd", cases)
-    figure, axes = new_figure(ONE_COLUMN, 2.9)
+    figure, (axes, slopes) = new_figure(ONE_COLUMN, 4.2, nrows=2, sharex=True, height_ratios=(2, 1))
     for case, colour in zip(cases.itertuples(), sns.color_palette("viridis", len(cases)), strict=True):
         rows = msd[msd.medium == case.medium]
+        line = "--" if case.trapped else "-"
         label = radius_label(case.pore_radius_um) + ", trapped" * case.trapped + ", not resolved" * (not case.resolved)
         draw_band(
             axes,
@@ -28,8 +31,12 @@ def draw(source: Source) -> Figure:
             rows.msd_sem_um2,
             colour,
             label=label,
-            linestyle="--" if case.trapped else "-",
+            linestyle=line,
         )
+        lags = rows.lag_s.to_numpy()
+        starts = lags[SPAN * lags <= lags[-1]]
+        exponents = local_exponents(lags, rows.msd_um2.to_numpy(), starts, SPAN)
+        slopes.plot(starts * np.sqrt(SPAN), exponents, color=colour, linestyle=line)
 
     top = msd.groupby("lag_s").msd_um2.max()
     for power, label, lags in (
@@ -46,7 +53,11 @@ def draw(source: Source) -> Figure:
                 textcoords="offset points",
                 ha="right",
             )
-    axes.set(xscale="log", yscale="log", xlabel="lag $t$ (s)", ylabel="MSD (µm²)")
+    axes.set(xscale="log", yscale="log", ylabel="MSD (µm²)")
+    slopes.axhline(1, color="black", linewidth=0.5)
+    slopes.axhspan(0, 1, color="#F0F0F0", zorder=0, linewidth=0)
+    slopes.text(0.02, 0.06, "subdiffusive", transform=slopes.transAxes, color=GREY, fontsize=7)
+    slopes.set(xlabel="lag $t$ (s)", ylabel="local exponent", ylim=(0, 2.1), yticks=(0, 0.5, 1, 1.5, 2))
     axes.legend(title=r"run-and-reverse, $r_\mathrm{p}$", loc="lower right", labelspacing=0.25)
     axes.set_title(chosen_values(source, cases).strip())
     return figure

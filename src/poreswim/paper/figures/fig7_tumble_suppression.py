@@ -19,11 +19,11 @@ def draw(source: Source) -> Figure:
         (
             source.joined("turns", cases),
             "ratio",
-            "#0072B2",
-            "o",
+            "#882255",
+            "h",
             r"actual over attempted tumble angle, $\langle\Theta^*\rangle/\langle\Theta\rangle$",
         ),
-        (media, "small_pore_fraction", "#E69F00", "s", r"void with local thickness under $l_\mathrm{body}$"),
+        (media, "small_pore_fraction", "#999933", "p", r"void with local thickness under $l_\mathrm{body}$"),
     ):
         radius, mean, error = (rows[name].astype(float) for name in ("pore_radius_um", column, f"{column}_sem"))
         free = np.isinf(radius)

@@ -11,7 +11,7 @@ def set_radius_axis(axes: Axes, radii: pd.Series) -> float:
     """Returns the place that stands for free space."""
     finite = radii[np.isfinite(radii)]
     low, high = (finite.min() / 1.15, finite.max() * 1.15) if len(finite) else (1.0, 1.3)
-    gap = max(high / low, 2.0) ** 0.07
+    gap = max(high / low, 2.0) ** 0.085
     free = high * gap
     digits = (1, 1.5, 2, 3, 4, 6) if high / low < 20 else (1, 2, 3, 5)
     ticks = [tick for power in range(-3, 6) for digit in digits if low <= (tick := digit * 10.0**power) <= high]
