@@ -38,7 +38,7 @@ def count_vector_instructions() -> str:
 
     signature = kernel.advance.dispatcher.signatures[0]
     loop = kernel._interval_among_spheres
-    loop.compile((signature[0], signature[2], signature[4]))
+    loop.compile((signature[0], signature[2], signature[4], signature[5]))
     arithmetic = re.findall(
         r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d*)(ps|ss)\b", loop.inspect_asm(loop.signatures[0])
     )

@@ -7,9 +7,10 @@ media:
   bulk: {spheres: 0, box: 40 um}
   loose: {porosity: 0.73, box: 40 um}
   narrow: {porosity: 0.45, box: 40 um}
+  chip: {pillars: square, pitch: 8 um, pillar_diameter: 5 um, disorder: 1 um, depth: 3 um, box: 16 um}
 
 sweeps:
   - name: engines
-    media: [bulk, loose, narrow]
+    media: [bulk, loose, narrow, chip]
     swimmers: [straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck]
     replicas: 1

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from poreswim.media.voxels import Voxels
+
 
 def _rotate_left(word, bits):
     return (word << bits) | (word >> (32 - bits))
@@ -28,14 +30,23 @@ def wca(gap, radius):
     return np.where(gap < radius, 24 * (2 * (sigma / gap) ** 12 - (sigma / gap) ** 6) / gap, 0.0)
 
 
+def _force_in_field(clearance, beads, radius):
+    gradient = [(clearance(beads + step) - clearance(beads - step)) / 2e-7 for step in 1e-7 * np.eye(3)]
+    return wca(clearance(beads), radius)[..., None] * np.stack(gradient, axis=-1)
+
+
 def wall_force(medium, beads, radius):
+    axes, force = medium.dimensions, np.zeros_like(beads)
     if hasattr(medium, "centres"):
-        apart = beads[..., None, :] - medium.centres
-        apart -= medium.box * np.rint(apart / medium.box)
+        apart, box = beads[..., None, :axes] - medium.centres, medium.box_edges[:axes]
+        apart -= box * np.rint(apart / box)
         distance = np.linalg.norm(apart, axis=-1, keepdims=True)
-        return (wca(distance - medium.radius, radius) * apart / distance).sum(axis=-2)
-    gradient = [(medium.clearance(beads + step) - medium.clearance(beads - step)) / 2e-7 for step in 1e-7 * np.eye(3)]
-    return wca(medium.clearance(beads), radius)[..., None] * np.stack(gradient, axis=-1)
+        force[..., :axes] = (wca(distance - medium.radius, radius) * apart / distance).sum(axis=-2)
+    else:
+        force += _force_in_field(lambda points: Voxels.clearance(medium, points), beads, radius)
+    if axes == 2:
+        force[..., 2] += wca(beads[..., 2], radius) - wca(medium.depth - beads[..., 2], radius)
+    return force
 
 
 def _kicked(velocity, force, target, noise, mass, friction, dt, gap):

@@ -75,8 +75,9 @@ def test_labels_and_the_voxel_size_in_metadata(here):
     for name in ("ij.tif", "a.ome.tif"):
         sample = read_sample({"image": name, "pore_labels": [0, 2]})
         assert sample.voxel_size == (1.3, 0.5, 4) and np.array_equal(sample.pore, STACK.T % 3 != 1)
-        assert "too coarse" in sample.warnings(1 / 3)[0]
-        assert read_sample({"image": name, "pore_labels": [0], "voxel_size": 0.2}).warnings(1 / 3) == []
+        assert "too coarse" in sample.warnings(1 / 3)[-1]
+        (warning,) = read_sample({"image": name, "pore_labels": [0], "voxel_size": 0.2}).warnings(1 / 3)
+        assert "the file states voxels of 1.3 x 0.5 x 4 um" in warning
 
 
 @pytest.mark.parametrize(
@@ -86,11 +87,11 @@ def test_labels_and_the_voxel_size_in_metadata(here):
         (STACK, {"voxel_size": 1}, r"Found: 0 to 21 \("),
         (STACK, {"pore_range": [0, 89]}, "Give voxel_size"),
         (STACK[0], KEYS, "is 2D"),
-        (np.stack([STACK] * 3, axis=-1), KEYS, "RGB"),
+        (np.stack([STACK, STACK, ~STACK], axis=-1), KEYS, "RGB"),
         (np.stack([STACK[0]] * 3, axis=-1), KEYS, "RGB"),
         (STACK | 128, KEYS, "all solid"),
         (STACK // 4, KEYS, "all pore"),
-        (STACK * np.nan, KEYS, "not finite"),
+        (STACK * np.nan, KEYS, "100.0% of the image's values are not finite"),
     ],
 )
 def test_a_wrong_image_is_named(values, keys, message, here):

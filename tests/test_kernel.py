@@ -12,17 +12,22 @@ from poreswim.engines.native.sphere_law import fit_sphere_law
 from poreswim.engines.run import draw_start
 from poreswim.errors import InputError, SimulationError
 from poreswim.media.distance_field import voxel_medium
+from poreswim.media.masks import Mask
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.time_step import longest_time_step
 
 TIGHT = Spheres.random(60, box=28)
+FOREST = Pillars(np.random.default_rng(1).uniform(0, (28, 20), (14, 2)), 2.5, (28, 20), 1.5)
 MEDIA = {
     "free": lambda: FREE,
     "tight": lambda: TIGHT,
     "crowded cells": lambda: Spheres.random(500, radius=0.3, box=9),
     "periodic image": lambda: voxel_medium(TIGHT.pore_mask(70), 0.4, periodic=True),
     "mirrored anisotropic image": lambda: voxel_medium(TIGHT.pore_mask(70)[:60, ::2, :40], (0.4, 0.8, 0.4)),
+    "pillars": lambda: FOREST,
+    "image of a chip": lambda: Mask.of(FOREST.cubic_mask(0.4)[0][:50, :, 0], 0.4, 1.5),
 }
 
 
@@ -61,7 +66,7 @@ def test_the_noise_is_white_and_has_a_gaussians_fourth_moment():
     assert np.abs(np.cov(pairs.T) - np.eye(12)).max() < 4.5 / np.sqrt(len(pairs))
 
 
-@pytest.mark.parametrize("name", ["tight", "periodic image"])
+@pytest.mark.parametrize("name", ["tight", "periodic image", "pillars", "image of a chip"])
 def test_threads_change_nothing(name):
     medium, run = MEDIA[name](), make_run("reverse_when_stuck", agents=200)
     one, three = (started(medium, run, threads).advance(0, np.array([500]))[0] for threads in (1, 3))

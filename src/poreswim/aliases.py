@@ -16,6 +16,8 @@ MOVED = {
     **{f"figures.{name}": f"paper.figures.{name}" for name in _PAPER_FIGURES},
     "figures.data": "paper.figure_data",
     "figures.draw": "paper.draw",
+    "media.image_files": "media.images.files",
+    "media.voxel_size": "media.images.voxel_size",
     "study.figure_list": "paper.figure_list",
     "study.limits": "limits",
 }

@@ -38,7 +38,7 @@ def shortest_time(run: Run, scales: Scales) -> tuple[float, str]:
 
     return min(
         (crossing(rod.length), "crossing its own length"),
-        (crossing(max(scales.pore, 2 * rod.radius)), "crossing a pore"),
+        (crossing(max(min(scales.pore, scales.depth), 2 * rod.radius)), "crossing a pore"),
         (dynamics.rotation_time, "forgetting its heading"),
         *_pattern_times(run),
     )
@@ -151,6 +151,6 @@ def numerical_doubts(run: Run, scales: Scales) -> list[str]:
         interval = run.simulation.control_interval
         doubts.append(f"the control interval of {interval:g} s rounds {phase[1]} of {phase[0]:.2g} s coarsely")
     spacing = run.rod.arm / 2
-    if scales.has_walls and spacing > max(2 * run.rod.radius, scales.grain / 2):
+    if math.isfinite(scales.pore) and spacing > max(2 * run.rod.radius, scales.grain / 2):
         doubts.append(f"so slender a rod has {spacing:.2g} um between its beads, and walls can slip between them")
     return doubts

@@ -28,7 +28,7 @@ _SIMULATION = (
 )
 # The code behind each stage, whose fingerprint a result records. What is made again is up to `identity.VERSIONS`.
 STAGE_SOURCES = {
-    "geometry": _in("media", "base build spheres centres images image_files voxel_size voxels distance_field"),
+    "geometry": (*_in("media", "base build spheres centres voxels distance_field pillars masks"), "media/images"),
     "characterisation": _in("media", "characterise thickness connectivity passages placement"),
     "native": (*_SIMULATION, "engines/native"),
     "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),

@@ -17,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MICROMETRES_IN = {
+    **dict.fromkeys(("um", "µm", "μm", "\\u00b5m", "micron", "micrometer"), 1.0),
+    **{"nm": 1e-3, "nanometer": 1e-3, "mm": 1e3, "millimeter": 1e3, "cm": 1e4, "centimeter": 1e4},
+    **{"m": 1e6, "meter": 1e6, "å": 1e-4, "angstrom": 1e-4},
+}
 _LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufeff": "", "\x1a": ""})
 
 
@@ -31,6 +36,23 @@ def _encodings(data: bytes) -> list[str]:
 
 def read_text(path: PathLike, most_bytes: int) -> str:
     """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain spaces and line ends."""
+    return decode(path, most_bytes)[0]
+
+
+def encoding_doubt(path: PathLike, most_bytes: int) -> str:
+    """No file tells which code page it is in. Empty if none was assumed."""
+    text, encoding = decode(path, most_bytes)
+    if encoding != "cp1252":
+        return ""
+    words = list(dict.fromkeys(re.findall(r"[^\s,:{}\[\]]*[^\x00-\x7f][^\s,:{}\[\]]*", text)))
+    return (
+        f"warning: {path} is not in UTF-8, and Windows-1252 was assumed. "
+        f"If {', '.join(map(repr, words[:3])) or 'a name'} is not what you wrote, save the file as UTF-8."
+    )
+
+
+def decode(path: PathLike, most_bytes: int) -> tuple[str, str]:
+    """The text, and the encoding that it was read in."""
     try:
         size = Path(path).stat().st_size
         if size > most_bytes:
@@ -44,8 +66,15 @@ def read_text(path: PathLike, most_bytes: int) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES))
+            return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)), encoding
     raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252.")
+
+
+def micrometres_in(unit: object) -> float:
+    """0 if it is no unit of length."""
+    word = (unit.decode(errors="replace") if isinstance(unit, bytes) else str(unit)).strip().lower()
+    word = word.replace("metre", "meter")
+    return _MICROMETRES_IN.get(word.removesuffix("s") if len(word) > 3 else word, 0.0)
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> str:

@@ -30,7 +30,7 @@ class CaseResult:
     lags: np.ndarray  # [lag]
     msd: np.ndarray  # [replica, lag]
     msd_agent_error: np.ndarray  # [lag]: the standard error over the agents of all replicas
-    agent_d_eff: np.ndarray  # [replica, agent, axis]; the mean over axes is D_eff
+    agent_d_eff: np.ndarray  # [replica, agent, axis]; the mean over axes is D_eff; a chip has two
     half_d_eff: np.ndarray  # [replica, agent, half]
     turn_sums: np.ndarray  # [replica, agent, (count, attempted, actual)]
     turn_histogram: np.ndarray  # [attempted, actual]
@@ -43,11 +43,16 @@ class CaseResult:
     provenance: dict[str, Any]
     caught_share: float = 0.0  # of the agents, the more that traps hold at the end than at the start
     face_loss: float = 0.0  # the share of their progress that swimmers lose at a mirrored sample's faces
+    msd_xy: np.ndarray | None = None  # like `msd`, in the plane that a microscope sees
 
     @property
     def run(self) -> Run:
         """That of the first replica."""
         return Run.from_dict(self.provenance["settings"])
+
+    @property
+    def dimensions(self) -> int:
+        return self.agent_d_eff.shape[2]
 
     @property
     def replica_d_eff(self) -> np.ndarray:
@@ -74,7 +79,10 @@ class CaseResult:
         reverses = any(phase.action == "reverse" for phase in run.pattern.phases)
         if reverses or not run.rod.speed or self.provenance.get("geometries", 1) < 2:
             return None
-        return unhindered(run, Scales()).diffusivity + run.dynamics.diffusivity
+        return (
+            unhindered(run, Scales(depth=1.0 if self.dimensions == 2 else math.inf)).diffusivity
+            + run.dynamics.diffusivity
+        )
 
     def save(self, path: PathLike) -> None:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -145,20 +153,24 @@ def analyse_case(paths: Sequence[PathLike], window: Window | None = None, scales
     msds, per_axis, halves, spreads, progress = [], [], [], [], []
     for trajectory in trajectories:
         for track, bursts in chunks_of(trajectory):
-            whole, early, late = msds_of_chunk(trajectory, track, bursts, intervals)
-            msds.append(whole.sum(axis=2).T)
+            all_axes = msds_of_chunk(trajectory, track, bursts, intervals)
+            msds.append(np.stack([all_axes[0][..., :axes].sum(axis=2).T for axes in (2, 3)]))
+            whole, early, late = (each[..., : scales.dimensions] for each in all_axes)
+            track = track[..., : scales.dimensions]
             per_axis.append(diffusivity(whole))
             halves.append(np.stack([diffusivity(early).mean(axis=1), diffusivity(late).mean(axis=1)], axis=1))
             spreads.append(_spreads(track))
             if scales.mirrored:
-                progress.append(progress_by_place(track, trajectory.box_edges, run.rod.length))
+                progress.append(progress_by_place(track, trajectory.box_edges[: scales.dimensions], run.rod.length))
     by_replica = (len(trajectories), run.simulation.agents, -1)
-    msd, half_d_eff = np.concatenate(msds), np.concatenate(halves).reshape(by_replica)
-    motion = Motion(lags, msd.reshape(by_replica), half_d_eff, np.concatenate(spreads).reshape(by_replica))
+    (in_plane, msd), half_d_eff = np.concatenate(msds, axis=1), np.concatenate(halves).reshape(by_replica)
+    judged = (msd if scales.dimensions == 3 else in_plane).reshape(by_replica)
+    motion = Motion(lags, judged, half_d_eff, np.concatenate(spreads).reshape(by_replica), scales.dimensions)
     verdict = Verdict(objections=(no_fit,)) if no_fit else judge(motion, run, scales, window)
     return CaseResult(
         lags=lags,
-        msd=motion.msd.mean(axis=1),
+        msd=msd.reshape(by_replica).mean(axis=1),
+        msd_xy=in_plane.reshape(by_replica).mean(axis=1),
         msd_agent_error=standard_error(msd),
         agent_d_eff=np.concatenate(per_axis).reshape(by_replica),
         half_d_eff=half_d_eff,

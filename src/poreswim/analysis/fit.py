@@ -43,6 +43,12 @@ def objections(
     if stays_near(last_msd, rod_length):
         cause = "trapped" if walls else "too slow for the window"
         reasons.append(f"{cause}: the rms displacement is only {np.sqrt(last_msd):.3g} um")
+    return reasons + signs_of_drift(exponent, ageing, run_time, window)
+
+
+def signs_of_drift(exponent: float, ageing: np.ndarray, run_time: float, window: Window) -> list[str]:
+    """Those `objections` that do not depend on how far the swimmer gets."""
+    reasons = []
     if not DIFFUSIVE_EXPONENTS[0] <= exponent <= DIFFUSIVE_EXPONENTS[1]:
         reasons.append(f"the MSD grows with exponent {exponent:.2f}")
     if np.isnan(standard_error(ageing)):

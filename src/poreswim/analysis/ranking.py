@@ -25,6 +25,7 @@ _COLUMNS = [
     "resolved",
     "unclear_with",
     "rank_certain",
+    "dimensions",
 ]
 
 
@@ -52,7 +53,7 @@ def _rows(medium: str, cases: dict[str, tuple[dict[str, Any], CaseResult]]) -> I
         resolved, note = resolved_and_note(*cases[name])
         certain = own.diffusive and resolved and not unclear
         values = [rank, own.d_eff, own.d_eff_error, own.diffusive, own.trapped]
-        yield [medium, name, *values, "; ".join(equal), note, resolved, "; ".join(unclear), certain]
+        yield [medium, name, *values, "; ".join(equal), note, resolved, "; ".join(unclear), certain, own.dimensions]
 
 
 def ranking_table(cases: list[dict[str, Any]]) -> pd.DataFrame:

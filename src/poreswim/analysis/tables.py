@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
             "pattern": case["pattern"],
             "d_eff_agent_sem_um2_s": result.d_eff_agent_error,
         }
-        for axis, values in zip("xyz", result.agent_d_eff.mean(axis=1).T, strict=True):
+        for axis, values in zip_longest("xyz", result.agent_d_eff.mean(axis=1).T, fillvalue=[math.nan]):
             row |= _with_error(f"d_eff_{axis}", "_um2_s", values)
         early, late = result.half_d_eff.mean(axis=(0, 1))
         yield row | {
@@ -104,6 +105,7 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
             "control_interval_s": numerics.control_interval,
             "relative_cost": Simulation().exact_time_step / numerics.exact_time_step,
             **dict(zip(("d_eff_low_um2_s", "d_eff_high_um2_s"), d_eff_interval(result), strict=True)),
+            "dimensions": result.dimensions,
         }
 
     return _per_case(cases, rows, [])
@@ -112,12 +114,16 @@ def diffusivity_table(cases: Cases) -> pd.DataFrame:
 def msd_table(cases: Cases) -> pd.DataFrame:
     def rows(_: Row, result: CaseResult) -> Iterator[Row]:
         run = result.run
-        for lag, replicas, agent_error in zip(result.lags, result.msd.T, result.msd_agent_error, strict=True):
+        in_plane = np.full_like(result.msd, math.nan) if result.msd_xy is None else result.msd_xy
+        for lag, replicas, agent_error, seen in zip(
+            result.lags, result.msd.T, result.msd_agent_error, in_plane.T, strict=True
+        ):
             yield {
                 "lag_s": lag,
                 **_with_error("msd", "_um2", replicas),
                 "msd_agent_sem_um2": agent_error,
                 "inertial": msd_lost_to_inertia(run, lag) > TOLERATED_MSD_LOSS,
+                **_with_error("msd_xy", "_um2", seen),
             }
 
     return _per_case(cases, rows, [])

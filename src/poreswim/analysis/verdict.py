@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.analysis.fit import FEWEST_LAGS, Window, objections, slope, standard_error, stays_near
+from poreswim.analysis.fit import FEWEST_LAGS, Window, signs_of_drift, slope, standard_error, stays_near
 from poreswim.analysis.window import EXPLORED_STRUCTURES, WINDOW_OVER_PERSISTENCE, earliest_start, too_early, unhindered
 from poreswim.physics.scales import Scales
 from poreswim.run import Run
@@ -36,13 +36,16 @@ class Motion:
     msd: np.ndarray  # [replica, agent, lag]
     half_d_eff: np.ndarray  # [replica, agent, half]
     spreads: np.ndarray  # [replica, agent, (first tenth, last tenth)]: the variance of the position, in µm²
+    dimensions: int = 3  # of the MSD
 
     def within(self, window: Window) -> np.ndarray:
         return (self.lags >= window[0] * (1 - 1e-6)) & (self.lags <= window[1] * (1 + 1e-6))
 
     def d_eff(self, window: Window) -> np.ndarray:
         """[replica, agent]."""
-        return slope(self.lags[self.within(window)], np.moveaxis(self.msd[..., self.within(window)], -1, 0)) / 6
+        return slope(self.lags[self.within(window)], np.moveaxis(self.msd[..., self.within(window)], -1, 0)) / (
+            2 * self.dimensions
+        )
 
     @property
     def held(self) -> np.ndarray:
@@ -97,15 +100,14 @@ def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
     lags, msd = motion.lags[fitted], motion.msd[..., fitted].mean(axis=(0, 1))
     exponent = float(slope(np.log(lags), np.log(msd)))
     free, thermal = unhindered(run, scales), run.dynamics.diffusivity
-    trapped = scales.has_walls and bool(
+    trapped = math.isfinite(scales.pore) and bool(
         (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
         or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * (free.msd(lags[-1]) + 6 * thermal * lags[-1]))
     )
     reasons = [f"trapped: the rms displacement is only {math.sqrt(msd[-1]):.3g} um"] * trapped
     halves = motion.half_d_eff.reshape(-1, 2)
     run_time = run.pattern.longest_mean_duration if run.rod.speed else 0.0
-    # How far the swimmer gets is judged above, against its own pace, so no distance is an objection here.
-    reasons += objections(exponent, halves[:, 1] - halves[:, 0], math.inf, run.rod.length, run_time, window)
+    reasons += signs_of_drift(exponent, halves[:, 1] - halves[:, 0], run_time, window)
     if not trapped:
         reasons += _too_early(run, scales, window, msd[0])
         reasons += _rare_traps(motion, window)

@@ -18,10 +18,10 @@ EXPLORED_STRUCTURES = 2.0  # how far a swimmer must have come at the window's st
 
 def unhindered(run: Run, scales: Scales) -> Spreading:
     """How the swimmer would spread if the walls only turned it. They turn a long rod, and not a round cell."""
-    rod = run.rod
-    return free_spreading(
-        run.pattern, rod.speed, 2 * run.dynamics.rotational_diffusivity + rod.speed / scales.pore * rod.arm / rod.length
-    )
+    rod, axes = run.rod, scales.dimensions
+    rate = (axes - 1) * run.dynamics.rotational_diffusivity + rod.speed / scales.pore * rod.arm / rod.length
+    diffusivity, persistence = free_spreading(run.pattern, rod.speed, rate)
+    return Spreading(diffusivity * 3 / axes, persistence)
 
 
 def earliest_start(run: Run, scales: Scales) -> float:

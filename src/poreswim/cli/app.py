@@ -71,7 +71,10 @@ def run(context: typer.Context, study: StudyFile) -> None:
     """
     from poreswim.cli.workflow import only_asks, plan_with_options, run_workflow
 
-    name = plan_with_options(study, context.args).study.study
+    plan = plan_with_options(study, context.args)
+    name = plan.study.study
+    for doubt in plan.doubts:  # the workflow is given a copy in UTF-8
+        typer.echo(f"poreswim: {doubt}", err=True)
     if status := run_workflow(study, Path("results") / name, context.args):
         raise typer.Exit(status)
     if not only_asks(context.args):
@@ -84,17 +87,35 @@ def _parts(text: str | None, separators: str) -> list[str] | None:
     return None if text is None else [part.strip() for part in re.split(separators, text)]
 
 
+def _crop(text: str | None) -> Any:
+    """As a study file has it, and also from its spelling there."""
+    if text is None or text.strip().lower() == "auto":
+        return text and "auto"
+    span = r"([xyz])\s*[=:]\s*\[?\s*(\d+)\s*[:,]\s*(\d+)\s*\]?"
+    if re.sub(span, "", text).strip("{}, ") or not re.search(span, text):
+        raise InputError(f"--crop: '{text}' is neither auto nor voxels as in x=10:90,z=0:400.")
+    return {axis: [int(first), int(end)] for axis, first, end in re.findall(span, text)}
+
+
 @app.command(context_settings=_PASS_ON)
 def rank(
     context: typer.Context,
-    image: Annotated[Path, typer.Argument(help="A TIFF stack, a folder of slices, NPY, HDF5, raw, or a zip of one.")],
+    image: Annotated[
+        Path, typer.Argument(help="A scan or a chip's design: a file, a folder of slices, or an archive.")
+    ],
     voxel_size: Annotated[str | None, typer.Option(help="As in 1.3um, or x:y:z as in 1um:1um:2um.")] = None,
     pore_range: Annotated[str | None, typer.Option(help="The grey values that are pore, as in 0:89.")] = None,
     pore_labels: Annotated[str | None, typer.Option(help="The labels that are pore, as in 0,2.")] = None,
     periodic: Annotated[bool, typer.Option("--periodic", help="Repeat the sample, and do not mirror it.")] = False,
     shape: Annotated[str | None, typer.Option(help="Of a raw file: z,y,x.")] = None,
     dtype: Annotated[str | None, typer.Option(help="Of a raw file, as in uint8.")] = None,
-    dataset: Annotated[str | None, typer.Option(help="Inside an HDF5 file.")] = None,
+    dataset: Annotated[str | None, typer.Option(help="The name of the array, in a file that holds several.")] = None,
+    files: Annotated[str | None, typer.Option(help="Which files of a folder or archive, as in 'dry_*.png'.")] = None,
+    series: Annotated[int | None, typer.Option(help="Which stage position or DICOM series, from 1.")] = None,
+    channel: Annotated[int | None, typer.Option(help="From 1.")] = None,
+    frame: Annotated[int | None, typer.Option(help="Which time, from 1.")] = None,
+    crop: Annotated[str | None, typer.Option(help="auto, or voxels as in x=10:90,z=0:400.")] = None,
+    depth: Annotated[str | None, typer.Option(help="Make a chip of a 2D design, this deep, as in 5um.")] = None,
     optimise: Annotated[
         bool, typer.Option("--optimise", "--optimize", help="Also search each pattern's time scale.")
     ] = False,
@@ -123,6 +144,12 @@ def rank(
         "shape": _parts(shape, "[,x]"),
         "dtype": dtype,
         "dataset": dataset,
+        "files": files,
+        "series": series,
+        "channel": channel,
+        "frame": frame,
+        "crop": _crop(crop),
+        "depth": depth,
     }
     study = {
         "study": name or study_name(image),

@@ -22,11 +22,9 @@ def export_sample(medium: Medium, path: PathLike) -> None:
 def export_tracks(medium: Medium, times: np.ndarray, positions: np.ndarray, path: PathLike) -> None:
     """Tracks [time, agent, axis], folded back into the sample and cut where they cross a periodic face."""
     box = medium.box_edges
-    points = positions.transpose(1, 0, 2).reshape(-1, 3) % box
-    if not medium.periodic:
-        points = np.minimum(points, box - points)
+    points = medium.folded(positions.transpose(1, 0, 2).reshape(-1, 3))
     agents = np.repeat(np.arange(positions.shape[1]), len(times))
-    breaks = (np.abs(np.diff(points, axis=0)) > box / 2).any(axis=1) | (np.diff(agents) != 0)
+    breaks = (np.abs(np.diff(points, axis=0)) > box / 2)[:, : medium.dimensions].any(axis=1) | (np.diff(agents) != 0)
     lengths = np.diff(np.flatnonzero(breaks) + 1, prepend=0, append=len(points))
     with whole_file(Path(path)) as scratch:
         values = {"time_s": np.tile(times, positions.shape[1]), "agent": agents.astype(np.int32)}

@@ -1,31 +1,37 @@
-"""The three middle slices of a sample, to check that the pores are what the user thinks."""
+"""The middle slices of a sample, or a chip's plane, to check that the pores are what the user thinks."""
 
 from typing import Any
 
 from matplotlib.colors import ListedColormap
 
-from poreswim.figures.style import TWO_COLUMNS, new_figure, save_figure
+from poreswim.figures.style import ONE_COLUMN, TWO_COLUMNS, new_figure, save_figure
 from poreswim.files import PathLike
-from poreswim.media.images import read_sample
+from poreswim.media.build import build_medium
+from poreswim.media.images import Sample, read_sample
+
+PHASES = ListedColormap(["#444444", "#BFE3F7"])
+_MOST_PIXELS = 1200  # along an axis
+
+
+def _sample_of(recipe: dict[str, Any]) -> Sample:
+    if "image" in recipe:
+        return read_sample(recipe)
+    medium = build_medium(recipe)
+    pore, edge, _ = medium.cubic_mask(medium.box_edges[0] / _MOST_PIXELS)
+    return Sample(pore, (float(f"{edge:.3g}"),) * 3)
 
 
 def save_preview(recipe: dict[str, Any], path: PathLike) -> str:
     """Returns the sample's size and porosity, in words."""
-    sample = read_sample(recipe)
-    figure, panels = new_figure(TWO_COLUMNS, 2.6, ncols=3)
+    sample = _sample_of(recipe)
+    views = ((0, 1, 2), (0, 2, 1), (1, 2, 0))[: 1 if "depth" in recipe else 3]
+    size = (TWO_COLUMNS, 2.6) if len(views) > 1 else (1.4 * ONE_COLUMN, 1.4 * ONE_COLUMN)
+    figure, panels = new_figure(*size, ncols=len(views), squeeze=False)
     extents = [count * edge for count, edge in zip(sample.pore.shape, sample.voxel_size, strict=True)]
-    for axes, (across, up, through) in zip(panels, ((0, 1, 2), (0, 2, 1), (1, 2, 0)), strict=True):
+    for axes, (across, up, through) in zip(panels[0], views, strict=True):
         plane = sample.pore.take(sample.pore.shape[through] // 2, through).T
-        extent = (0, extents[across], 0, extents[up])
-        axes.imshow(
-            plane,
-            ListedColormap(["#444444", "#BFE3F7"]),
-            vmin=0,
-            vmax=1,
-            origin="lower",
-            extent=extent,
-            interpolation="none",
-        )
+        step, extent = -(-max(plane.shape) // _MOST_PIXELS), (0, extents[across], 0, extents[up])
+        axes.imshow(plane[::step, ::step], PHASES, vmin=0, vmax=1, origin="lower", extent=extent, interpolation="none")
         axes.set(xlabel=f"${'xyz'[across]}$ (µm)", ylabel=f"${'xyz'[up]}$ (µm)")
     figure.suptitle(f"Pores are light blue: {sample.summary.replace(' um', ' µm').replace(' x ', ' × ')}", fontsize=8)
     save_figure(figure, [path])

@@ -129,7 +129,8 @@ class GeometryJob(StoredJob):
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"recipe": self.recipe, "preview": self.medium.kind.IS_SAMPLE and bool(self.medium.probes)}
+        is_shown = self.medium.kind.IS_SAMPLE and "wall" not in self.recipe and self.name == self.medium.geometry_of(1)
+        return {"recipe": self.recipe, "preview": is_shown}
 
     @property
     def cost(self) -> costs.Cost:

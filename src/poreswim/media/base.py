@@ -1,5 +1,6 @@
 """What a kind of medium must know. Nothing outside its class asks which kind it has. Lengths are in µm."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import Any, ClassVar, NamedTuple
@@ -31,6 +32,7 @@ class Footprint(NamedTuple):
     wall_bytes: float  # in a simulation
     particles: int = 0  # on ESPResSo
     field_voxels: int = 0  # of a distance field that must be made first
+    constraints: float = 0  # on ESPResSo, which every bead is tested against
 
 
 class Passages(NamedTuple):
@@ -44,8 +46,18 @@ class Medium(ABC):
     CONTACT: ClassVar[str]  # the law by which an engine feels its walls
     THICKNESS: ClassVar[str] = "legacy"  # how its pore radius is measured by default
     IS_SAMPLE: ClassVar[bool] = False  # a user's own material gets a preview and a ranking unasked
+    depth: float = math.inf  # from a chip's floor to its ceiling
 
     # From its recipe alone.
+
+    @classmethod
+    def is_kind_of(cls, recipe: Recipe) -> bool:
+        return bool(cls.KEYS.keys() & recipe.keys())
+
+    @classmethod
+    def is_random(cls, recipe: Recipe) -> bool:
+        """Whether each replica has a geometry of its own."""
+        return False
 
     @classmethod
     @abstractmethod
@@ -104,6 +116,23 @@ class Medium(ABC):
         return True
 
     @property
+    def has_obstacles(self) -> bool:
+        """Besides a floor and a ceiling."""
+        return self.has_walls
+
+    @property
+    def dimensions(self) -> int:
+        """Along how many axes it goes on for ever."""
+        return 3 if math.isinf(self.depth) else 2
+
+    def folded(self, points: np.ndarray) -> np.ndarray:
+        """Unwrapped points [..., axis], brought back into the sample."""
+        box, points = self.box_edges[: self.dimensions], points.copy()
+        wrapped = points[..., : self.dimensions] % box
+        points[..., : self.dimensions] = wrapped if self.periodic else np.minimum(wrapped, box - wrapped)
+        return points
+
+    @property
     @abstractmethod
     def box_edges(self) -> np.ndarray:
         """After what lengths it repeats."""
@@ -118,7 +147,10 @@ class Medium(ABC):
 
     @abstractmethod
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
-        """The pore space in cubic voxels [x, y, z], their edge, and the porosity. An image ignores `voxel_size`."""
+        """The pore space in cubic voxels [x, y, z], their edge, and the porosity.
+
+        An image ignores `voxel_size`, and a chip has one z.
+        """
 
     @abstractmethod
     def passages(self, bead_radius: float, starts: np.ndarray) -> Passages: ...

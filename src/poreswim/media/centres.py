@@ -8,7 +8,7 @@ import numpy as np
 
 from poreswim.errors import InputError
 from poreswim.files import PathLike
-from poreswim.text import read_text
+from poreswim.text import micrometres_in, read_text
 
 MAX_BYTES = 200_000_000
 _HEADER_LINES = 50
@@ -57,6 +57,29 @@ def _find_header(lines: list[str], path: PathLike) -> tuple[int, str, list[int],
     raise InputError(f"{path}: found no header with the columns x, y and z.")
 
 
+def _units_under(
+    lines: list[str], header: int, delimiter: str, columns: list[int], path: PathLike
+) -> tuple[list[float], int]:
+    """Each axis's µm per unit, from a row of units if there is one; and the last line of the header."""
+    number = next((at for at in range(header + 1, len(lines)) if any(_cells(lines[at], delimiter))), header)
+    cells, width = _cells(lines[number].lstrip("# "), delimiter), len(_cells(lines[header].lstrip("# "), delimiter))
+    if delimiter == " " and len(cells) == 3 < width:  # columns without a unit leave no trace
+        columns = [sorted(columns).index(at) for at in columns]
+    units = [cells[at].strip("()[] ") if at < len(cells) else "" for at in columns]
+    factors = [micrometres_in(unit) for unit in units]
+    if number == header or not all(re.fullmatch(r"[^\W\d]+", unit) for unit in units):
+        return [1.0] * 3, header
+    if not all(factors):
+        if lines[number].lstrip().startswith("#"):
+            return [1.0] * 3, header
+        raise InputError(
+            f"{path}, line {number + 1}: '{units[factors.index(0)]}' is not a number, nor a unit of length such as um."
+        )
+    if set(factors) != {1} and re.search("[uµμ]m|micron", lines[header]):
+        raise InputError(f"{path}, line {number + 1}: these units contradict those of the header.")
+    return factors, number
+
+
 def _decimal_mark(values: list[tuple[int, str]], path: PathLike) -> str:
     with_comma = [(line, text) for line, text in values if "," in text]
     if not with_comma:
@@ -77,6 +100,7 @@ def read_centres(path: PathLike) -> np.ndarray:
     """The centres [sphere, axis] in a table with columns x, y and z, in µm."""
     lines = read_text(path, MAX_BYTES).split("\n")
     header, delimiter, columns, width = _find_header(lines, path)
+    factors, header = _units_under(lines, header, delimiter, columns, path)
     values: list[tuple[int, str]] = []
     for number, line in enumerate(lines[header + 1 :], header + 2):
         cells = _cells(line, delimiter)
@@ -99,4 +123,4 @@ def read_centres(path: PathLike) -> np.ndarray:
         if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
             raise InputError(f"{path}, line {number}: '{text}' is not a number.")
         numbers.append(float(plain))
-    return np.array(numbers).reshape(-1, 3)
+    return np.array(numbers).reshape(-1, 3) * factors

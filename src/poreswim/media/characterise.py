@@ -56,8 +56,10 @@ def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.
     if not padded:
         return local_thickness(pore, method, threads)
     # A ball that covers a voxel reaches two radii from it. The unpadded distance can only overestimate those.
-    margin = min(math.ceil(2 * edt.edt(pore).max()), min(pore.shape))
-    return local_thickness(np.pad(pore, margin, "wrap"), method, threads)[(slice(margin, -margin),) * 3]
+    margin = min(math.ceil(2 * edt.edt(pore).max()), min(extent for extent in pore.shape if extent > 1))
+    margins = [margin * (extent > 1) for extent in pore.shape]
+    thickness = local_thickness(np.pad(pore, [(each, each) for each in margins], "wrap"), method, threads)
+    return thickness[tuple(slice(each, each + extent) for each, extent in zip(margins, pore.shape, strict=True))]
 
 
 def _escape_routes(medium: Medium, rod: Rod, squeeze: float) -> tuple[str, float]:
@@ -84,8 +86,8 @@ def characterise(
 
     A bead passes gaps down to `squeeze` times its own width: by default, those that the rod forces in water.
     """
-    if not medium.has_walls:
-        return Characterisation()
+    if not medium.has_obstacles:
+        return Characterisation(percolating_axes="xyz"[: medium.dimensions])
     from poreswim.media.connectivity import find_regions
 
     rod, method = rod or Rod(), method or medium.THICKNESS

@@ -47,8 +47,15 @@ def _ridges(distance: np.ndarray, edges: np.ndarray, mode: str) -> np.ndarray:
 
 
 def signed_distance(pore: np.ndarray, voxel_size: float | Edges, periodic: bool, wall: str) -> np.ndarray:
+    """Of pore[x, y, z]. With one z, it is a chip's design, and all is done in the plane."""
     pore, edges = pore.astype(bool, copy=False), np.broadcast_to(np.asarray(voxel_size, float), 3)
-    margins = np.ceil(PERIODIC_MARGIN / edges).astype(int) + 4 if periodic else np.zeros(3, int)
+    if pore.shape[2] == 1:
+        return _signed_distance(pore[..., 0], edges[:2], periodic, wall)[..., None]
+    return _signed_distance(pore, edges, periodic, wall)
+
+
+def _signed_distance(pore: np.ndarray, edges: np.ndarray, periodic: bool, wall: str) -> np.ndarray:
+    margins = np.ceil(PERIODIC_MARGIN / edges).astype(int) + 4 if periodic else np.zeros(pore.ndim, int)
     padded = np.ascontiguousarray(np.pad(pore, margins[:, None], mode="wrap"))
     furthest = PERIODIC_MARGIN + 4 * edges.max() if periodic else float(np.linalg.norm(edges * pore.shape))
     stepped = _depth(padded, edges, furthest)

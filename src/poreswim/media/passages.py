@@ -95,9 +95,31 @@ def passages_among_spheres(spheres: Spheres, bead_radius: float, starts: np.ndar
 def passages_in_image(voxels: Voxels, bead_radius: float, starts: np.ndarray) -> Passages:
     heights = voxels.distance - np.float32(_ONE_WALL * bead_radius)
     regions = find_regions(heights > 0, voxels.periodic, heights)
-    is_open = np.zeros(len(starts), bool)
+    is_open, percolates = np.zeros(len(starts), bool), regions.percolates & (np.arange(3) < voxels.dimensions)
     for corner in itertools.product((0, 1), repeat=3):
         nodes = np.floor(starts / voxels.voxel_size - 0.5).astype(int).T + np.array(corner)[:, None]
         labels = regions.labels[tuple(voxels.fold(nodes[axis], axis) for axis in range(3))]
-        is_open |= regions.percolates[regions.region_of[labels]].any(axis=1)
-    return Passages(regions.percolates.any(axis=0), is_open)
+        is_open |= percolates[regions.region_of[labels]].any(axis=1)
+    return Passages(percolates.any(axis=0), is_open)
+
+
+def passages_among_pillars(centres: np.ndarray, box: np.ndarray, reach: float, starts: np.ndarray) -> Passages:
+    """A bead passes from one Delaunay triangle to the next where their common pillars are over 2 × `reach` apart."""
+    jittered = (centres + np.random.default_rng(0).normal(0, _JITTER, centres.shape) * box.min()) % box
+    around = range(-1 - (len(centres) < 50), 2 + (len(centres) < 50))
+    mesh = Delaunay(np.concatenate([jittered + box * shift for shift in itertools.product(around, repeat=2)]))
+    middles = mesh.points[mesh.simplices].mean(axis=1)
+    boxes = np.floor(middles / box).astype(int)
+    inside = np.flatnonzero(~boxes.any(axis=1))
+    node = cKDTree(middles[inside]).query(middles - boxes * box)[1]  # periodic copies of a triangle are one node
+
+    corners = mesh.points[mesh.simplices[inside]]
+    passable = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, 2, axis=1), axis=2) > 2 * reach
+    here, there = np.nonzero(passable)[0], mesh.neighbors[inside][passable]
+    within = ~boxes[there].any(axis=1)
+    links = coo_array((np.ones(within.sum()), (here[within], node[there[within]])), (len(inside),) * 2)
+    count, label = connected_components(links, directed=False)
+    crossings = np.column_stack([label[here], label[node[there]], boxes[there], 0 * here])[~within]
+    region_of, percolates = join_across_boxes(crossings, count)
+    starting = label[node[mesh.find_simplex(starts % box)]]
+    return Passages(percolates.any(axis=0), percolates[region_of[starting]].any(axis=1))

@@ -126,6 +126,10 @@ class Spheres(Medium):
         return Footprint(8e-9 if count else 2e-9, min(2e4 * count, 3e8), particles=count)
 
     @classmethod
+    def is_random(cls, recipe: Recipe) -> bool:
+        return recipe["spheres"] > 0 and "centres" not in recipe
+
+    @classmethod
     def is_free_space(cls, recipe: Recipe) -> bool:
         return recipe["spheres"] == 0
 

@@ -21,7 +21,7 @@ _insert_balls = EntryPoint(_insert_disks_at_indices_parallel_direct.py_func)
 
 def _surface(mask: np.ndarray) -> np.ndarray:
     inner = mask.copy()
-    for axis in range(3):
+    for axis in range(mask.ndim):
         core, around = np.moveaxis(inner, axis, 0), np.moveaxis(mask, axis, 0)
         core[1:] &= around[:-1]
         core[:-1] &= around[1:]
@@ -32,7 +32,8 @@ def _covered(pore: np.ndarray, distance: np.ndarray, radius: np.floating) -> np.
     """The voxels within balls of `radius` that fit into the pores."""
     centres = distance >= radius
     surface = _surface(centres)  # balls further in add nothing to these and the centres themselves
-    if len(surface) * math.pi * radius**2 > _ROWS_PER_VOXEL * pore.size:
+    rows = math.pi * radius**2 if pore.ndim == 3 else 2 * radius
+    if len(surface) * rows > _ROWS_PER_VOXEL * pore.size:
         sizes = np.array([radius])
         return porespy.filters.local_thickness(pore, distance, "legacy", sizes=sizes, return_indices=True)[1] > 0
     # The routine takes whole radii, and a table of row lengths by what is left of radius². Shifting the
@@ -41,13 +42,17 @@ def _covered(pore: np.ndarray, distance: np.ndarray, radius: np.floating) -> np.
     squares = np.arange(whole**2 + 1)
     too_far = int(np.count_nonzero(np.sqrt(squares.astype(np.float32)) < radius))
     row_lengths = np.ceil(np.sqrt(np.maximum(squares - whole**2 + too_far, 0))).astype(np.int32)
-    return _insert_balls(centres, surface, distance, row_lengths, True, True, whole, True)
+    solid_shape = (1, *centres.shape)[-3:]  # a disc is a ball in a single layer
+    balls = _insert_balls(
+        centres.reshape(solid_shape), surface, distance.reshape(solid_shape), row_lengths, True, True, whole, True
+    )
+    return balls.reshape(centres.shape)
 
 
 def _ball_radii(distance: np.ndarray) -> np.ndarray:
     """The distance, raised where the middle of a pore lies between voxels: its two neighbours then differ."""
     offsets = np.zeros_like(distance)
-    for axis in range(3):
+    for axis in range(distance.ndim):
         own, squared = np.moveaxis(distance, axis, 0), np.moveaxis(offsets, axis, 0)
         is_ridge = (own[1:-1] >= own[2:]) & (own[1:-1] >= own[:-2])
         squared[1:-1] += np.square((own[2:] - own[:-2]) / 2) * is_ridge
@@ -77,6 +82,8 @@ def local_thickness(pore: np.ndarray, method: str = "legacy", threads: int = 1) 
     """
     porespy.settings.ncores = threads
     porespy.settings.tqdm["disable"] = True
+    if pore.shape[2:] == (1,):  # a chip's plane
+        return local_thickness(pore[..., 0], method, threads)[..., None]
     distance = porespy.tools.get_edt()(pore)
     if method == "fine":
         return _fine_thickness(pore, distance)

@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from poreswim import limits
 from poreswim.errors import InputError
 from poreswim.files import PathLike, file_digest
 from poreswim.identity import VERSIONS, identity_of
 from poreswim.media.base import (
-    CHARACTERISATION_BYTES_PER_VOXEL,
     RODS_TO_PLACE,
     Footprint,
     Medium,
@@ -28,6 +26,7 @@ from poreswim.media.placement import place_rods
 from poreswim.physics.rod import Rod
 from poreswim.physics.scales import Scales, scales_of_image
 
+_CHOICES = ("shape", "dtype", "dataset", "files", "series", "channel", "frame")  # which say how to read a file
 MOST_RESAMPLED_VOXELS = 512**3
 MOST_POINTS_PER_AXIS = 256  # for viewing
 
@@ -39,7 +38,7 @@ class Voxels(Medium):
     Readers and filters are imported where they are used: a simulation needs none of them.
     """
 
-    KEYS = {"image": {"voxel_size", "pore_range", "pore_labels", "periodic", "shape", "dtype", "dataset"}}
+    KEYS = {"image": {"voxel_size", "pore_range", "pore_labels", "periodic", "crop", *_CHOICES}}
     DATASET = "distance"
     CONTACT = "field"
     THICKNESS = "fine"
@@ -49,28 +48,23 @@ class Voxels(Medium):
     voxel_size: tuple[float, float, float]
     periodic: bool = False
     digest: str = ""  # worked out if not given
+    depth: float = math.inf
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "distance", np.ascontiguousarray(self.distance, np.float32))
         object.__setattr__(self, "voxel_size", tuple(float(edge) for edge in self.voxel_size))
         if not self.digest:
-            content = hashlib.sha256(repr((self.distance.shape, self.voxel_size, self.periodic)).encode())
+            facts = (self.distance.shape, self.voxel_size, self.periodic, self.depth)
+            content = hashlib.sha256(repr(facts if self.dimensions == 2 else facts[:3]).encode())
             content.update(self.distance.data)
             object.__setattr__(self, "digest", content.hexdigest())
 
     @classmethod
     def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
-        from poreswim.media.image_files import count_voxels, files_of
+        from poreswim.media.images.files import files_of, opened
 
-        path = Path(given["image"])
-        files = tuple(map(str, files_of(path)))
-        voxels = count_voxels(path, given.get("shape"), given.get("dtype"), given.get("dataset"))
-        if voxels > limits.MAX_VOXELS:
-            raise ValueError(
-                f"{path} has {voxels:.3g} voxels, which need {CHARACTERISATION_BYTES_PER_VOXEL * voxels / 1e9:.0f} GB; "
-                f"the limit is {limits.MAX_VOXELS:.3g}. Crop or bin it."
-            )
-        return Outline(given, files, voxels, {})
+        with opened(given) as (image, _):
+            return Outline(given, tuple(map(str, files_of(Path(given["image"])))), math.prod(image.shape), {})
 
     @classmethod
     def build(cls, recipe: Recipe) -> "Voxels":
@@ -79,12 +73,18 @@ class Voxels(Medium):
 
         sample, periodic = read_sample(recipe), recipe.get("periodic", False)
         distance = signed_distance(sample.pore, sample.voxel_size, periodic, recipe.get("wall", "best"))
-        return cls(distance, sample.voxel_size, periodic, cls.digest_of(recipe))
+        return cls._of_distance(distance, sample.voxel_size, recipe)
+
+    @classmethod
+    def _of_distance(cls, distance: np.ndarray, voxel_size: tuple[float, float, float], recipe: Recipe) -> "Voxels":
+        return cls(
+            distance, voxel_size, recipe.get("periodic", False), cls.digest_of(recipe), recipe.get("depth", math.inf)
+        )
 
     @classmethod
     def digest_of(cls, recipe: Recipe) -> str:
         """Of the files' content and the keys. The field takes long to make, and its last bits differ by machine."""
-        from poreswim.media.image_files import files_of
+        from poreswim.media.images.files import files_of
 
         content = [file_digest(file) for file in files_of(Path(recipe["image"]))]
         return identity_of({**recipe, "image": content, "version": VERSIONS["image"]})
@@ -106,11 +106,13 @@ class Voxels(Medium):
 
     @classmethod
     def inspect(cls, recipe: Recipe, rods: Collection[Rod], seed: int) -> list[str]:
-        from poreswim.media.distance_field import voxel_medium
+        from poreswim.media.distance_field import signed_distance
         from poreswim.media.images import read_sample
 
         def place_in(pore: np.ndarray) -> None:
-            medium = voxel_medium(pore, sample.voxel_size)
+            medium = cls._of_distance(
+                signed_distance(pore, sample.voxel_size, False, "best"), sample.voxel_size, recipe
+            )
             for rod in rods:
                 place_rods(medium, rod, RODS_TO_PLACE, np.random.default_rng(seed))
 
@@ -161,10 +163,12 @@ class Voxels(Medium):
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
         pore, edges = self.distance > 0, self.voxel_size
         porosity = float(pore.mean())
-        if len(set(edges)) == 1:
+        if len(set(edges := edges[: self.dimensions])) == 1:
             return pore, edges[0], porosity
-        edge = max(min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / 3))
-        for axis, (count, own) in enumerate(zip(pore.shape, edges, strict=True)):
+        edge = max(
+            min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / len(edges))
+        )
+        for axis, (count, own) in enumerate(zip(pore.shape, edges, strict=False)):
             resampled = max(2, round(count * own / edge))
             pore = pore.take(((np.arange(resampled) + 0.5) * count / resampled).astype(int), axis)
         return pore, edge, porosity
@@ -190,4 +194,11 @@ class Voxels(Medium):
         distance = np.memmap(path, np.float32, "r", stored.id.get_offset(), stored.shape)
         if not sealed and zlib.crc32(distance.data) != stored.attrs["crc32"]:
             return None
-        return cls(distance, tuple(stored.attrs["voxel_size"]), bool(stored.attrs["periodic"]), file.attrs["digest"])
+        facts = stored.attrs
+        return cls(
+            distance,
+            tuple(facts["voxel_size"]),
+            bool(facts["periodic"]),
+            file.attrs["digest"],
+            float(facts.get("depth", math.inf)),
+        )

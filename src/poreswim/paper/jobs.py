@@ -54,6 +54,7 @@ def claim_files(jobs: StudyJobs) -> list[str]:
     plan, files = jobs.plan, [jobs.path(CLAIMS)]
     has_its_sweeps = any(case.sweep in (PORE_SIZE, RUN_TIME, LARGE_SPHERES) for case in plan.cases)
     has_its_rod = Rod(**plan.study.agent.model_dump()) == Rod() and plan.fluid == Fluid()
+    has_its_rod &= not any("depth" in case.medium.recipe for case in plan.cases)
     return files if (has_its_sweeps and has_its_rod) or jobs.has_any(files) else []
 
 

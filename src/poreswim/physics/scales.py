@@ -17,14 +17,19 @@ class Scales(NamedTuple):
     grain: float = 0.0
     voxel: float = 0.0  # the longest edge of an image's voxels
     mirrored: bool = False
+    depth: float = math.inf  # of a chip, whose other lengths are those in its plane
 
     @property
     def has_walls(self) -> bool:
-        return math.isfinite(self.pore)
+        return math.isfinite(min(self.pore, self.depth))
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if math.isinf(self.depth) else 2
 
     @property
     def porosity(self) -> float:
-        return self.pore / (self.pore + self.grain) if self.has_walls else 1.0
+        return self.pore / (self.pore + self.grain) if math.isfinite(self.pore) else 1.0
 
     @property
     def structure(self) -> float:
@@ -45,10 +50,10 @@ def scales_of_image(values: np.ndarray, voxel_size: Sequence[float], periodic: b
     step = math.ceil(math.sqrt(values.size / _VOXELS_LOOKED_AT))
     crossings = porosity = 0.0
     for stride in (step, 1):  # lines so far apart may all miss a tiny feature
-        lines = [np.moveaxis(values, axis, 0)[:, ::stride, ::stride] > 0 for axis in range(3)]
+        lines = [np.moveaxis(values, axis, 0)[:, ::stride, ::stride] > 0 for axis in range(3 - (values.shape[2] == 1))]
         porosity = float(np.mean([each.mean() for each in lines]))
         per_length = [
-            (each[1:] != each[:-1]).sum() / (each.size * edge) for each, edge in zip(lines, voxel_size, strict=True)
+            (each[1:] != each[:-1]).sum() / (each.size * edge) for each, edge in zip(lines, voxel_size, strict=False)
         ]
         if crossings := float(np.mean(per_length)):
             return Scales(2 * porosity / crossings, 2 * (1 - porosity) / crossings, max(voxel_size), not periodic)

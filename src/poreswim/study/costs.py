@@ -12,6 +12,7 @@ from poreswim.trajectories.sampling import Sampling
 # Rounded from docs/performance.md.
 ESPRESSO_SECONDS_PER_BEAD_STEP = 400e-9
 ESPRESSO_SECONDS_PER_SPHERE_STEP = 200e-9
+ESPRESSO_SECONDS_PER_CONSTRAINT = 40e-9
 CHARACTERISATION_SECONDS_PER_VOXEL = 0.6e-6
 FIELD_BYTES_PER_VOXEL = 24
 START_UP_SECONDS = 2.0
@@ -52,7 +53,7 @@ def simulation_cost(run: Run, medium: dict[str, Any], voxels: int, engine: str) 
     per_step = walls.step_seconds
     if engine == "espresso":
         shared = walls.particles / simulation.agents * ESPRESSO_SECONDS_PER_SPHERE_STEP
-        per_step = 5 * ESPRESSO_SECONDS_PER_BEAD_STEP + shared
+        per_step = 5 * (ESPRESSO_SECONDS_PER_BEAD_STEP + walls.constraints * ESPRESSO_SECONDS_PER_CONSTRAINT) + shared
     memory = BASE_MEGABYTES + (walls.wall_bytes + 3 * sensor_bytes(run) + 5e3 * simulation.agents) / 1e6
     return Cost(START_UP_SECONDS + per_step * simulation.agent_steps, memory, trajectory_megabytes(simulation))
 

@@ -34,7 +34,7 @@ class PlannedMedium:
 
     @property
     def is_random(self) -> bool:
-        return self.has_walls and not self.files
+        return self.kind.is_random(self.recipe)
 
     @cached_property
     def scales(self) -> Scales:
@@ -64,7 +64,8 @@ def plan_media(study: Study) -> dict[str, PlannedMedium]:
     options = study.characterisation
     for name, spec in study.media.items():
         given = spec.model_dump(mode="json", exclude_defaults=True)
-        kind, names_a_file = kind_of(given), isinstance(given[spec.kind], str)
+        given |= spec.model_dump(include={"box"} & spec.model_fields_set)  # its default is that of spheres alone
+        kind, names_a_file = kind_of(given), spec.kind in ("image", "centres")
         with about(f"media.{name}.{spec.kind}" if names_a_file else f"media.{name}"):
             voxel_size = options.voxel_size if "voxel_size" in options.model_fields_set else None
             recipe, files, voxels, own = kind.outline(given, spec.model_dump(mode="json"), voxel_size)

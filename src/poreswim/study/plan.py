@@ -22,10 +22,11 @@ from poreswim.study import costs
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.names import look_up
-from poreswim.study.reader import overlay, read_yaml
+from poreswim.study.reader import MAX_STUDY_BYTES, overlay, read_yaml
 from poreswim.study.schema import Study, validate_study
 from poreswim.study.swimmers import Swimmer, Swimmers
 from poreswim.study.units import KINDS
+from poreswim.text import encoding_doubt
 
 PROBE_AGENTS = 100  # in each of an image's other walls
 _ANY_WALLS = Scales(pore=1.0)
@@ -60,6 +61,7 @@ def _runs_of(cases: Iterable[Case]) -> set[tuple[str, str, int]]:
 class Plan:
     def __init__(self, study: Study) -> None:
         self.study = study
+        self.doubts: list[str] = []  # about the files that it was read from
         self.fluid = Fluid(**study.fluid.model_dump())
         self.simulation = Simulation(**study.simulation.model_dump())
         self._refuse_too_many_runs()
@@ -178,6 +180,7 @@ class Plan:
         """The seed depends on what the run is, never on names or on its place in the study."""
         run = self._unseeded_run(medium, swimmer)
         walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
+        walls += [medium.recipe] * ("pillars" in medium.recipe)
         identity = self._unseeded_settings(medium, swimmer)
         seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"])
         # With the same starts and run times, the engines would agree better than the cross-check's errors imply.
@@ -231,4 +234,6 @@ def load_plan(*paths: PathLike, changes: Mapping[str, Any] | None = None) -> Pla
     content: dict[str, Any] = {}
     for layer in (*map(read_yaml, paths), changes or {}):
         content = overlay(content, layer)
-    return Plan(validate_study(content))
+    plan = Plan(validate_study(content))
+    plan.doubts = [doubt for path in paths if (doubt := encoding_doubt(path, MAX_STUDY_BYTES))]
+    return plan

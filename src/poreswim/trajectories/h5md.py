@@ -1,6 +1,7 @@
 """Trajectories as H5MD 1.1 files. docs/results.md gives the layout."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -85,6 +86,10 @@ def write_trajectory(
         if len(sampling.bursts):
             bursts = _create_particles(file, _BURSTS, sampling.bursts, simulation, box_edges)
             outputs.append((bursts["position/value"], "position", ~on_track))
+        for particles in (
+            file["particles"].values() if math.isfinite(record.get("scales", {}).get("depth", math.inf)) else ()
+        ):
+            particles["box"].attrs["boundary"] = np.array([b"periodic", b"periodic", b"none"])
         done = 0
         for piece in frames:
             for dataset, field, wanted in outputs:

@@ -1,5 +1,6 @@
 """The ESPResSo engine. The controller stays in this process, and sends its commands through a pipe."""
 
+import itertools
 import json
 from dataclasses import asdict, replace
 from typing import cast
@@ -10,6 +11,7 @@ from poreswim.engines.espresso.process import Espresso
 from poreswim.engines.run import Start, State, unstable
 from poreswim.errors import InputError
 from poreswim.media.medium import Medium
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.motility.controller import control_all
 from poreswim.motility.program import new_minds
@@ -21,11 +23,18 @@ SKIN = 1.0  # µm; the middle of a flat optimum, see docs/performance.md
 _RUNAWAY = 10.0  # times the speed that propulsion and heat can give
 
 
+def _with_images(pillars: Spheres | Pillars, bead_radius: float) -> np.ndarray:
+    """ESPResSo's constraints do not repeat, so the copies that reach into the box are added."""
+    box, reach = pillars.box_edges[:2], pillars.radius + bead_radius
+    copies = np.concatenate([pillars.centres + box * shift for shift in itertools.product((-1, 0, 1), repeat=2)])
+    return copies[np.linalg.norm(copies - np.clip(copies, 0, box), axis=1) < reach]
+
+
 class EspressoEngine:
     def __init__(self, medium: Medium, run: Run, executable: str | None = None) -> None:
-        if medium.CONTACT != "spheres":
+        if medium.CONTACT not in ("spheres", "pillars"):
             raise InputError("ESPResSo cannot run an image. Use `engine: native`.")
-        self._medium, self._run, self._program = cast(Spheres, medium), run, run.program
+        self._medium, self._run, self._program = cast(Spheres | Pillars, medium), run, run.program
         self._espresso = Espresso(executable)
         self.attributes = {"engine": "ESPResSo", "engine_version": self._espresso.version}
 
@@ -43,21 +52,25 @@ class EspressoEngine:
         medium, rod = self._medium, self._run.rod
         # The director is read from the head bead, which even a round cell must therefore hold a little off centre.
         rod = replace(rod, length=max(rod.length, 2.001 * rod.radius))
-        particles = len(rod.bead_offsets) * self._run.simulation.agents + len(medium.centres)
-        cutoff = max(medium.radius * medium.has_walls + rod.radius, 1.01 * rod.arm)
-        skin = min(SKIN, 0.9 * (medium.box / 2 - cutoff))
+        box, is_chip = medium.box_edges, medium.dimensions == 2
+        spheres = medium.centres[:0] if is_chip else medium.centres
+        box[2] += 2 * rod.length * is_chip  # ESPResSo's box repeats along z too, so there is room above the ceiling
+        particles = len(rod.bead_offsets) * self._run.simulation.agents + len(spheres)
+        cutoff = max(medium.radius * bool(len(spheres)) + rod.radius, 1.01 * rod.arm)
+        skin = min(SKIN, 0.9 * (box.min() / 2 - cutoff))
         model = {
             **{name: state.bodies[name].tolist() for name in _BODIES},
             **asdict(self._run.dynamics),
-            "box": medium.box,
-            "centres": medium.centres.tolist(),
+            "box": box.tolist(),
+            "centres": spheres.tolist(),
+            "chip": {"depth": medium.depth, "pillars": _with_images(medium, rod.radius).tolist()} if is_chip else None,
             "sphere_radius": medium.radius,
             "bead_radius": rod.radius,
             "bead_offsets": rod.bead_offsets,
             "time_step": self._run.simulation.exact_time_step,
             "skin": skin,
             # Empty cells cost time too, so they are made no smaller than one particle's share of the box.
-            "smallest_cell": medium.box / max(2.5, particles ** (1 / 3)) - skin,
+            "smallest_cell": min(box.min() / 2.5, (box.prod() / particles) ** (1 / 3)) - skin,
             "seed": self._seed,
         }
         self._espresso.exchange(json.dumps(model).encode() + b"\n", 0)

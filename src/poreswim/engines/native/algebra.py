@@ -25,3 +25,10 @@ def wca_force(closeness: Lanes) -> Lanes:
     sixth = cube * cube
     seventh = sixth * z
     return seventh * sixth - seventh
+
+
+@inlined
+def projected(a: Lanes, flat: bool) -> Lanes:
+    """Onto a chip's plane, if `flat`."""
+    x, y, _ = components(a)
+    return vector(x, y, 0) if flat else a

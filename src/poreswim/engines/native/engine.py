@@ -73,7 +73,7 @@ class NativeEngine:
         table = self._tables[batch]
         shape = (len(stops), len(table.column_of), 3)
         frames = Frames(stops, np.empty(shape), np.empty(shape, np.float32))
-        walls = (self._walls.cell_edges, self._walls.grid, self._walls.field)
+        walls = (self._walls.cell_edges, self._walls.grid, self._walls.field, self._walls.lids)
         return (table, *walls, self._step, self._program, self._minds[batch], now, frames)
 
     def _advance_batch(self, batch: int, now: int, stops: np.ndarray) -> Frames:

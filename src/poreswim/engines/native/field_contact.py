@@ -1,7 +1,8 @@
 """Contact with an image, through trilinear interpolation of its signed distance field.
 
 Gathering from the field at every step would be slow. Each bead keeps the eight values around it in the table
-instead, and fetches new ones only when it enters another cell of the voxel lattice.
+instead, and fetches new ones only when it enters another cell of the voxel lattice. If the field is `flat`, as a chip's
+is, the cells have four corners.
 """
 
 import math
@@ -81,14 +82,14 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
     folds = [voxels.fold(nodes, axis) * stride for axis, stride in enumerate((ny * nz, nz, 1))]
     values = np.asarray(voxels.distance).reshape(-1).view()
     values.flags.writeable = False  # one compiled signature, whether or not the field is mapped from disk
-    (px, py, pz), (dx, dy, dz) = voxels.periods, voxels.voxel_size
+    (px, py, pz), (dx, dy, dz), flat = voxels.periods, voxels.voxel_size, voxels.dimensions == 2
     return DistanceField(
         values,
         np.array(folds, np.uint32),
         margin,
         (float(px), float(py), float(pz)),
-        (1 / dx, 1 / dy, 1 / dz),
-        math.hypot(dx, dy, dz),
+        (1 / dx, 1 / dy, 0.0 if flat else 1 / dz),
+        math.hypot(dx, dy, 0.0 if flat else dz),
         _HARDEST_KICK * step.bead_radius**2 / (12 * step.gains[0].velocity_per_force),
     )
 
@@ -179,9 +180,12 @@ def _across_face(floats: np.ndarray, block: int, row: int, y: Lanes, z: Lanes) -
 
 
 @inlined
-def _interpolate(floats: np.ndarray, block: int, rows: int, position: Lanes) -> tuple[Lanes, Lanes]:
+def _interpolate(floats: np.ndarray, block: int, rows: int, position: Lanes, flat: bool) -> tuple[Lanes, Lanes]:
     """The distance at a bead, and its gradient per voxel."""
     x, y, z = components(position - load3(floats, block, rows + _NODE))
+    if flat:
+        distance, slope_x, slope_y = components(_across_face(floats, block, rows + _CORNERS, x, y))
+        return distance, vector(slope_x, slope_y, 0)
     low = _across_face(floats, block, rows + _CORNERS, y, z)
     change = _across_face(floats, block, rows + _CORNERS + 4, y, z) - low
     distance, slope_y, slope_z = components(low + x * change)
@@ -189,7 +193,7 @@ def _interpolate(floats: np.ndarray, block: int, rows: int, position: Lanes) -> 
 
 
 @inlined
-def order_corners(table: Table, field: DistanceField, arm: float, half: int) -> tuple[int, int]:
+def order_corners(table: Table, field: DistanceField, arm: float, half: int, flat: bool) -> tuple[int, int]:
     """List the strays of the even or the odd blocks, and ask the memory for their corners. Returns the list's ends."""
     first = end = half * (len(table.changed) // 2)
     for block in range(half, blocks_with(table, 1), 2):
@@ -197,32 +201,32 @@ def order_corners(table: Table, field: DistanceField, arm: float, half: int) -> 
     for index in range(np.uint64(first), np.uint64(end)):
         column, rows = _bead_of(table, table.changed[index])
         xs, ys, zs = _shares(column, rows, field, 0), _shares(column, rows, field, 1), _shares(column, rows, field, 2)
-        for edge in range(4):  # neighbours along z mostly share a cache line
-            table.indices[index, edge] = low = xs[edge >> 1] + ys[edge & 1] + zs[0]
+        for edge in range(2 if flat else 4):  # neighbours along the last axis mostly share a cache line
+            table.indices[index, edge] = low = xs[edge] + ys[0] if flat else xs[edge >> 1] + ys[edge & 1] + zs[0]
             prefetch(field.values, low)
-        table.indices[index, 4] = zs[1] - zs[0]
+        table.indices[index, 4] = ys[1] - ys[0] if flat else zs[1] - zs[0]
     return first, end
 
 
 @inlined
-def fetch_corners(table: Table, field: DistanceField, ordered: tuple[int, int]) -> None:
+def fetch_corners(table: Table, field: DistanceField, ordered: tuple[int, int], flat: bool) -> None:
     for index in range(np.uint64(ordered[0]), np.uint64(ordered[1])):
         (column, rows), upwards = _bead_of(table, table.changed[index]), table.indices[index, 4]
-        for edge in range(4):
+        for edge in range(2 if flat else 4):
             low = table.indices[index, edge]
             column[rows + _CORNERS + 2 * edge] = field.values[low]
             column[rows + _CORNERS + 2 * edge + 1] = field.values[np.uint32(low + upwards)]
 
 
 @inlined
-def feel_walls(table: Table, block: int, field: DistanceField, step: Coefficients) -> None:
+def feel_walls(table: Table, block: int, field: DistanceField, step: Coefficients, flat: bool) -> None:
     """Leave each bead's closeness to the wall, and the gradient there, in the block's work rows."""
     floats = table.floats
     position, spacing = _tail_and_spacing(floats, block, field, step.arm)
     narrowest = load(floats, block, _NARROWEST)
     unmarked = (1 - to_float(load(table.words, block, CONTACTS))) * FAR_AWAY
     for bead in range(_BEADS):
-        gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD, position)
+        gap, gradient = _interpolate(floats, block, _FIRST_BEAD + bead * _ROWS_PER_BEAD, position, flat)
         gap += unmarked
         narrowest = minimum(narrowest, gap)
         store(table.work, block // 2, bead, step.bead_radius / gap)

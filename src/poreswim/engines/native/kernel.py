@@ -24,6 +24,7 @@ from poreswim.engines.native.field_contact import (
 )
 from poreswim.engines.native.lanes import WIDTH, floor, lanes_below, load3, store
 from poreswim.engines.native.langevin import bath_is_due, bathe, move
+from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, push_off_lids
 from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, list_contacts, push_off_spheres
 from poreswim.engines.native.sphere_grid import SphereGrid
 from poreswim.engines.native.sphere_lists import find_spheres
@@ -65,36 +66,44 @@ def _bathe_if_due(table: Table, step: Coefficients, index: int) -> int:
 
 
 @helper
-def _interval_among_spheres(table: Table, grid: SphereGrid, step: Coefficients) -> bool:
-    """Returns whether a bead has entered an obstacle."""
-    find_spheres(table, grid, step)
+def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, step: Coefficients) -> bool:
+    """Returns whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
+    flat = lids is not None
+    find_spheres(table, grid, step, flat)
     contacts = list_contacts(table)
     for index in range(step.steps):
         bathed = _bathe_if_due(table, step, index)
         if contacts:
-            push_off_spheres(table, contacts, grid.laws[bathed], step.arm, step.gains[bathed])
+            push_off_spheres(table, contacts, grid.laws[bathed], step.arm, step.gains[bathed], flat)
+        if lids is not None:
+            for block in range(len(table.floats)):
+                push_off_lids(table, block, lids, step, step.gains[bathed])
         for block in range(len(table.floats)):
             move(table, block, step, step.gains[bathed], False)
-    return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm)
+    return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm, flat)
 
 
 @helper
-def _interval_in_image(table: Table, field: DistanceField, step: Coefficients) -> bool:
-    """Returns whether a bead has entered an obstacle."""
+def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, step: Coefficients) -> bool:
+    """Returns whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
+    flat = lids is not None
     find_walls(table, field, step)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
-    ordered, turns = order_corners(table, field, step.arm, 0), 2 * step.steps
+    ordered, turns = order_corners(table, field, step.arm, 0, flat), 2 * step.steps
     for turn in range(turns):
-        due, half, bathed = ordered, turn % 2, int(bath_is_due(step, turn // 2))
-        fetch_corners(table, field, due)
+        half, bathed = turn % 2, int(bath_is_due(step, turn // 2))
+        fetch_corners(table, field, ordered, flat)
         if turn + 1 < turns:
-            ordered = order_corners(table, field, step.arm, 1 - half)
+            ordered = order_corners(table, field, step.arm, 1 - half, flat)
         for block in range(half, blocks_with(table, 1), 2):
-            feel_walls(table, block, field, step)
+            feel_walls(table, block, field, step, flat)
         for block in range(half, bathed * len(table.floats), 2):
             bathe(table, block, step)
         for block in range(half, blocks_with(table, 1), 2):
             push_off_walls(table, block, field, step, step.gains[bathed])
+        if lids is not None:
+            for block in range(half, len(table.floats), 2):
+                push_off_lids(table, block, lids, step, step.gains[bathed])
         for block in range(half, len(table.floats), 2):
             move(table, block, step, step.gains[bathed], True)
     return any_bead_in_a_wall(table)
@@ -168,6 +177,7 @@ def advance(
     cell_edges: Triple,
     spheres: SphereGrid | None,
     field: DistanceField | None,
+    lids: Lids | None,
     step: Coefficients,
     program: Program,
     minds: Minds,
@@ -176,15 +186,17 @@ def advance(
 ) -> tuple[int, int]:
     """Run from control interval `now` to the last of the frames. Returns the status and the interval reached.
 
-    One of `spheres` and `field` is None, and numba compiles the branches for the other alone.
+    One of `spheres` and `field` is None, and `lids` may be. numba compiles only the branches for what is there.
     """
     for frame in range(len(frames.intervals)):
         while now < frames.intervals[frame]:
             _steer(table, cell_edges, step, program, minds, now)
             now += 1
-            if spheres is not None and _interval_among_spheres(table, spheres, step):
+            if spheres is not None and _interval_among_spheres(table, spheres, lids, step):
                 return INSIDE_OBSTACLE, now
-            if field is not None and _interval_in_image(table, field, step):
+            if field is not None and _interval_in_image(table, field, lids, step):
+                return INSIDE_OBSTACLE, now
+            if lids is not None and any_bead_in_a_lid(table, lids, step.arm):
                 return INSIDE_OBSTACLE, now
             if _recentre(table, cell_edges, step):
                 return DIVERGED, now

@@ -98,14 +98,29 @@ _define_operator((operator.lshift,), None, "shl")
 _define_operator((operator.rshift,), None, "lshr")
 
 
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *registers: Any) -> Any:
+        signature = ir.FunctionType(_FLOATS, [_FLOATS] * len(registers))
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f32"), registers
+        )
+
+    return _lane_by_lane(emit)
+
+
 @intrinsic
 def floor(_: Any, value: Any) -> Any:
-    def emit(builder: Any, register: Any) -> Any:
-        signature = ir.FunctionType(_FLOATS, [_FLOATS])
-        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.floor.v{WIDTH}f32")
-        return builder.call(function, [register])
+    return value(value), _llvm_function("floor")
 
-    return value(value), _lane_by_lane(emit)
+
+@intrinsic
+def absolute(_: Any, value: Any) -> Any:
+    return value(value), _llvm_function("fabs")
+
+
+@intrinsic
+def with_sign(_: Any, size: Any, sign: Any) -> Any:
+    return size(size, sign), _llvm_function("copysign")
 
 
 def _chooser(comparison: str, keeps_nan: bool = False) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from poreswim.compiled import inlined
-from poreswim.engines.native.algebra import dot
+from poreswim.engines.native.algebra import dot, projected
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import Column, column_at
 from poreswim.engines.native.lanes import (
@@ -53,11 +53,11 @@ def _limit_squared(reach: Any, grid: SphereGrid, step: Coefficients) -> Any:
 @inlined
 def _follow_cells(table: Table, grid: SphereGrid) -> int:
     """List the agents that have entered another cell, and return how many they are."""
-    floats, count, moved = table.floats, grid.cells_per_axis, 0
+    floats, (_, ny, nz), moved = table.floats, grid.counts, 0
     for block in range(len(floats)):
         cell = load3(floats, block, CELL)
-        wrapped = cell - count * floor((cell + 0.5) / count)
-        number = dot(wrapped, (count * count, count, np.int64(1))) + 1  # 0 is no cell, as in a new table
+        wrapped = cell - floor((cell + 0.5) / grid.counts) * grid.counts
+        number = dot(wrapped, (ny * nz, nz, np.int64(1))) + 1  # 0 is no cell, as in a new table
         moved = append_lanes(table.changed, moved, lanes_unequal(number, load(floats, block, _CELL)), block * WIDTH)
         store(floats, block, _CELL, number)
     agents = 0
@@ -72,35 +72,35 @@ def _follow_cells(table: Table, grid: SphereGrid) -> int:
 
 
 @inlined
-def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int) -> int:
+def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int, flat: bool) -> int:
     """A bit for each sphere in a block of the grid that is near the agent's axis. Here the lanes hold spheres."""
-    apart = load3(grid.centres, block, 0) - read3(column, OFFSET)
-    along = dot(apart, read3(column, DIRECTOR))
-    nearest = maximum(minimum(along, step.arm), -step.arm)
-    squared = dot(apart, apart) + nearest * (nearest - (along + along))
+    apart, (x, y, z) = projected(load3(grid.centres, block, 0) - read3(column, OFFSET), flat), read3(column, DIRECTOR)
+    along, length_squared = dot(apart, (x, y, z)), x * x + y * y + np.float32(1e-9) if flat else np.float32(1)
+    nearest = maximum(minimum(along * (np.float32(1) / length_squared), step.arm), -step.arm)
+    squared = dot(apart, apart) + nearest * (length_squared * nearest - (along + along))
     return lanes_below(squared, _limit_squared(column[REACH], grid, step))
 
 
 @inlined
-def _spheres_near(table: Table, index: int, grid: SphereGrid, step: Coefficients) -> int:
+def _spheres_near(table: Table, index: int, grid: SphereGrid, step: Coefficients, flat: bool) -> int:
     """A bit for each of the first spheres in the agent's cell that is near. In a crowded cell, any new bits."""
     column, words = column_at(table.floats, index), column_at(table.words, index)
     first, end = np.int64(words[_FIRST]), np.int64(words[_END])
-    near = _within_reach(column, grid, step, first)
+    near = _within_reach(column, grid, step, first, flat)
     if end > first + 1:
         for block in range(1, min(end - first, _NOTED_BLOCKS)):
-            near |= _within_reach(column, grid, step, first + block) << (block * WIDTH)
+            near |= _within_reach(column, grid, step, first + block, flat) << (block * WIDTH)
         if end - first > _NOTED_BLOCKS:
             return 1 + (words[_NEAR] == 1)
     return near
 
 
 @inlined
-def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients) -> None:
+def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients, flat: bool) -> None:
     column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
     listed = 0
     for block in range(np.int64(words[_FIRST]), np.int64(words[_END])):
-        near = _within_reach(column, grid, step, block)
+        near = _within_reach(column, grid, step, block, flat)
         while near:
             sphere = column_at(grid.centres, block * WIDTH + np.int64(lowest_lane(near)))
             for axis in range(3):
@@ -114,16 +114,14 @@ def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients) -> N
 
 
 @inlined
-def find_spheres(table: Table, grid: SphereGrid, step: Coefficients) -> None:
+def find_spheres(table: Table, grid: SphereGrid, step: Coefficients, flat: bool) -> None:
     """Bring each agent's list up to date. Most stay as they were, so the search has no branches."""
     if not grid.starts[-1]:
         return
     changed = first = _follow_cells(table, grid)
     for block in range(len(table.floats)):
-        for lane in range(min(WIDTH, len(table.column_of) - block * WIDTH)):
-            column_at(table.words, block * WIDTH + lane)[SCRATCH] = _spheres_near(
-                table, block * WIDTH + lane, grid, step
-            )
+        for index in range(block * WIDTH, min((block + 1) * WIDTH, len(table.column_of))):
+            column_at(table.words, index)[SCRATCH] = _spheres_near(table, index, grid, step, flat)
     for block in range(len(table.floats)):
         near = load(table.words, block, SCRATCH)
         changed = append_lanes(
@@ -133,4 +131,4 @@ def find_spheres(table: Table, grid: SphereGrid, step: Coefficients) -> None:
     for at in range(first, changed):  # relisting moves columns
         table.changed[at] = column_at(table.words, table.changed[at])[AGENT]
     for agent in table.changed[:changed]:
-        _relist(table, agent, grid, step)
+        _relist(table, agent, grid, step, flat)

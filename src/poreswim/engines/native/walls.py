@@ -8,10 +8,14 @@ import numpy as np
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field_contact import FIELD_ROWS, DistanceField, build_field
 from poreswim.engines.native.lanes import WIDTH
+from poreswim.engines.native.lid_contact import Lids
 from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
 from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
+
+Law = Callable[[Any, Coefficients], "Walls"]
 
 
 class Walls(NamedTuple):
@@ -19,15 +23,29 @@ class Walls(NamedTuple):
     rows: int  # of the table, for each agent's nearby walls
     grid: SphereGrid | None = None
     field: DistanceField | None = None
+    lids: Lids | None = None
 
 
-def _spheres(medium: Spheres, step: Coefficients) -> Walls:
-    grid = build_sphere_grid(medium, step)
-    return Walls((grid.cell_edge,) * 3, ROWS_PER_SPHERE * WIDTH * int(np.diff(grid.starts).max()), grid=grid)
+def _round_obstacles(medium: Spheres | Pillars, step: Coefficients) -> Walls:
+    grid = build_sphere_grid(medium.centres, float(medium.radius), medium.box_edges[: medium.dimensions], step)
+    return Walls(grid.cell_edges, ROWS_PER_SPHERE * WIDTH * int(np.diff(grid.starts).max()), grid=grid)
 
 
 def _field(medium: Voxels, step: Coefficients) -> Walls:
     return Walls(medium.voxel_size, FIELD_ROWS, field=build_field(medium, step))
 
 
-CONTACT_LAWS: dict[str, Callable[[Any, Coefficients], Walls]] = {"spheres": _spheres, "field": _field}
+def _between_lids(side_walls: Law) -> Law:
+    def law(medium: Any, step: Coefficients) -> Walls:
+        walls = side_walls(medium, step)
+        return walls._replace(lids=Lids(medium.depth / 2, walls.cell_edges[2]))
+
+    return law
+
+
+CONTACT_LAWS: dict[str, Law] = {
+    "spheres": _round_obstacles,
+    "field": _field,
+    "pillars": _between_lids(_round_obstacles),
+    "mask": _between_lids(_field),
+}

@@ -7,6 +7,8 @@ import numpy as np
 from poreswim.engines.native.engine import NativeEngine
 from poreswim.engines.run import draw_start
 from poreswim.media.base import Medium
+from poreswim.media.masks import Mask
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.motility.pattern import Pattern, Phase
@@ -29,3 +31,11 @@ def spheres() -> None:
 
 def field() -> None:
     _prepare(Voxels(np.full((2, 2, 2), 10.0), (1.0, 1.0, 1.0)))
+
+
+def pillars() -> None:
+    _prepare(Pillars(np.zeros((1, 2)), 1.0, (20.0, 20.0), 5.0))
+
+
+def mask() -> None:
+    _prepare(Mask(np.full((2, 2, 1), 10.0), (1.0, 1.0, 1.0), depth=5.0))

@@ -1,85 +1,120 @@
-"""A user's sample: which of its voxels are pore, and how large they are."""
+"""A user's sample: which of its voxels are pore, how large they are, and what is doubtful about it."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from poreswim.errors import InputError
-from poreswim.media.image_files import open_image
-from poreswim.media.voxel_size import VoxelSize
+from poreswim.files import file_digest
+from poreswim.media.images import extent, values
+from poreswim.media.images.files import files_of, opened
+from poreswim.media.images.stack import ImageFile
+from poreswim.media.images.voxel_size import VoxelSize
 from poreswim.physics.scales import COARSEST_VOXEL
 
-MOST_LABELS_SHOWN = 12
+_LARGEST_KEPT = 2e8  # voxels that stay in memory for the next caller
 
 
 @dataclass(frozen=True)
 class Sample:
-    pore: np.ndarray  # boolean [x, y, z]
+    pore: np.ndarray  # boolean [x, y, z]; a chip's design has one z
     voxel_size: VoxelSize
+    doubts: tuple[str, ...] = ()  # about the file and its values
+    crop: str = ""
+    periodic: bool = False
 
     @property
     def summary(self) -> str:
+        axes = 2 if self.pore.shape[2] == 1 else 3
         shape, edges = (
-            " x ".join(map(str, self.pore.shape)),
-            " x ".join(f"{edge:g}" for edge in self.voxel_size),
+            " x ".join(map(str, self.pore.shape[:axes])),
+            " x ".join(f"{edge:g}" for edge in self.voxel_size[:axes]),
         )
-        return f"{shape} voxels of {edges} um, porosity {np.count_nonzero(self.pore) / self.pore.size:.4f}"
+        cropped = f", cropped to {self.crop}" * bool(self.crop)
+        porosity = np.count_nonzero(self.pore) / self.pore.size
+        return f"{shape} {('pixels', 'voxels')[axes - 2]} of {edges} um{cropped}, porosity {porosity:.4f}"
+
+    @cached_property
+    def _extent_doubts(self) -> list[str]:
+        return list(extent.extent_doubts(self.pore, self.voxel_size, self.periodic))
 
     def warnings(self, rod_radius: float) -> list[str]:
-        if max(self.voxel_size) <= COARSEST_VOXEL * rod_radius:
-            return []
-        return [
-            f"warning: voxels of {max(self.voxel_size):g} um are too coarse for a rod {2 * rod_radius:.2g} um thick. "
-            "Corners that would trap it may be lost: see the column `resolved`."
-        ]
+        doubts = [*self.doubts, *self._extent_doubts]
+        if max(self.voxel_size) > COARSEST_VOXEL * rod_radius:
+            doubts.append(
+                f"voxels of {max(self.voxel_size):g} um are too coarse for a rod {2 * rod_radius:.2g} um thick. "
+                "Corners that would trap it may be lost: see the column `resolved`."
+            )
+        return [f"warning: {doubt}" for doubt in doubts]
 
 
-def describe_values(values: np.ndarray) -> str:
-    """Each value with its share, or a histogram if they are many."""
-    found, counts = np.unique(values, return_counts=True)
-    shares = counts / values.size
-    if len(found) <= MOST_LABELS_SHOWN:
-        return ", ".join(f"{float(value):g} ({share:.1%})" for value, share in zip(found, shares, strict=True))
-    bins = np.digitize(found, np.linspace(found[0], found[-1], MOST_LABELS_SHOWN + 1)[1:-1])
-    return ", ".join(
-        f"{found[bins == at][0]:g} to {found[bins == at][-1]:g} ({shares[bins == at].sum():.1%})"
-        for at in np.unique(bins)
-    )
+def _voxel_size(image: ImageFile, recipe: Mapping[str, Any], doubts: list[str]) -> VoxelSize:
+    axes, stated = 2 if "depth" in recipe else 3, image.stated
+    if "voxel_size" not in recipe:
+        if image.voxel_size:
+            return image.voxel_size
+        missing = " and ".join(axis for axis, edge in zip("xyz"[:axes], stated.edges, strict=False) if not edge)
+        found = f"states a voxel size of {stated}" if any(stated.edges) else "does not state its voxel size"
+        lacks = f", and leaves out {missing}" * (any(stated.edges) and bool(missing))
+        raise InputError(f"{recipe['image']} {found}{lacks}. Give voxel_size: one edge, or [x, y, z].")
+    given = np.ravel(recipe["voxel_size"]).tolist()
+    x, y, z = given * 3 if len(given) == 1 else [*given[:axes], given[0]][:3]
+    if stated.contradicts((x, y, z), axes):
+        used = " x ".join(f"{edge:g}" for edge in (x, y, z)[:axes])
+        doubts.append(f"the file states voxels of {stated}, but voxel_size gives {used} um, which is used.")
+    return x, y, z
 
 
-def _pore_space(values: np.ndarray, recipe: dict[str, Any]) -> np.ndarray:
-    if values.dtype.kind not in "buif" or (values.dtype.kind == "f" and not np.isfinite(values).all()):
-        raise InputError("the image holds values that are not finite numbers.")
-    if "pore_labels" in recipe:
-        key, pore = "pore_labels", np.zeros(values.shape, bool)
-        for label in recipe[key]:
-            pore |= values == label
-    elif "pore_range" in recipe:
-        key = "pore_range"
-        pore = (values >= recipe[key][0]) & (values <= recipe[key][1])
-    else:
-        raise InputError(
-            f"say which values are pore, with pore_labels or pore_range. Found: {describe_values(values)}."
+def _box(pore: np.ndarray, finite: np.ndarray | None, crop: Any) -> extent.Box:
+    box = extent.automatic_box(pore, finite) if crop == "auto" else extent.given_box(crop or {}, pore.shape)
+    if finite is not None and (not finite[box].size or not finite[box].all()):
+        advice = (
+            "No box is free of them: replace them."
+            if crop == "auto"
+            else "If they lie around the sample, `crop: auto` or --crop auto cuts them off."
         )
-    if not pore.any():
-        raise InputError(f"with this {key} the image is all solid. Found: {describe_values(values)}.")
-    if pore.all():
         raise InputError(
-            f"with this {key} the image is all pore; for free space write `spheres: 0`. "
-            f"Found: {describe_values(values)}."
+            f"{1 - finite.mean():.1%} of the image's values are not finite numbers, but NaN or infinite. {advice}"
         )
-    return pore
+    if any(each.stop - each.start < min(2, count) for each, count in zip(box, pore.shape, strict=True)):
+        raise InputError("crop: it must leave two voxels or more along each axis.")
+    return box
+
+
+def _read(recipe: Mapping[str, Any]) -> Sample:
+    with opened(recipe) as (image, doubts):
+        stored = image.read()
+    if stored.dtype.kind not in "buif":
+        raise InputError(f"the image holds values of the type {stored.dtype}, which are not finite numbers.")
+    misread = [values.byte_order_doubt(stored) or values.shape_doubt(stored)] if image.is_raw else []
+    doubts += filter(None, misread)
+    try:
+        pore = values.pore_space(stored, recipe).T
+        finite = np.isfinite(stored).T if stored.dtype.kind == "f" and not np.isfinite(stored).all() else None
+        box = _box(pore, finite, recipe.get("crop"))
+        values.refuse_one_phase(pore[box], stored, recipe)
+    except InputError as refusal:
+        raise InputError(" Note that ".join([str(refusal), *filter(None, misread)])) from None
+    doubts += values.label_doubts(stored, recipe)
+    crop = extent.as_crop(box, pore.shape) if pore[box].shape != pore.shape else ""
+    voxel_size = _voxel_size(image, recipe, doubts)
+    return Sample(np.ascontiguousarray(pore[box]), voxel_size, tuple(doubts), crop, recipe.get("periodic", False))
+
+
+@lru_cache(1)
+def _kept(_: str) -> list[Sample]:
+    return []
 
 
 def read_sample(recipe: dict[str, Any]) -> Sample:
     """`recipe` has the keys of an image medium in a study file, with lengths in µm."""
-    with open_image(Path(recipe["image"]), recipe.get("shape"), recipe.get("dtype"), recipe.get("dataset")) as image:
-        values = image.read()
-    pore = np.ascontiguousarray(_pore_space(values, recipe).T)
-    voxel_size = recipe.get("voxel_size", image.voxel_size)
-    if voxel_size is None:
-        raise InputError(f"{recipe['image']} does not state its voxel size along all three axes. Give voxel_size.")
-    x, y, z = np.broadcast_to(voxel_size, 3).tolist()
-    return Sample(pore, (x, y, z))
+    content = [(file.name, file_digest(file)) for file in files_of(Path(recipe["image"]))]
+    kept = _kept(json.dumps([recipe, content], sort_keys=True, default=str))
+    sample = kept[0] if kept else _read(recipe)
+    kept[:] = [sample] * (sample.pore.size < _LARGEST_KEPT)
+    return replace(sample, pore=sample.pore.copy()) if kept else sample

@@ -5,9 +5,10 @@ from typing import Any
 import adapter
 import espressomd
 import espressomd.observables
+import espressomd.shapes
 import numpy as np
 
-BEAD, SPHERE = 0, 1
+BEAD, SPHERE, WALL = 0, 1, 2
 
 
 class Rods:
@@ -15,7 +16,7 @@ class Rods:
 
     def __init__(self, model: dict) -> None:
         self._model = model
-        system = self._system = espressomd.System(box_l=[model["box"]] * 3)
+        system = self._system = espressomd.System(box_l=model["box"])
         system.time_step = model["time_step"]
         system.cell_system.skin = model["skin"]
         system.cell_system.set_regular_decomposition(use_verlet_lists=True)
@@ -25,6 +26,8 @@ class Rods:
         rods = [self._add_rod(*body) for body in bodies]
         self._centres = [centre for centre, _ in rods]
         self._add_spheres(np.array(model["centres"]))
+        if model["chip"]:
+            self._add_chip(**model["chip"])
         adapter.set_thermostat(system, model["friction"], model["rotational_friction"], model["seed"])
         # One observable reads all positions at once. 4.2 has none for directors, so the head shows the way.
         self._ends = espressomd.observables.ParticlePositions(ids=[particle.id for rod in rods for particle in rod])
@@ -52,14 +55,24 @@ class Rods:
     def _add_spheres(self, centres: np.ndarray) -> None:
         if len(centres):
             self._system.part.add(pos=centres, type=[SPHERE] * len(centres), fix=[[True] * 3] * len(centres))
-            radius = self._model["bead_radius"]
-            self._system.non_bonded_inter[BEAD, SPHERE].lennard_jones.set_params(
-                epsilon=1.0,
-                sigma=radius * 2 ** (-1 / 6),
-                cutoff=radius,
-                shift=0.25,
-                offset=self._model["sphere_radius"],
-            )
+            self._repel(SPHERE, self._model["sphere_radius"])
+
+    def _add_chip(self, depth: float, pillars: list) -> None:
+        shapes = [
+            espressomd.shapes.Wall(normal=[0, 0, 1], dist=0),
+            espressomd.shapes.Wall(normal=[0, 0, -1], dist=-depth),
+        ]
+        upright = {"axis": [0, 0, 1], "radius": self._model["sphere_radius"], "length": 4 * depth, "direction": 1}
+        shapes += [espressomd.shapes.Cylinder(center=[x, y, depth / 2], **upright) for x, y in pillars]
+        for shape in shapes:
+            self._system.constraints.add(shape=shape, particle_type=WALL)
+        self._repel(WALL, 0.0)
+
+    def _repel(self, kind: int, offset: float) -> None:
+        radius = self._model["bead_radius"]
+        self._system.non_bonded_inter[BEAD, kind].lennard_jones.set_params(
+            epsilon=1.0, sigma=radius * 2 ** (-1 / 6), cutoff=radius, shift=0.25, offset=offset
+        )
 
     def drive(self, commands: np.ndarray) -> None:
         """Rows of (rod, speed, spin x, y, z). Setting a property is slow, so only changes are passed on."""
@@ -80,7 +93,7 @@ class Rods:
         """[positions or directors, rod, axis]; positions are unwrapped."""
         centres, heads = np.array(self._ends.calculate()).reshape(-1, 2, 3).transpose(1, 0, 2)
         axes = heads - centres
-        axes -= self._model["box"] * np.rint(axes / self._model["box"])
+        axes -= np.rint(axes / self._model["box"]) * self._model["box"]
         return np.array([centres, axes / np.linalg.norm(axes, axis=1, keepdims=True)])
 
     def motion(self) -> Any:

@@ -1,0 +1,69 @@
+"""Zip, tar, gzip, bzip2 and xz around an image."""
+
+import bz2
+import gzip
+import lzma
+import shutil
+import tarfile
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from poreswim import limits
+from poreswim.errors import InputError
+from poreswim.media.images.arrays import refuse_large_npy
+from poreswim.media.images.stack import Request
+
+_STREAMS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_TARS = (".tar", ".tgz", ".tbz2", ".txz", *(f".tar{suffix}" for suffix in _STREAMS))
+SUFFIXES = (".zip", *_TARS, *_STREAMS)
+Member = tuple[str, int, Callable[[], IO[bytes]]]  # its name, its size, and how to open it
+
+
+def _length(stream: IO[bytes]) -> int:
+    """A stream does not state it. Counting stops at the limit, and keeps nothing."""
+    size = 0
+    while size <= limits.MAX_UNPACKED_BYTES and (piece := stream.read(2**24)):
+        size += len(piece)
+    return size
+
+
+def _members(path: Path, closing: ExitStack) -> Iterator[Member]:
+    if path.suffix.lower() == ".zip":
+        zipped = closing.enter_context(zipfile.ZipFile(path))
+        yield from (
+            (each.filename, each.file_size, partial(zipped.open, each))
+            for each in zipped.infolist()
+            if not each.is_dir()
+        )
+    elif path.name.lower().endswith(_TARS):
+        tar: Any = closing.enter_context(tarfile.open(path))  # noqa: SIM115
+        yield from ((each.name, each.size, partial(tar.extractfile, each)) for each in tar if each.isfile())
+    else:
+        opener = partial(_STREAMS[path.suffix.lower()], path)
+        refuse_large_npy(path.stem, opener)
+        with opener() as stream:
+            yield path.stem, _length(stream), opener
+
+
+def unpack(path: Path, request: Request) -> Path:
+    """Into a folder that lasts as long as the request."""
+    folder, members, total = Path(request.closing.enter_context(tempfile.TemporaryDirectory())), [], 0
+    with ExitStack() as closing:
+        for name, size, opener in _members(path, closing):
+            refuse_large_npy(name, opener)
+            members.append((name, opener))
+            if (total := total + size) > limits.MAX_UNPACKED_BYTES:
+                raise InputError(f"unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES / 1e9:g} GB.")
+        for name, opener in members:
+            target = folder.joinpath(
+                *(part for part in PurePosixPath(name.replace("\\", "/")).parts if part.strip("./"))
+            )
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with opener() as source, target.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
+    return folder

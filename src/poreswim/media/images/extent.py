@@ -1,0 +1,194 @@
+"""Whether the sample fills its image, and the box that lies inside it. Arrays are [x, y, z]."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.errors import InputError
+
+Box = tuple[slice, ...]
+_SPECKS = 0.01  # of a line or slice that is otherwise all pore or all solid
+_FEWEST_WALLS = 2.5  # that a line crosses in a porous sample; a pipe or a single grain has 2
+_FINEST = 200  # voxels along an axis that are looked at
+_ROUNDS = 6
+
+
+class Surround(NamedTuple):
+    words: str
+    inside: Box
+
+
+def _thinned(pore: np.ndarray) -> np.ndarray:
+    return pore[tuple(slice(None, None, math.ceil(extent / _FINEST)) for extent in pore.shape)]
+
+
+def _is_mixed(shares: np.ndarray) -> np.ndarray:
+    return (shares > _SPECKS) & (shares < 1 - _SPECKS)
+
+
+def _is_porous(pore: np.ndarray) -> bool:
+    walls = [np.count_nonzero(np.diff(_thinned(pore), axis=axis), axis=axis) for axis in range(3)]
+    return any(each.any() and each[each > 0].mean() > _FEWEST_WALLS for each in walls)
+
+
+def _phase(share: float) -> str:
+    return "all pore" if share > 0.9 else "all solid" if share < 0.1 else "air and holder"
+
+
+def box_within(valid: np.ndarray) -> Box:
+    """A large box of True alone: the face with the most False is taken off, again and again."""
+    ends = [[0, extent] for extent in valid.shape]
+
+    def missing(axis: int, side: int) -> float:
+        face: list[int | slice] = [slice(*pair) for pair in ends]
+        face[axis] = ends[axis][side] - side
+        return 1 - float(valid[tuple(face)].mean())
+
+    while all(low < high for low, high in ends):
+        share, axis, side = max((missing(axis, side), axis, side) for axis in range(valid.ndim) for side in (0, 1))
+        if not share:
+            break
+        ends[axis][side] += 1 - 2 * side
+    return tuple(slice(*pair) for pair in ends)
+
+
+def _hull(mixed: np.ndarray) -> np.ndarray | None:
+    from scipy import ndimage
+    from scipy.spatial import ConvexHull, QhullError
+
+    labels, count = ndimage.label(ndimage.binary_opening(mixed, np.ones((2, 2))))
+    sizes = np.bincount(labels.ravel())[1:]
+    if not count:
+        return None
+    body = np.isin(labels, 1 + np.flatnonzero(sizes > 0.05 * sizes.max()))
+    try:
+        sides = ConvexHull(np.argwhere(body & ~ndimage.binary_erosion(body))).equations
+    except QhullError:
+        return None
+    rows, columns = np.ogrid[: mixed.shape[0], : mixed.shape[1]]
+    inside = np.ones(mixed.shape, bool)
+    for along_rows, along_columns, offset in sides:
+        inside &= along_rows * rows + along_columns * columns + offset <= 1e-6
+    return inside
+
+
+def _core(pore: np.ndarray, axis: int) -> Surround | None:
+    """Outside a core, whole lines along its axis are of one phase. Inside it, few are."""
+    lines = np.moveaxis(pore, axis, -1)
+    shares = lines[..., :: math.ceil(lines.shape[-1] / _FINEST)].mean(axis=-1)
+    mixed = _is_mixed(shares)
+    if mixed[[0, 0, -1, -1], [0, -1, 0, -1]].sum() > 1 or (hull := _hull(mixed)) is None:
+        return None
+    rows, columns = (np.flatnonzero(hull.any(axis=other))[[0, -1]] for other in (1, 0))
+    around = ~hull[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1]
+    # How many lines of one phase in the corners could be chance depends on how many there are in the sample.
+    corners = around[[0, 0, -1, -1], [0, -1, 0, -1]].sum()
+    if corners < 3 or around.mean() < np.clip(4 * (1 - mixed[hull].mean()), 0.04, 0.15) or mixed[hull].mean() < 0.6:
+        return None
+    inside = [slice(each.start + 1, each.stop - 1) for each in box_within(hull)]
+    inside.insert(axis, slice(0, pore.shape[axis]))
+    if mixed[~hull].mean() > 0.1 or not pore[tuple(inside)].size or not _is_porous(pore):
+        return None
+    words = (
+        f"it looks like a core along {'xyz'[axis]}: the corners and sides, {1 - hull.mean():.0%} of the image, are "
+        f"{_phase(shares[~hull].mean())}, and the porosity within is {shares[hull].mean():.4f}"
+    )
+    return Surround(words, tuple(inside))
+
+
+def _slice_shares(pore: np.ndarray, axis: int) -> np.ndarray:
+    planes = np.moveaxis(pore, axis, 0)
+    return planes[:, :: math.ceil(planes.shape[1] / _FINEST)].mean(axis=(1, 2))
+
+
+def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
+    shares = _slice_shares(pore, axis)
+    filled = np.flatnonzero((shares > _SPECKS / 10) & (shares < 1 - _SPECKS / 10))
+    if len(filled) < 2 or np.ptp(filled) + 1 == len(shares) or len(filled) < 0.95 * (np.ptp(filled) + 1):
+        return None
+    inside = tuple(
+        slice(filled[0], filled[-1] + 1) if each == axis else slice(0, extent) for each, extent in enumerate(pore.shape)
+    )
+    sample, empty = pore[inside], np.delete(shares, inside[axis])
+    # A chip's floor and ceiling, or the side walls of a design, are solid on purpose.
+    is_walled = empty.mean() < 0.1 and (1 in pore.shape or _is_mixed(_thinned(sample).mean(axis=axis)).mean() < 0.5)
+    # Among a few grains or pores, a slice may be empty by chance. Then others within come close to it.
+    others = np.abs(shares[inside[axis]] - round(empty.mean()))
+    is_abrupt = max(others[0] * (filled[0] > 0), others[-1] * (filled[-1] < len(shares) - 1)) > 0.5 * np.median(others)
+    is_telling = np.quantile(others, 0.1) > 0.02 and (is_abrupt or len(empty) > 0.1 * len(shares) + 2)
+    if is_walled or not is_telling or not _is_porous(sample):
+        return None
+    lacks = "without solid" if empty.mean() > 0.9 else "without pores" if empty.mean() < 0.1 else "of one phase"
+    return Surround(f"it has {len(empty)} slices {lacks} at the ends of {'xyz'[axis]}", inside)
+
+
+def surround_of(pore: np.ndarray) -> Surround | None:
+    """The most telling sign that the image holds more than the sample."""
+    axes = [axis for axis in range(3) if pore.shape[axis] > 1]
+    cores = (_core(pore, axis) for axis in reversed(axes) if len(axes) == 3)
+    ends = (_empty_ends(pore, axis) for axis in reversed(axes))
+    return next(filter(None, cores), None) or next(filter(None, ends), None)
+
+
+def _within(outer: Box, inner: Box) -> Box:
+    return tuple(
+        slice(int(one.start + two.start), int(one.start + two.stop)) for one, two in zip(outer, inner, strict=True)
+    )
+
+
+def automatic_box(pore: np.ndarray, finite: np.ndarray | None) -> Box:
+    box = tuple(slice(0, extent) for extent in pore.shape) if finite is None else box_within(finite)
+    for _ in range(_ROUNDS):  # a holder may lie within the air, and air above the core
+        if not pore[box].size or not (surround := surround_of(pore[box])):
+            break
+        box = _within(box, surround.inside)
+    return box
+
+
+def given_box(crop: Mapping[str, Sequence[int]], shape: tuple[int, ...]) -> Box:
+    for axis, extent in zip("xyz", shape, strict=True):
+        if axis in crop and not 0 <= crop[axis][0] < crop[axis][1] <= extent:
+            raise InputError(f"crop.{axis}: {list(crop[axis])} is not within the image's [0, {extent}].")
+    return tuple(slice(*crop.get(axis, (0, extent))) for axis, extent in zip("xyz", shape, strict=True))
+
+
+def as_crop(box: Box, shape: tuple[int, ...]) -> str:
+    """As in a study file."""
+    cut = [
+        (axis, each) for axis, each, extent in zip("xyz", box, shape, strict=True) if each.stop - each.start < extent
+    ]
+    return "{" + ", ".join(f"{axis}: [{each.start}, {each.stop}]" for axis, each in cut) + "}"
+
+
+def extent_doubts(pore: np.ndarray, voxel_size: Sequence[float], periodic: bool) -> Iterator[str]:
+    if surround := surround_of(pore):
+        yield (
+            f"the sample does not fill the image: {surround.words}. What lies around it counts as part of it. "
+            f"`crop: auto` or --crop auto would keep {as_crop(automatic_box(pore, None), pore.shape)}."
+        )
+    if 1 in pore.shape:
+        return
+    shares = _slice_shares(pore, 2)
+    blank = np.flatnonzero((shares == 0) | (shares == 1))
+    others = np.delete(shares, blank)
+    is_within = len(blank) and blank[0] > 0 and blank[-1] < len(shares) - 1 and len(blank) < len(shares) / 3
+    if is_within and 0.05 < others.min() < others.max() < 0.95 and _is_mixed(_thinned(pore).mean(axis=2)).mean() > 0.5:
+        yield f"{len(blank)} slices from z = {blank[0]} on are blank, unlike their neighbours. Is data missing?"
+    if not periodic:
+        yield from _thin_doubts(pore, np.multiply(pore.shape, voxel_size))
+
+
+def _thin_doubts(pore: np.ndarray, lengths: np.ndarray) -> Iterator[str]:
+    axis = int(lengths.argmin())
+    planes = np.moveaxis(pore, axis, 0)
+    is_open = planes[0].any() or planes[-1].any()
+    crosses = any(planes.take(0, other).any() and planes.take(-1, other).any() for other in (1, 2))
+    straight_through = _thinned(planes.all(axis=0, keepdims=True)).mean() > 0.5 * _thinned(planes).mean()
+    if lengths[axis] < np.delete(lengths, axis).min() / 4 and is_open and crosses and straight_through:
+        name = "xyz"[axis]
+        yield (
+            f"it is only {len(planes)} voxels thick along {name}, and has no floor or ceiling there. It is mirrored, "
+            f"so D_eff counts free travel along {name}. For a chip, give one slice and its `depth`."
+        )

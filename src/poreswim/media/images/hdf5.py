@@ -1,0 +1,90 @@
+"""HDF5, and the formats built on it or like it: NeXus, MATLAB 7.3 and NetCDF."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from poreswim.media.images.arrays import open_matlab_5
+from poreswim.media.images.stack import ImageFile, Request
+from poreswim.media.images.voxel_size import Stated
+
+_DEEPEST = 12  # links may form a ring
+
+
+def _datasets(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Through links too."""
+    for name in group:
+        item = group.get(name)
+        if isinstance(item, h5py.Dataset) and item.shape:
+            yield prefix + name, item
+        elif (
+            isinstance(item, h5py.Group) and prefix.count("/") < _DEEPEST and name != "#refs#" and item != group.parent
+        ):
+            yield from _datasets(item, f"{prefix}{name}/")
+
+
+def _chosen(path: Path, request: Request) -> Any:
+    found = dict(_datasets(request.closing.enter_context(h5py.File(path, "r"))))
+    if not request.keys.get("dataset"):  # two names for one array leave no choice to make
+        found = {name: item for item, name in {item: name for name, item in found.items()}.items()}
+    return found[request.named({name: item.shape for name, item in found.items()})]
+
+
+def open_hdf5(path: Path, request: Request) -> ImageFile:
+    dataset = _chosen(path, request)
+    sizes = np.ravel(dataset.attrs.get("element_size_um", []))[::-1]  # as Fiji and ilastik write it
+    return ImageFile(
+        dataset.shape, lambda: dataset[()], stated=Stated.of(sizes, ["um"] * len(sizes)) if len(sizes) else Stated()
+    )
+
+
+def open_matlab(path: Path, request: Request) -> ImageFile:
+    if not h5py.is_hdf5(path):
+        return open_matlab_5(path, request)
+    dataset = _chosen(path, request)
+    return ImageFile(dataset.shape[::-1], lambda: dataset[()].T)  # MATLAB stores its axes in reverse
+
+
+def _with_dimensions(variable: Any, names: Sequence[str], scales: Mapping[str, tuple[Any, Any]]) -> ImageFile:
+    """`scales` are the coordinates and the unit of those dimensions that have them."""
+    letters = "".join(name[:1].upper() for name in names)
+    is_named = len(set(letters)) == len(letters) and {"X", "Y"} <= set(letters) <= set("XYZTC")
+    along = [names[letters.index(axis)] for axis in "XYZ" if axis in letters] if is_named else names[::-1][:3]
+    pairs = [scales.get(name, ((), "")) for name in along]
+    steps = [np.ptp(places[:].astype(float)) / (len(places) - 1) if len(places) > 1 else None for places, _ in pairs]
+    stated = Stated.of(steps, [unit for _, unit in pairs])
+    return ImageFile(tuple(variable.shape), lambda: np.array(variable[...]), stated=stated, axes=letters * is_named)
+
+
+def open_netcdf(path: Path, request: Request) -> ImageFile:
+    if h5py.is_hdf5(path):
+        dataset = _chosen(path, request)
+        found = {axis[0].name.rpartition("/")[2]: axis[0] for axis in dataset.dims if len(axis)}
+        scales = {name: (scale, scale.attrs.get("units", "")) for name, scale in found.items()}
+        return _with_dimensions(dataset, list(found) if len(found) == dataset.ndim else ["?"] * dataset.ndim, scales)
+    import warnings
+
+    import scipy.io
+
+    request.closing.enter_context(warnings.catch_warnings(action="ignore"))  # of arrays that outlive the mapped file
+    variables = request.closing.enter_context(scipy.io.netcdf_file(path)).variables
+    variable = variables[request.named({name: each.shape for name, each in variables.items()})]
+    scales = {
+        name: (np.array(each[:]), getattr(each, "units", ""))
+        for name, each in variables.items()
+        if each.dimensions == (name,)
+    }
+    return _with_dimensions(variable, variable.dimensions, scales)
+
+
+def companions(path: Path) -> list[Path]:
+    """The files that external links and virtual datasets lead to."""
+    with h5py.File(path, "r") as file:
+        found = [item for _, item in _datasets(file)]
+        sources = [
+            path.parent / source.file_name for item in found if item.is_virtual for source in item.virtual_sources()
+        ]
+        return [*(Path(item.file.filename) for item in found), *sources]

@@ -1,0 +1,75 @@
+"""What a reader gives: the shape and meaning of an array, before its values are read."""
+
+import importlib
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poreswim.errors import InputError
+from poreswim.media.images.voxel_size import Stated, VoxelSize
+
+_MOST_LISTED = 8
+
+
+class ImageFile(NamedTuple):
+    shape: tuple[int, ...]
+    read: Callable[[], np.ndarray]  # [z, y, x]
+    voxel_size: VoxelSize | None = None  # if the file gives all three edges
+    stated: Stated = Stated()
+    axes: str = ""  # for each of `shape`: Z, Y, X, Channel, Time or Samples of a colour; empty if the file does not say
+    is_raw: bool = False
+
+
+@dataclass
+class Request:
+    """A medium's keys, and what a reader has to tell the user."""
+
+    keys: Mapping[str, Any]
+    closing: ExitStack
+    warnings: list[str] = field(default_factory=list)
+
+    def numbered(self, key: str, count: int, found: str) -> int:
+        """The index that `key` chooses, which users count from 1."""
+        if key not in self.keys:
+            if count == 1:
+                return 0
+            raise InputError(f"holds {found}. Choose one with `{key}: 1` to `{key}: {count}`, or --{key} in rank.")
+        if not 1 <= self.keys[key] <= count:
+            raise InputError(f"has no {key} {self.keys[key]}: it holds {found}, counted from 1.")
+        return int(self.keys[key]) - 1
+
+    def named(self, shapes: Mapping[str, Sequence[int]]) -> str:
+        """The one image among a file's arrays, or the one that `dataset` names."""
+        ranks = {name: sum(extent > 1 for extent in shape) for name, shape in shapes.items()}
+        images = [name for name, rank in ranks.items() if rank >= 2]
+        chosen = [name for name in images if ranks[name] >= 3] or images
+        if wanted := self.keys.get("dataset"):
+            chosen = [name for name in images if name == wanted.strip("/")]
+        if len(chosen) != 1:
+            raise InputError(
+                f"holds the arrays {listed(images)}. Name one with `dataset`." if images else "holds no image."
+            )
+        return chosen[0]
+
+
+def listed(items: Sequence[object]) -> str:
+    words = [str(item) for item in items[:_MOST_LISTED]] + [f"{len(items) - _MOST_LISTED} more"] * (
+        len(items) > _MOST_LISTED
+    )
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def reader_library(module: str, kind: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise missing_library(module, kind) from None
+
+
+def missing_library(module: str, kind: str) -> InputError:
+    return InputError(
+        f"is {kind}, which needs {module}. Install poreswim with its extra, as in pip install '.[scans]'."
+    )

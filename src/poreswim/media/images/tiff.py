@@ -1,0 +1,88 @@
+"""TIFF stacks, with or without ImageJ, OME or Zeiss metadata. Values are the stored ones, whatever the palette."""
+
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tifffile
+
+from poreswim.errors import InputError
+from poreswim.media.images.stack import ImageFile, Request, listed
+from poreswim.media.images.voxel_size import stated_in_tiff
+
+
+class _Complaints(logging.Handler):
+    """tifffile only logs that a stack breaks off, and returns the slices before the break."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if re.search("invalid|corrupt|failed to|missing|truncated", record.getMessage(), re.IGNORECASE):
+            raise EOFError(re.sub(r"<.*?> ", "", record.getMessage()))
+
+
+def _axes_of(series: Any) -> str:
+    """Unnamed pages are slices. Other axes of a microscope, such as tiles, are chosen like frames."""
+    axes = re.sub("[IQ](?=YX)", "Z", series.axes) if "Z" not in series.axes else series.axes
+    if "Q" in axes or "I" in axes:
+        return "" if "S" not in axes else re.sub("[IQ]", "Z" if "Z" not in axes else "C", axes)
+    return re.sub("[^ZYXCS]", "T", axes)
+
+
+def _page_by_page(tiff: Any) -> ImageFile:
+    pages = [page for page in (each.aspage() for each in tiff.pages) if not page.is_reduced]
+
+    def read() -> np.ndarray:
+        values = np.empty((len(pages), *pages[0].shape), pages[0].dtype)
+        for index, page in enumerate(pages):
+            values[index] = page.asarray()
+        return values
+
+    return ImageFile((len(pages), *pages[0].shape), read, stated=stated_in_tiff(tiff), axes="Z" + pages[0].axes)
+
+
+def open_tiff(path: Path, request: Request) -> ImageFile:
+    complaints, log = _Complaints(logging.WARNING), logging.getLogger("tifffile")
+    log.addHandler(complaints)
+    request.closing.callback(log.removeHandler, complaints)
+    tiff = request.closing.enter_context(tifffile.TiffFile(path))
+    len(tiff.pages)  # following the chain of pages shows whether it breaks off
+    series = [each for each in tiff.series if not each.keyframe.is_reduced] or tiff.series
+    sizes = listed([" x ".join(map(str, each.shape)) for each in series])
+    if len(series) > 1 and "series" not in request.keys and not (tiff.is_ome or tiff.is_lsm):
+        if len(kinds := {(each.keyframe.shape, each.dtype) for each in series}) > 1:
+            raise InputError(
+                f"holds images of {len(kinds)} different sizes or types: {sizes}. Choose one with `series`."
+            )
+        extra_axes = [len(each.shape) - len(each.keyframe.shape) for each in series]
+        if max(extra_axes) < 2:
+            if series[0].kind == "shaped" and max(extra_axes):
+                request.warnings.append(
+                    f"it was written in {len(series)} blocks, of {sizes}, which are stacked here. "
+                    "If they are different scans, choose one with `series`."
+                )
+            return _page_by_page(tiff)
+    index = request.numbered("series", len(series), f"{len(series)} series, such as stage positions, of {sizes}")
+    chosen = series[index]
+    return ImageFile(chosen.shape, chosen.asarray, stated=stated_in_tiff(tiff, index), axes=_axes_of(chosen))
+
+
+def open_tiff_slice(path: Path) -> ImageFile:
+    """The file's own page, even if its metadata tells of other files."""
+    with tifffile.TiffFile(path) as tiff:
+        if sum(not page.aspage().is_reduced for page in tiff.pages) > 1:
+            raise InputError(f"holds {path.name}, which is not a single slice. Name a stack by its own path.")
+        page, stated = tiff.pages.first, stated_in_tiff(tiff)
+
+    def read() -> np.ndarray:
+        with tifffile.TiffFile(path) as tiff:
+            return tiff.pages.first.asarray()
+
+    return ImageFile(page.shape, read, stated=stated, axes=page.axes)
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files of an OME-TIFF."""
+    with tifffile.TiffFile(path) as tiff:
+        names = re.findall(r'<(?:\w+:)?UUID[^>]*FileName="([^"]+)"', tiff.ome_metadata or "")
+    return [path.parent / name for name in dict.fromkeys(names)]

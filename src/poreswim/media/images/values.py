@@ -1,0 +1,107 @@
+"""Which voxels are pore, and signs that the values are not what the user thinks. Arrays are [z, y, x]."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from poreswim.errors import InputError
+
+MOST_LABELS_SHOWN = 12
+_LOOKED_AT = 200_000  # voxels
+_FEWEST_BLURRED_VALUES = 5
+_CLEARLY_SMOOTHER = 0.6
+
+
+def describe_values(values: np.ndarray) -> str:
+    """Each value with its share, or a histogram if they are many."""
+    found, counts = np.unique(values[np.isfinite(values)] if values.dtype.kind == "f" else values, return_counts=True)
+    shares = counts / values.size
+    if len(found) <= MOST_LABELS_SHOWN:
+        return ", ".join(f"{float(value):g} ({share:.1%})" for value, share in zip(found, shares, strict=True))
+    bins = np.digitize(found, np.linspace(float(found[0]), float(found[-1]), MOST_LABELS_SHOWN + 1)[1:-1])
+    return ", ".join(
+        f"{found[bins == at][0]:g} to {found[bins == at][-1]:g} ({shares[bins == at].sum():.1%})"
+        for at in np.unique(bins)
+    )
+
+
+def pore_space(values: np.ndarray, recipe: Mapping[str, Any]) -> np.ndarray:
+    """What is not a number is not pore."""
+    if "pore_labels" in recipe:
+        pore = np.zeros(values.shape, bool)
+        for label in recipe["pore_labels"]:
+            pore |= values == label
+        return pore
+    if "pore_range" in recipe:
+        return (values >= recipe["pore_range"][0]) & (values <= recipe["pore_range"][1])
+    raise InputError(f"say which values are pore, with pore_labels or pore_range. Found: {describe_values(values)}.")
+
+
+def refuse_one_phase(pore: np.ndarray, values: np.ndarray, recipe: Mapping[str, Any]) -> None:
+    key = ("pore_labels" if "pore_labels" in recipe else "pore_range") + " and crop" * ("crop" in recipe)
+    if not pore.any():
+        raise InputError(f"with this {key} the image is all solid. Found: {describe_values(values)}.")
+    if pore.all():
+        free = "`pillars: none`" if "depth" in recipe else "`spheres: 0`"
+        raise InputError(
+            f"with this {key} the image is all pore; for free space write {free}. Found: {describe_values(values)}."
+        )
+
+
+def _is_blurred(values: np.ndarray) -> bool:
+    """Labels fill regions. The values that compression or interpolation adds seldom equal their neighbours."""
+    random = np.random.default_rng(0)
+    places = np.array([random.integers(max(1, extent - 1), size=_LOOKED_AT) for extent in values.shape])
+    own = values[tuple(places)]
+    found, counts = np.unique(own, return_counts=True)
+    minor = ~np.isin(own, found[np.argsort(counts)[-2:]])
+    if len(found) < _FEWEST_BLURRED_VALUES or minor.mean() < 0.002:
+        return False
+    steps = [step[:, None] for step, extent in zip(np.eye(3, dtype=int), values.shape, strict=True) if extent > 1]
+    return bool(np.all([values[tuple(places + step)] == own for step in steps], axis=0)[minor].mean() < 0.2)
+
+
+def label_doubts(values: np.ndarray, recipe: Mapping[str, Any]) -> Iterator[str]:
+    labels = recipe.get("pore_labels", [])
+    if absent := [f"{label:g}" for label in labels if not (values == label).any()]:
+        yield f"the label {' and '.join(absent)} does not occur. Found: {describe_values(values)}."
+    if (labels or np.ptp(recipe["pore_range"]) == 0) and _is_blurred(values):
+        yield (
+            "the image has many values between its labels, as after JPEG compression or interpolation. All count as "
+            f"solid. Give a pore_range that ends midway between pore and solid. Found: {describe_values(values)}."
+        )
+
+
+def _roughness(flat: np.ndarray, stride: int) -> float:
+    """The mean difference in rank between values `stride` apart: about 1/3 for noise."""
+    places = np.random.default_rng(0).integers(max(1, len(flat) - stride), size=_LOOKED_AT // 4)
+    pairs = flat[np.array([places, np.minimum(places + stride, len(flat) - 1)])]
+    ranks = np.searchsorted(np.sort(pairs[0]), pairs)
+    return float(np.abs(ranks[0] - ranks[1]).mean() / len(places))
+
+
+def byte_order_doubt(values: np.ndarray) -> str:
+    flat = values.reshape(-1)
+    swapped = flat.view(flat.dtype.newbyteorder())
+    if flat.itemsize > 1 and _roughness(swapped, 1) < _CLEARLY_SMOOTHER * _roughness(flat, 1):
+        return f"the values look like noise, but not with the other byte order. Try the dtype {swapped.dtype.str}."
+    return ""
+
+
+def shape_doubt(values: np.ndarray) -> str:
+    """In the right shape, neighbouring rows and slices are alike."""
+
+    def roughness(shape: tuple[int, ...]) -> float:
+        return max(_roughness(values.reshape(-1), math.prod(shape[axis:])) for axis in range(1, len(shape)))
+
+    given = tuple(extent for extent in values.shape if extent > 1)
+    best = min(itertools.permutations(given), key=roughness)
+    if roughness(best) < _CLEARLY_SMOOTHER * roughness(given):
+        return (
+            f"in the shape {','.join(map(str, given))} its rows do not fit together, but in {','.join(map(str, best))} "
+            "they do. The shape goes in the order z, y, x."
+        )
+    return ""

@@ -1,0 +1,224 @@
+"""A chip with round pillars, which may overlap. It repeats in its plane. Lengths are in µm."""
+
+import hashlib
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from poreswim import limits
+from poreswim.errors import InputError
+from poreswim.files import PathLike
+from poreswim.media import chips
+from poreswim.media.base import RODS_TO_PLACE, Footprint, Medium, Outline, Passages, Recipe
+from poreswim.media.placement import place_rods
+from poreswim.physics.rod import Rod
+from poreswim.physics.scales import Scales
+
+_NEEDS = {
+    "none": set(),
+    "square": {"pitch", "pillar_diameter"},
+    "hexagonal": {"pitch", "pillar_diameter"},
+    "random": {"porosity", "pillar_diameter"},
+}
+LAYOUTS = tuple(_NEEDS)
+OPEN_BOX, SMALLEST_BOX = 80.0, 30.0
+PILLARS_ACROSS = 24  # of a box that is to hold enough of a disordered medium
+PIXELS_PER_GAP, MOST_PIXELS_ACROSS = 12, 2000  # for the pore radius
+POINTS_PER_AXIS = 256  # for viewing
+
+
+def _grid(recipe: Recipe) -> tuple[int, int]:
+    """A lattice's columns and rows. Hexagonal rows alternate, so there is an even number of them."""
+    columns = max(1, round(recipe["box"] / recipe["pitch"]))
+    return columns, 2 * max(1, round(columns / math.sqrt(3))) if recipe["pillars"] == "hexagonal" else columns
+
+
+def _box_and_count(recipe: Recipe) -> tuple[tuple[float, float], int]:
+    box = recipe["box"]
+    if "pitch" in recipe:
+        (columns, rows), pitch = _grid(recipe), recipe["pitch"]
+        row_height = pitch * (math.sqrt(3) / 2 if recipe["pillars"] == "hexagonal" else 1)
+        return (columns * pitch, rows * row_height), columns * rows
+    if "porosity" in recipe:
+        return (box, box), round(
+            -math.log(recipe["porosity"]) * box**2 / (math.pi * recipe["pillar_diameter"] ** 2 / 4)
+        )
+    return (box, box), 0
+
+
+def _default_box(given: dict[str, Any]) -> float:
+    if "pitch" not in given:
+        return PILLARS_ACROSS * given["pillar_diameter"] if "porosity" in given else OPEN_BOX
+    return given["pitch"] * max(
+        PILLARS_ACROSS if given.get("disorder") else 2, math.ceil(SMALLEST_BOX / given["pitch"])
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Pillars(Medium):
+    KEYS = {"pillars": {"depth", "pitch", "pillar_diameter", "porosity", "disorder", "box"}}
+    DATASET = "pillars"
+    CONTACT = "pillars"
+    THICKNESS = "fine"
+    IS_SAMPLE = True
+
+    centres: np.ndarray  # [pillar, (x, y)]
+    radius: float
+    box: tuple[float, float]
+    depth: float = math.inf
+
+    def __post_init__(self) -> None:
+        wrapped = np.asarray(self.centres, np.float64).reshape(-1, 2) % self.box
+        object.__setattr__(self, "centres", np.where(wrapped < self.box, wrapped, 0.0))
+
+    @classmethod
+    def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
+        layout = given["pillars"]
+        needed = _NEEDS[layout] | {"depth"}
+        for key in sorted(needed - given.keys()):
+            raise ValueError(f"`pillars: {layout}` needs {key}.")
+        for key in sorted(given.keys() - needed - {"pillars", "box", *["disorder"] * ("pitch" in needed)}):
+            raise ValueError(f"{key} does not apply to `pillars: {layout}`.")
+        recipe = {"box": _default_box(given), **given}
+        box, count = _box_and_count(recipe)
+        if count > limits.MAX_SPHERES:
+            raise ValueError(f"that takes {count:.3g} pillars; the limit is {limits.MAX_SPHERES}.")
+        if count and min(box) < given["pillar_diameter"]:
+            raise ValueError(
+                f"a pillar_diameter of {given['pillar_diameter']:g} um does not fit a box of {min(box):g} um."
+            )
+        pixel = voxel_size or max(min(cls.scales_of(recipe)[:2]) / (2 * PIXELS_PER_GAP), max(box) / MOST_PIXELS_ACROSS)
+        pixels = round(box[0] * box[1] / pixel**2) if count else 0
+        if pixels > limits.MAX_VOXELS:
+            raise ValueError(f"characterising it takes {pixels:.3g} pixels. Raise characterisation.voxel_size.")
+        return Outline(recipe, (), pixels, {"voxel_size": float(f"{pixel:.3g}"), "periodic_padding": True})
+
+    @classmethod
+    def build(cls, recipe: Recipe) -> "Pillars":
+        (box, count), random = _box_and_count(recipe), np.random.default_rng(recipe.get("seed", 0))
+        if "pitch" in recipe:
+            column, row = np.indices(grid := _grid(recipe)).reshape(2, -1)
+            stagger = 0.5 * (row % 2) * (recipe["pillars"] == "hexagonal")
+            centres = (np.column_stack([column + stagger, row]) + 0.5) / grid * box
+            centres += recipe.get("disorder", 0) * random.uniform(-1, 1, centres.shape)
+        else:
+            centres = random.uniform(0, box, (count, 2))
+        return cls(centres, recipe.get("pillar_diameter", 0) / 2, box, recipe["depth"])
+
+    @classmethod
+    def is_random(cls, recipe: Recipe) -> bool:
+        return "porosity" in recipe or "disorder" in recipe
+
+    @classmethod
+    def scales_of(cls, recipe: Recipe) -> Scales:
+        (width, height), count = _box_and_count(recipe)
+        return _scales(count / (width * height), recipe.get("pillar_diameter", 0) / 2, recipe["depth"])
+
+    @classmethod
+    def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
+        count = _box_and_count(recipe)[1]
+        return Footprint(7e-9, min(2e4 * count, 3e8), constraints=2 + (math.sqrt(count) + 1) ** 2 * bool(count))
+
+    @classmethod
+    def inspect(cls, recipe: Recipe, rods: Collection[Rod], seed: int) -> list[str]:
+        chips.check_depth(recipe["depth"], rods)
+        pillars, notes = cls.build(recipe), []
+        for rod in rods:
+            if not pillars.passages(chips.narrowest_passage(rod), np.zeros((0, 3))).percolates.any():
+                if not cls.is_random(recipe):
+                    gap = recipe["pitch"] - recipe["pillar_diameter"]
+                    raise InputError(f"{chips.too_tight(rod)}. The pillars are {gap:.3g} um apart.")
+                notes.append(f"warning: {chips.too_tight(rod)} its first geometry.")
+            place_rods(pillars, rod, RODS_TO_PLACE, np.random.default_rng(seed))
+        porosity = pillars.cubic_mask(max(pillars.box) / 1000)[2]
+        size = " x ".join(f"{edge:.4g}" for edge in pillars.box)
+        return [
+            f"{len(pillars.centres)} pillars on {size} um, {pillars.depth:g} um deep, porosity {porosity:.4f}",
+            *notes,
+        ]
+
+    @classmethod
+    def espresso_objection(cls, recipe: Recipe, rod: Rod) -> tuple[str, str] | None:
+        is_small = min(_box_and_count(recipe)[0]) < 2 * rod.length
+        return ("box", f"ESPResSo needs at least {2 * rod.length:g} um here.") if is_small else None
+
+    @property
+    def has_obstacles(self) -> bool:
+        return len(self.centres) > 0
+
+    @property
+    def box_edges(self) -> np.ndarray:
+        return np.array([*self.box, self.depth], float)
+
+    @property
+    def scales(self) -> Scales:
+        return _scales(len(self.centres) / math.prod(self.box), self.radius, self.depth)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(
+            b"pillars" + np.append(self.centres, [self.radius, *self.box_edges]).tobytes()
+        ).hexdigest()
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(self.centres, boxsize=self.box)
+
+    def _plane_clearance(self, points: np.ndarray) -> np.ndarray:
+        if not self.has_obstacles:
+            return np.full(points.shape[:-1], np.inf)
+        return self._tree.query(points[..., :2])[0] - self.radius
+
+    def clearance(self, points: np.ndarray) -> np.ndarray:
+        return np.minimum(self._plane_clearance(points), chips.lid_clearance(points, self.depth))
+
+    def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
+        counts = np.maximum(2, np.rint(np.divide(self.box, voxel_size))).astype(int)
+        pore, edges = np.ones(counts, bool), self.box / counts
+        for centre in self.centres:
+            spans = [
+                np.arange(math.floor((at - self.radius) / edge), math.ceil((at + self.radius) / edge))
+                for at, edge in zip(centre, edges, strict=True)
+            ]
+            x, y = ((span + 0.5) * edge - at for span, edge, at in zip(spans, edges, centre, strict=True))
+            rows, columns = np.nonzero(x[:, None] ** 2 + y**2 <= self.radius**2)
+            pore[spans[0][rows] % counts[0], spans[1][columns] % counts[1]] = False
+        return pore[..., None], float(edges[0]), np.count_nonzero(pore) / pore.size
+
+    def passages(self, bead_radius: float, starts: np.ndarray) -> Passages:
+        from poreswim.media.passages import passages_among_pillars
+
+        if not self.has_obstacles:
+            return Passages(np.array([True, True, False]), np.ones(len(starts), bool))
+        return passages_among_pillars(self.centres, self.box_edges[:2], self.radius + bead_radius, starts[:, :2])
+
+    def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        counts = (POINTS_PER_AXIS, POINTS_PER_AXIS, 1)
+        edges = self.box_edges / counts
+        plane = self._plane_clearance((np.moveaxis(np.indices(counts), 0, -1) + 0.5) * edges)
+        return chips.with_lids(plane, edges / 2, edges, self.depth)
+
+    def store(self, file: Any) -> None:
+        file[self.DATASET] = self.centres
+        file[self.DATASET].attrs.update(unit="um", radius=self.radius, box=self.box, depth=self.depth)
+
+    @classmethod
+    def restore(cls, path: PathLike, file: Any, sealed: bool) -> "Pillars | None":
+        stored = file[cls.DATASET]
+        width, height = stored.attrs["box"].tolist()
+        pillars = cls(stored[:], float(stored.attrs["radius"]), (width, height), float(stored.attrs["depth"]))
+        return pillars if pillars.digest == file.attrs["digest"] else None
+
+
+def _scales(per_area: float, radius: float, depth: float) -> Scales:
+    """As expected for pillars that lie at random. A lattice's are within a factor of two of these."""
+    if not per_area:
+        return Scales(depth=depth)
+    pore = 1 / (2 * radius * per_area)
+    return Scales(pore, pore * math.expm1(min(math.pi * radius**2 * per_area, 50)), depth=depth)
