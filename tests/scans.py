@@ -32,7 +32,10 @@ def slices(folder, name="s_{:03d}.png", stack=ROCK, numbers=None, mode=None):
         picture = Image.fromarray(plane)
         if mode == "P":
             picture.putpalette(np.random.default_rng(0).integers(0, 256, 768).tolist())
-        (picture.convert(mode) if mode else picture).save(folder / name.format(number))
+        if mode == "packed":  # the index of black differs from slice to slice
+            picture = Image.fromarray(((plane > 0) ^ (number % 2)).astype(np.uint8))
+            picture.putpalette([0, 0, 0, 200, 200, 200][:: 1 - 2 * (number % 2)])
+        (picture.convert(mode.replace("packed", "P")) if mode else picture).save(folder / name.format(number))
 
 
 def pages(path, compression, mode="L"):
@@ -66,7 +69,8 @@ def netcdf_3(path):
             file.createDimension(axis, count)
             places = file.createVariable(axis, "d", (axis,))
             places[:], places.units = edge * np.arange(count), "micrometres"
-        file.createVariable("phase", "h", tuple("xyz"))[:] = ROCK.T
+        phase = file.createVariable("phase", "b", tuple("xyz"))
+        phase[:], phase._Unsigned, phase.add_offset = (ROCK.T + 30).view(np.int8), "true", -30.0
 
 
 def netcdf_4(path):
@@ -149,6 +153,12 @@ FORMATS = {
     "rgba": (lambda path: slices(path, mode="RGBA"), False),
     "heights": (lambda path: slices(path, "z_{}um.png", numbers=np.arange(len(ROCK)) * 0.125), False),
     "dotted": (lambda path: slices(path, "scan3.{}.png"), False),
+    "indexed": (
+        lambda path: slices(path, "z{}.png", numbers=[f"{at:02d}_{at / 4:.2f}um" for at in range(len(ROCK))]),
+        False,
+    ),
+    "signed": (lambda path: slices(path, "z_{}um.png", numbers=range(-7, len(ROCK) - 7)), False),
+    "packed": (lambda path: slices(path, mode="packed"), False),
     "a.mat": (lambda path: scipy.io.savemat(path, {"scan": ROCK, "note": "dry"}), False),
     "new.mat": (matlab_7_3, False),
     "a.npz": (lambda path: np.savez_compressed(path, scan=ROCK, angles=np.arange(4)), False),

@@ -6,6 +6,7 @@ import re
 import sys
 import zipfile
 
+import h5py
 import numpy as np
 import pytest
 import tifffile
@@ -87,6 +88,15 @@ def test_a_headers_data_file_counts_in_the_mediums_identity(name, data, here):
     assert Voxels.digest_of({"image": name}) != before
 
 
+def test_a_link_to_a_missing_file_is_named(here):
+    FORMATS["a.nxs"][0](here / "a.nxs")
+    with h5py.File("a.nxs", "a") as file:
+        file["flat"] = OTHER
+    (here / "detector.h5").unlink()
+    with pytest.raises(InputError, match="link, entry/data, to a file or array that is missing"):
+        read("a.nxs")
+
+
 def test_a_missing_reader_names_the_extra(here, monkeypatch):
     FORMATS["a.nrrd"][0](here / "a.nrrd")
     monkeypatch.setitem(sys.modules, "nrrd", None)
@@ -111,6 +121,7 @@ def positions(path):
 
 SEVERAL = {
     "channels": (two_in_a_folder("c1_z{}.png", "c2_z{}.png"), "c1 and c2", {"files": "c2_*"}),
+    "dots": (two_in_a_folder("z{}.0.png", "z{}.1.png"), "0 and 1", {"files": "*.1.png"}),
     "running": (running_number, "w0 and w1", {"files": "*_w1.png"}),
     "names": (two_in_a_folder("after{}.bmp", "before{}.bmp"), "after0.bmp and 18 like before0", {"files": "before*"}),
     "dicom": (lambda path: (dicom_series(path, OTHER), dicom_series(path, series=2)), "2 series", {"series": 2}),
@@ -135,6 +146,10 @@ def test_doubts_about_files_and_values(here):
     slices(here / "gap", numbers=[*range(9), *range(11, 20)])
     assert "from s_008.png to s_011.png" in warnings_of("gap")
     slices(here / "lossy", "{}.jpg")
+    slices(here / "times", "im_t{}.png")
+    assert "numbered by 't'" in warnings_of("times")
+    slices(here / "mask", "{}.jpg", 255 * (ROCK > 0).astype(np.uint8))
+    assert "JPEG" in warnings_of("mask", pore_labels=None, pore_range=[1, 255])
     assert "pore_range" in warnings_of("lossy") and not warnings_of("lossy", pore_labels=None, pore_range=[0, 100])
     assert "interpolation" in warnings_of(saved(ndimage.zoom(ROCK, 2, order=1)))
     assert "label 20 does not occur" in warnings_of(saved(ROCK), pore_labels=[0, 20])
@@ -161,6 +176,7 @@ def test_a_core_is_found_and_cropped(axis, around, here):
     core[:, radii > 26] = {"air": 0, "mask": 99, "nan": np.nan, "holder": 0}[around]
     core[:, (radii > 26) & (radii < 29) & (around == "holder")] = 200
     core[:5, radii <= 26] = core[0, 0, 0]
+    core[(np.random.default_rng(1).random(core.shape) < 0.003) & (core == 0)] = 200  # specks
     path = saved(np.moveaxis(core, 0, axis))
     if around == "nan":
         with pytest.raises(InputError, match=r"\d% of .* NaN.*crop"):
@@ -186,7 +202,12 @@ def test_empty_slices_and_thin_stacks_are_warned_of(here):
     assert "7 slices without solid at the ends of y" in warnings_of(saved(np.pad(block, ((0, 0), (3, 4), (0, 0)))))
     assert "4 slices without pores" in warnings_of(saved(np.pad(block, ((0, 4), (0, 0), (0, 0)), constant_values=9)))
     block[20:22] = 0
-    assert "2 slices from z = 20 on are blank" in warnings_of(saved(block))
+    assert "2 slices from z = 20 on are blank" in warnings_of(saved(np.pad(block, ((0, 6), (0, 0), (0, 0)))))
+    assert "2 slices from x = 20 on are blank" in warnings_of(saved(block.T))
+    y, x = np.ogrid[:120, :120]
+    outside = np.hypot(y - 60, x - 60) > 55
+    assert "core along z" in warnings_of(saved(np.where(outside, 0, rock((30, 120, 120), porosity=0.04))))
+    assert "core along z" in warnings_of(saved(np.where(outside, 0, rock((120, 120), porosity=0.6))), depth=5.0)
     chip = np.repeat(rock((1, 90, 90), porosity=0.7), 10, axis=0)
     assert "no floor or ceiling" in warnings_of(saved(chip))
     assert not warnings_of(saved(np.pad(chip, ((1, 1), (0, 0), (0, 0)), constant_values=9)))

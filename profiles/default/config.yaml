@@ -6,5 +6,7 @@ rerun-triggers: [mtime]
 ignore-incomplete: true
 # The default scheduler starts a solver for every batch of jobs, which takes longer than many of ours.
 scheduler: greedy
+# It would otherwise weigh every waiting job whenever one has finished.
+scheduler-subsample: 200
 # The workflow takes a lock of its own, which a killed run cannot leave behind.
 nolock: true

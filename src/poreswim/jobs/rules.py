@@ -18,6 +18,7 @@ from poreswim.caches import spare_the_home
 from poreswim.errors import InputError, PoreswimError
 from poreswim.jobs import handover, warm
 from poreswim.jobs.catalog import ENGINES
+from poreswim.jobs.experiments import check_experiments
 from poreswim.jobs.frame import FORCED
 from poreswim.jobs.job import DerivedJob, Job, StoredJob
 from poreswim.jobs.stages import SimulationJob, StudyJobs
@@ -65,6 +66,14 @@ def _lock(folder: Path) -> FileLock:
     return lock
 
 
+def _unthrottle(workflow: Any) -> None:
+    """For local jobs. Under its limit on jobs per second, every job leaves Snakemake a timer that reschedules all the
+    others once a second, for good. A study of a thousand runs would spend a whole core on that.
+    """
+    if workflow.local_exec:
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 class Session:
     """One reading of the Snakefile. What the user asked for is known only later, when the first job is planned."""
 
@@ -78,6 +87,8 @@ class Session:
         with _refusing():
             self.plan = study_of(workflow, config)
             _tell(preflight(self.plan) if workflow.is_main_process else [])
+            if workflow.is_main_process:
+                check_experiments(self.plan)
         self.uses_conda = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
         # Two modules in one workflow must not claim each other's files.
         own = f"{re.escape(self.plan.study.study)}|{CROSSCHECK}"
@@ -125,6 +136,7 @@ class Session:
         if self._acts:
             self._locks.append(_lock(Path(jobs.locate(jobs.path(layout.RESULTS)))))
             spare_the_home()
+            _unthrottle(workflow)
             os.environ[FORCED] = "1" * self._has_force
         store = Store(jobs, ENGINES if study == CROSSCHECK else [jobs.plan.study.engine])
         _tell(store.notes())

@@ -145,6 +145,10 @@ class Medium(ABC):
     def clearance(self, points: np.ndarray) -> np.ndarray:
         """The distance from points [..., axis] to the nearest wall; negative in the solid."""
 
+    def side_clearance(self, points: np.ndarray) -> np.ndarray:
+        """Likewise, without a chip's floor and ceiling."""
+        return self.clearance(points)
+
     @abstractmethod
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
         """The pore space in cubic voxels [x, y, z], their edge, and the porosity.

@@ -28,7 +28,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _heads_numbers(lines: list[str], number: int, width: int) -> bool:
-    row = next((line.split() for line in lines[number + 1 : number + _HEADER_LINES] if line.strip()), [])
+    rows = (line.split() for line in lines[number + 1 : number + _HEADER_LINES] if line.strip())
+    row = next((row for row in rows if sum(bool(micrometres_in(cell.strip("()[]"))) for cell in row) < 3), [])
     return len(row) == width and sum(bool(_NUMBER.match(cell)) for cell in row) >= 3
 
 
@@ -57,11 +58,17 @@ def _find_header(lines: list[str], path: PathLike) -> tuple[int, str, list[int],
     raise InputError(f"{path}: found no header with the columns x, y and z.")
 
 
+def _may_be_units(line: str, delimiter: str) -> bool:
+    """Any row will do, but a comment must have some word three times."""
+    cells = _cells(line.lstrip("# "), delimiter)
+    return any(cells) and (not _COMMENT.match(line) or max(map(cells.count, filter(None, cells))) >= 3)
+
+
 def _units_under(
     lines: list[str], header: int, delimiter: str, columns: list[int], path: PathLike
 ) -> tuple[list[float], int]:
     """Each axis's µm per unit, from a row of units if there is one; and the last line of the header."""
-    number = next((at for at in range(header + 1, len(lines)) if any(_cells(lines[at], delimiter))), header)
+    number = next((at for at in range(header + 1, len(lines)) if _may_be_units(lines[at], delimiter)), header)
     cells, width = _cells(lines[number].lstrip("# "), delimiter), len(_cells(lines[header].lstrip("# "), delimiter))
     if delimiter == " " and len(cells) == 3 < width:  # columns without a unit leave no trace
         columns = [sorted(columns).index(at) for at in columns]
@@ -70,7 +77,7 @@ def _units_under(
     if number == header or not all(re.fullmatch(r"[^\W\d]+", unit) for unit in units):
         return [1.0] * 3, header
     if not all(factors):
-        if lines[number].lstrip().startswith("#"):
+        if lines[number].lstrip().startswith("#") and len(set(units)) > 1:  # a remark
             return [1.0] * 3, header
         raise InputError(
             f"{path}, line {number + 1}: '{units[factors.index(0)]}' is not a number, nor a unit of length such as um."

@@ -70,8 +70,11 @@ class Mask(Voxels):
     def box_edges(self) -> np.ndarray:
         return np.append(super().box_edges[:2], self.depth)
 
+    def side_clearance(self, points: np.ndarray) -> np.ndarray:
+        return super().clearance(points)
+
     def clearance(self, points: np.ndarray) -> np.ndarray:
-        return np.minimum(super().clearance(points), chips.lid_clearance(points, self.depth))
+        return np.minimum(self.side_clearance(points), chips.lid_clearance(points, self.depth))
 
     def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return chips.with_lids(*super().sampled_distance(), self.depth)

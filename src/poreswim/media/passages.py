@@ -105,6 +105,9 @@ def passages_in_image(voxels: Voxels, bead_radius: float, starts: np.ndarray) ->
 
 def passages_among_pillars(centres: np.ndarray, box: np.ndarray, reach: float, starts: np.ndarray) -> Passages:
     """A bead passes from one Delaunay triangle to the next where their common pillars are over 2 × `reach` apart."""
+    if len(centres) < 4:  # the copies of so few would have no unique triangulation
+        centres = np.concatenate([centres + box * shift for shift in itertools.product((0, 1), repeat=2)])
+        box = 2 * box
     jittered = (centres + np.random.default_rng(0).normal(0, _JITTER, centres.shape) * box.min()) % box
     around = range(-1 - (len(centres) < 50), 2 + (len(centres) < 50))
     mesh = Delaunay(np.concatenate([jittered + box * shift for shift in itertools.product(around, repeat=2)]))

@@ -170,13 +170,13 @@ class Pillars(Medium):
 
         return cKDTree(self.centres, boxsize=self.box)
 
-    def _plane_clearance(self, points: np.ndarray) -> np.ndarray:
+    def side_clearance(self, points: np.ndarray) -> np.ndarray:
         if not self.has_obstacles:
             return np.full(points.shape[:-1], np.inf)
         return self._tree.query(points[..., :2])[0] - self.radius
 
     def clearance(self, points: np.ndarray) -> np.ndarray:
-        return np.minimum(self._plane_clearance(points), chips.lid_clearance(points, self.depth))
+        return np.minimum(self.side_clearance(points), chips.lid_clearance(points, self.depth))
 
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
         counts = np.maximum(2, np.rint(np.divide(self.box, voxel_size))).astype(int)
@@ -201,7 +201,7 @@ class Pillars(Medium):
     def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         counts = (POINTS_PER_AXIS, POINTS_PER_AXIS, 1)
         edges = self.box_edges / counts
-        plane = self._plane_clearance((np.moveaxis(np.indices(counts), 0, -1) + 0.5) * edges)
+        plane = self.side_clearance((np.moveaxis(np.indices(counts), 0, -1) + 0.5) * edges)
         return chips.with_lids(plane, edges / 2, edges, self.depth)
 
     def store(self, file: Any) -> None:

@@ -42,6 +42,19 @@ def _in_order(headers: list[Any], request: Request) -> tuple[list[Any], float | 
     return ordered, float(np.median(steps)) if is_placed else None
 
 
+def _frame_order(header: Any) -> tuple[Any, float | None]:
+    """Of the frames within one file, and their spacing, if it gives each a position."""
+    groups = header.get("PerFrameFunctionalGroupsSequence") or []
+    if not groups or not all("PlanePositionSequence" in each for each in groups):
+        return slice(None), None
+    places = np.array([each.PlanePositionSequence[0].ImagePositionPatient for each in groups], float)
+    heights = places @ np.linalg.svd(places - places.mean(axis=0))[2][0]
+    heights *= np.sign(heights[-1] - heights[0]) or 1
+    if not (steps := np.diff(np.sort(heights))).min() > 0.5 * steps.max():
+        raise InputError("has frames that are not evenly spaced along z: times, echoes or gaps? Export one stack.")
+    return np.argsort(heights), float(np.median(steps))
+
+
 def open_dicom(files: list[Path], request: Request) -> ImageFile:
     pydicom, series = reader_library("pydicom", "DICOM"), defaultdict(list)
     for file in files:
@@ -58,6 +71,9 @@ def open_dicom(files: list[Path], request: Request) -> ImageFile:
     y, x = measures.get("PixelSpacing") or (None, None)
     z = spacing or measures.get("SpacingBetweenSlices") or measures.get("SliceThickness")
     frames = sum(int(each.get("NumberOfFrames") or 1) for each in headers)
+    if frames > len(headers) > 1:
+        raise InputError(f"holds {len(headers)} files with many frames each: times or echoes? Name one of them.")
+    order, own_spacing = _frame_order(first) if frames > len(headers) else (slice(None), None)
     shape = (frames, first.Rows, first.Columns, first.get("SamplesPerPixel", 1))
 
     def values_in(path: str) -> np.ndarray:
@@ -68,7 +84,7 @@ def open_dicom(files: list[Path], request: Request) -> ImageFile:
 
     return ImageFile(
         shape,
-        lambda: np.concatenate([values_in(each.filename) for each in headers]),
-        stated=Stated.of((x, y, z), ["mm"] * 3),
+        lambda: np.concatenate([values_in(each.filename) for each in headers])[order],
+        stated=Stated.of((x, y, own_spacing or z), ["mm"] * 3),
         axes="ZYXS",
     )

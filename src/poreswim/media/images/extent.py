@@ -24,6 +24,17 @@ def _thinned(pore: np.ndarray) -> np.ndarray:
     return pore[tuple(slice(None, None, math.ceil(extent / _FINEST)) for extent in pore.shape)]
 
 
+def _despeckled(pore: np.ndarray) -> np.ndarray:
+    """Without the lone voxels that a threshold leaves in the air."""
+    cleaned, has_twin = pore.copy(), np.zeros(pore.shape, bool)
+    for axis in range(3):
+        values, twins = np.moveaxis(pore, axis, 0), np.moveaxis(has_twin, axis, 0)
+        same = values[1:] == values[:-1]
+        twins[1:] |= same
+        twins[:-1] |= same
+    return np.logical_xor(cleaned, ~has_twin, out=cleaned)
+
+
 def _is_mixed(shares: np.ndarray) -> np.ndarray:
     return (shares > _SPECKS) & (shares < 1 - _SPECKS)
 
@@ -74,28 +85,44 @@ def _hull(mixed: np.ndarray) -> np.ndarray | None:
     return inside
 
 
-def _core(pore: np.ndarray, axis: int) -> Surround | None:
-    """Outside a core, whole lines along its axis are of one phase. Inside it, few are."""
+def _body_and_lines(pore: np.ndarray, axis: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Ways to mark the lines along `axis` that pass through the sample, each with every line's share of pore."""
     lines = np.moveaxis(pore, axis, -1)
     shares = lines[..., :: math.ceil(lines.shape[-1] / _FINEST)].mean(axis=-1)
-    mixed = _is_mixed(shares)
-    if mixed[[0, 0, -1, -1], [0, -1, 0, -1]].sum() > 1 or (hull := _hull(mixed)) is None:
-        return None
-    rows, columns = (np.flatnonzero(hull.any(axis=other))[[0, -1]] for other in (1, 0))
-    around = ~hull[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1]
-    # How many lines of one phase in the corners could be chance depends on how many there are in the sample.
-    corners = around[[0, 0, -1, -1], [0, -1, 0, -1]].sum()
-    if corners < 3 or around.mean() < np.clip(4 * (1 - mixed[hull].mean()), 0.04, 0.15) or mixed[hull].mean() < 0.6:
-        return None
-    inside = [slice(each.start + 1, each.stop - 1) for each in box_within(hull)]
-    inside.insert(axis, slice(0, pore.shape[axis]))
-    if mixed[~hull].mean() > 0.1 or not pore[tuple(inside)].size or not _is_porous(pore):
-        return None
-    words = (
-        f"it looks like a core along {'xyz'[axis]}: the corners and sides, {1 - hull.mean():.0%} of the image, are "
-        f"{_phase(shares[~hull].mean())}, and the porosity within is {shares[hull].mean():.4f}"
-    )
-    return Surround(words, tuple(inside))
+    if lines.shape[-1] > 1:
+        yield _is_mixed(shares), shares
+    yield shares < 1 - 2 * _SPECKS, shares  # in air, lines that are all solid belong to it too
+    if lines.shape[-1] > 1:
+        yield shares > _SPECKS, shares
+
+
+def _core(pore: np.ndarray, axis: int) -> Surround | None:
+    """Outside a core, whole lines along its axis are of one phase. Its outline leaves the corners empty."""
+    for body, shares in _body_and_lines(pore, axis):
+        if body[[0, 0, -1, -1], [0, -1, 0, -1]].sum() > 1 or (hull := _hull(body)) is None:
+            continue
+        rows, columns = (np.flatnonzero(hull.any(axis=other))[[0, -1]] for other in (1, 0))
+        around, gaps = ~hull[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1], 1 - body[hull].mean()
+        # Empty corners could be chance if the sample has gaps too, unless they are far larger than those.
+        is_clear = around.mean() > np.clip(4 * gaps, 0.04, 0.15) and (gaps < 0.4 or _dwarfs_gaps(body, hull))
+        if around[[0, 0, -1, -1], [0, -1, 0, -1]].sum() < 3 or not is_clear or body[~hull].mean() > 0.1 * (1 - gaps):
+            continue
+        inside = [slice(each.start + 1, each.stop - 1) for each in box_within(hull)]
+        inside.insert(axis, slice(0, pore.shape[axis]))
+        if pore[tuple(inside)].size and _is_porous(pore):
+            words = (
+                f"it looks like a core along {'xyz'[axis]}: the corners and sides, {1 - hull.mean():.0%} of the image, "
+                f"are {_phase(shares[~hull].mean())}, and the porosity within is {shares[hull].mean():.4f}"
+            )
+            return Surround(words, tuple(inside))
+    return None
+
+
+def _dwarfs_gaps(body: np.ndarray, hull: np.ndarray) -> bool:
+    from scipy import ndimage
+
+    distances = ndimage.distance_transform_edt(~body)
+    return bool(np.median(distances[[0, 0, -1, -1], [0, -1, 0, -1]]) > 4 * np.quantile(distances[hull], 0.95))
 
 
 def _slice_shares(pore: np.ndarray, axis: int) -> np.ndarray:
@@ -103,22 +130,43 @@ def _slice_shares(pore: np.ndarray, axis: int) -> np.ndarray:
     return planes[:, :: math.ceil(planes.shape[1] / _FINEST)].mean(axis=(1, 2))
 
 
+def _is_filled(shares: np.ndarray) -> np.ndarray:
+    return (shares > _SPECKS / 5) & (shares < 1 - _SPECKS / 5)
+
+
+def _is_extruded(pore: np.ndarray, axis: int) -> bool:
+    return bool(
+        np.diff(_thinned(pore), axis=axis).mean()
+        < 0.1
+        * max(
+            np.diff(_thinned(pore), axis=other).mean() for other in range(3) if other != axis and pore.shape[other] > 1
+        )
+    )
+
+
 def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
     shares = _slice_shares(pore, axis)
-    filled = np.flatnonzero((shares > _SPECKS / 10) & (shares < 1 - _SPECKS / 10))
-    if len(filled) < 2 or np.ptp(filled) + 1 == len(shares) or len(filled) < 0.95 * (np.ptp(filled) + 1):
+    filled = np.flatnonzero(_is_filled(shares))
+    if len(filled) < 2 or np.ptp(filled) + 1 == len(shares):
         return None
     inside = tuple(
         slice(filled[0], filled[-1] + 1) if each == axis else slice(0, extent) for each, extent in enumerate(pore.shape)
     )
     sample, empty = pore[inside], np.delete(shares, inside[axis])
     # A chip's floor and ceiling, or the side walls of a design, are solid on purpose.
-    is_walled = empty.mean() < 0.1 and (1 in pore.shape or _is_mixed(_thinned(sample).mean(axis=axis)).mean() < 0.5)
+    is_walled = empty.mean() < 0.1 and (1 in pore.shape or _is_extruded(sample, axis))
     # Among a few grains or pores, a slice may be empty by chance. Then others within come close to it.
-    others = np.abs(shares[inside[axis]] - round(empty.mean()))
-    is_abrupt = max(others[0] * (filled[0] > 0), others[-1] * (filled[-1] < len(shares) - 1)) > 0.5 * np.median(others)
-    is_telling = np.quantile(others, 0.1) > 0.02 and (is_abrupt or len(empty) > 0.1 * len(shares) + 2)
-    if is_walled or not is_telling or not _is_porous(sample):
+    others = np.abs(shares[filled] - round(empty.mean()))
+    edges = others[0] * (filled[0] > 0), others[-1] * (filled[-1] < len(shares) - 1)
+    is_abrupt, is_long = max(edges) > 0.5 * np.median(others), len(empty) > 0.1 * len(shares) + 2
+    is_regular = np.count_nonzero(np.diff(filled) > 1) > 1  # as between the rows of a lattice
+    if (
+        is_walled
+        or is_regular
+        or np.quantile(others, 0.1) < 0.02
+        or not (is_abrupt or is_long)
+        or not _is_porous(sample)
+    ):
         return None
     lacks = "without solid" if empty.mean() > 0.9 else "without pores" if empty.mean() < 0.1 else "of one phase"
     return Surround(f"it has {len(empty)} slices {lacks} at the ends of {'xyz'[axis]}", inside)
@@ -126,10 +174,24 @@ def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
 
 def surround_of(pore: np.ndarray) -> Surround | None:
     """The most telling sign that the image holds more than the sample."""
-    axes = [axis for axis in range(3) if pore.shape[axis] > 1]
-    cores = (_core(pore, axis) for axis in reversed(axes) if len(axes) == 3)
+    pore, axes = _despeckled(pore), [axis for axis in range(3) if pore.shape[axis] > 1]
+    cores = (_core(pore, axis) for axis in (reversed(axes) if len(axes) == 3 else [2]))
     ends = (_empty_ends(pore, axis) for axis in reversed(axes))
     return next(filter(None, cores), None) or next(filter(None, ends), None)
+
+
+def _blank_slices(pore: np.ndarray, axis: int) -> Iterator[str]:
+    """One or two runs of them within the sample, between slices that are like all the others."""
+    shares = _slice_shares(pore, axis)
+    filled = np.flatnonzero(_is_filled(shares))
+    breaks = np.flatnonzero(np.diff(filled) > 1)
+    if 0 < len(breaks) <= 2 and not any(_is_extruded(pore, other) for other in range(3)):
+        minor = np.minimum(shares[filled], 1 - shares[filled])
+        if np.minimum(minor[breaks], minor[breaks + 1]).min() > 0.5 * np.median(minor) > 0.01:
+            yield (
+                f"{np.ptp(filled) + 1 - len(filled)} slices from {'xyz'[axis]} = {filled[breaks[0]] + 1} on are blank, "
+                "unlike their neighbours. Is data missing?"
+            )
 
 
 def _within(outer: Box, inner: Box) -> Box:
@@ -170,12 +232,8 @@ def extent_doubts(pore: np.ndarray, voxel_size: Sequence[float], periodic: bool)
         )
     if 1 in pore.shape:
         return
-    shares = _slice_shares(pore, 2)
-    blank = np.flatnonzero((shares == 0) | (shares == 1))
-    others = np.delete(shares, blank)
-    is_within = len(blank) and blank[0] > 0 and blank[-1] < len(shares) - 1 and len(blank) < len(shares) / 3
-    if is_within and 0.05 < others.min() < others.max() < 0.95 and _is_mixed(_thinned(pore).mean(axis=2)).mean() > 0.5:
-        yield f"{len(blank)} slices from z = {blank[0]} on are blank, unlike their neighbours. Is data missing?"
+    for axis in range(3):
+        yield from _blank_slices(pore, axis)
     if not periodic:
         yield from _thin_doubts(pore, np.multiply(pore.shape, voxel_size))
 

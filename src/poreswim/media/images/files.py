@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from fnmatch import fnmatchcase
@@ -78,23 +79,29 @@ def files_of(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path, *_companions(path)]
     if not (slices := _slices_in(path)):
-        raise InputError(f"the folder {path} holds no slices ({', '.join(SLICES)} or DICOM).")
+        raise InputError(
+            f"the folder {path} holds no slices ({', '.join(SLICES)} or DICOM). Unpack any that are packed singly."
+        )
     return slices
 
 
 def _content_of(folder: Path, request: Request) -> Path:
     """The one image, or folder of slices, in an unpacked archive."""
     entries = visible(folder)
+    request.used.add("files")
     if wanted := request.keys.get("files"):
         entries = [entry for entry in entries if entry.is_dir() or fnmatchcase(entry.name, wanted)]
     known = (*_READERS, *RAW, *archives.SUFFIXES)
     images = [file for file in entries if file.is_file() and (_suffix(file) in known or is_dicom(file))]
+    if "shape" in request.keys:  # a raw file may come with a header that we need not read
+        images = [file for file in images if _suffix(file) in RAW] or images
     described = {other for file in images if _suffix(file) not in TIFF for other in _companions(file)}
-    images = [file for file in images if file not in described]
-    are_slices = all(_suffix(file) in SLICES or is_dicom(file) for file in images)
-    if len(images) > 1 and are_slices and len(set(map(_suffix, images))) < len(images):
+    images, folders = [file for file in images if file not in described], [each for each in entries if each.is_dir()]
+    suffixes = {"" if is_dicom(file) else _suffix(file) for file in images}
+    numbered = sum(bool(re.search("[0-9]", file.name)) for file in images)
+    if len(images) > 1 and suffixes <= {"", *SLICES} and len(suffixes) < len(images) and (numbered or len(images) > 4):
         return folder
-    found = images or [entry for entry in entries if entry.is_dir()] or entries
+    found = images + folders * all(suffix in PICTURES for suffix in suffixes) or entries
     if len(found) > 1 and wanted:
         found = [entry for entry in found if fnmatchcase(entry.name, wanted)] or found
     if len(found) != 1:
@@ -110,13 +117,16 @@ def _open_any(path: Path, request: Request) -> ImageFile:
         if path.is_file() and _suffix(path) not in _READERS and _suffix(path) in archives.SUFFIXES:
             path = _content_of(archives.unpack(path, request), request)
     if path.is_dir():
+        request.used.add("files")
         files = _slices_in(path)
         if is_dicom(files[0]):
             return open_dicom(
                 [file for file in files if fnmatchcase(file.name, request.keys.get("files", "*"))], request
             )
         files = stack_among(files, request)
-        return open_slices(files) if len(files) > 1 else _open_any(files[0], request)
+        if len(files) == 1 or (_suffix(files[0]) in TIFF and _function("tiff:is_part_of_more_than_a_stack")(files[0])):
+            return _open_any(files[0], request)
+        return open_slices(files)
     if _suffix(path) in _READERS:
         return _function(_READERS[_suffix(path)])(path, request)
     if is_dicom(path):
@@ -137,6 +147,10 @@ def opened(recipe: Mapping[str, Any]) -> Iterator[tuple[ImageFile, list[str]]]:
             refuse_too_many(tuple(request.keys.get("shape", ())))
             image = _open_any(path, request)
             voxels = to_voxels(image, request)
+            for key in sorted({"series", "files"} & request.keys.keys() - request.used):
+                raise InputError(f"has nothing for `{key}` to choose from. Leave the key out.")
+            if "dataset" in request.keys.keys() - request.used:
+                request.warnings.append("it has no named arrays, so `dataset` is ignored.")
             refuse_too_many(voxels.shape)
             if math.prod(image.shape) > limits.MAX_VALUES_IN_A_FILE:
                 raise InputError(f"holds {math.prod(image.shape):.3g} values in all. Save the one stack alone.")

@@ -14,6 +14,8 @@ TIFF = (".tif", ".tiff", ".btf", ".tf8", ".lsm")
 PICTURES = (".png", ".bmp", ".jpg", ".jpeg", ".pgm", ".pbm", ".gif")
 SLICES = (*TIFF, *PICTURES)
 _WHOLE, _DECIMAL = r"([0-9]+)", r"([0-9]+(?:\.[0-9]+)?)"
+_SIGNED = rf"-?{_DECIMAL}"
+_NOT_Z = re.compile(r"(?<![a-z])(ch?|channel|w|t|time|frame|pos|position|xy)[_ -]?$", re.IGNORECASE)
 _FEW_VALUES = 6  # a number that cycles through so few is a channel or the like, and not a clock
 
 
@@ -29,19 +31,20 @@ def visible(folder: Path) -> list[Path]:
 def _glob(file: Path, kept: int | None = None) -> str:
     """Of the names that differ from this one in their numbers alone, but for the one at the position `kept`."""
     parts = re.split(_WHOLE, file.stem)
-    return "".join("[0-9]*" if at % 2 and at // 2 != kept else part for at, part in enumerate(parts)) + file.suffix
+    return "".join("*[0-9]" if at % 2 and at // 2 != kept else part for at, part in enumerate(parts)) + file.suffix
 
 
 def _refuse_several_patterns(files: list[Path]) -> None:
     groups = defaultdict(list)
     for file in files:
-        groups[re.sub(_DECIMAL, "#", file.name.lower())].append(file)
+        groups[re.sub(_SIGNED, "#", file.name.lower())].append(file)
     if 1 < len(groups) < len(files):
         found = sorted(groups.values(), key=len, reverse=True)
         names = [f"{len(each)} like {each[0].name}" if len(each) > 1 else each[0].name for each in found]
+        selects_them = [file for file in files if fnmatchcase(file.name, _glob(found[0][0]))] == found[0]
+        choice = f"`files: '{_glob(found[0][0])}'`" if selects_them else "a pattern under `files`"
         raise InputError(
-            f"holds files that are not one stack: {listed(names)}. "
-            f"Move the others away, or choose with `files: '{_glob(found[0][0])}'`."
+            f"holds files that are not one stack: {listed(names)}. Move the others away, or choose with {choice}."
         )
 
 
@@ -63,17 +66,25 @@ def _refuse_second_number(files: list[Path], position: int, values: np.ndarray) 
     words = [re.findall(r"[A-Za-z]*[0-9]+", file.stem)[position] for file in examples]
     raise InputError(
         f"holds {len(words)} stacks, whose names differ in {listed(words)}: channels, times or positions? "
-        f"Choose one with `files: '{_glob(examples[0], position).replace('[0-9]*', '*')}'`."
+        f"Choose one with `files: '{_glob(examples[0], position).replace('*[0-9]', '*')}'`."
     )
 
 
 def _slice_numbers(files: list[Path], request: Request) -> np.ndarray | None:
-    whole, decimal = _varying_numbers(files, _WHOLE), _varying_numbers(files, _DECIMAL)
-    for found in (whole, decimal):
-        if len(found) == 1 and len(np.unique(numbers := next(iter(found.values())))) == len(files):
-            is_last = found is decimal or len(decimal) != 1
-            if is_last or not len(_gaps(numbers)):
-                return numbers
+    whole = _varying_numbers(files, _WHOLE)
+    has_signs = len({"-" in re.sub(r"^.*?(-?)[0-9][^0-9]*$", r"\1", file.stem) for file in files}) > 1
+    decimal = list(_varying_numbers(files, f"(-?{_DECIMAL[1:]}" if has_signs else _DECIMAL).values())
+    # Heights such as z_0.25um, perhaps beside an index. Uneven ones are rather two numbers with a dot between.
+    is_ordered = len({tuple(np.argsort(each)) for each in decimal}) == 1 and len(np.unique(decimal[0])) == len(files)
+    if is_ordered and (has_signs or not any(len(_gaps(each)) for each in decimal)) and (has_signs or len(whole) > 1):
+        return decimal[0]
+    if len(whole) == 1 and len(np.unique(*whole.values())) == len(files):
+        (position,) = whole
+        if word := _NOT_Z.search(re.split(_WHOLE, files[0].stem)[2 * position]):
+            request.warnings.append(
+                f"its files are numbered by '{word[1]}', as channels, times or positions are. They are stacked along z."
+            )
+        return whole[position]
     if not whole:
         request.warnings.append(
             f"its slices are not numbered, and are stacked as {listed([each.name for each in files])}."

@@ -7,6 +7,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from poreswim.errors import InputError
 from poreswim.media.images.arrays import open_matlab_5
 from poreswim.media.images.stack import ImageFile, Request
 from poreswim.media.images.voxel_size import Stated
@@ -15,10 +16,10 @@ _DEEPEST = 12  # links may form a ring
 
 
 def _datasets(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Through links too."""
+    """Through links too. One that leads nowhere gives None."""
     for name in group:
         item = group.get(name)
-        if isinstance(item, h5py.Dataset) and item.shape:
+        if item is None or (isinstance(item, h5py.Dataset) and item.shape):
             yield prefix + name, item
         elif (
             isinstance(item, h5py.Group) and prefix.count("/") < _DEEPEST and name != "#refs#" and item != group.parent
@@ -28,9 +29,18 @@ def _datasets(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def _chosen(path: Path, request: Request) -> Any:
     found = dict(_datasets(request.closing.enter_context(h5py.File(path, "r"))))
+    if not request.keys.get("dataset") and (broken := [name for name, item in found.items() if item is None]):
+        raise InputError(
+            f"has a link, {broken[0]}, to a file or array that is missing. Bring it, or name another `dataset`."
+        )
+    found = {name: item for name, item in found.items() if item is not None}
     if not request.keys.get("dataset"):  # two names for one array leave no choice to make
         found = {name: item for item, name in {item: name for name, item in found.items()}.items()}
-    return found[request.named({name: item.shape for name, item in found.items()})]
+    chosen = found[request.named({name: item.shape for name, item in found.items()})]
+    for source in chosen.virtual_sources() if chosen.is_virtual else ():
+        if source.file_name != "." and not (path.parent / source.file_name).exists():
+            raise InputError(f"takes its values from {source.file_name}, which is missing.")
+    return chosen
 
 
 def open_hdf5(path: Path, request: Request) -> ImageFile:
@@ -48,6 +58,18 @@ def open_matlab(path: Path, request: Request) -> ImageFile:
     return ImageFile(dataset.shape[::-1], lambda: dataset[()].T)  # MATLAB stores its axes in reverse
 
 
+def _decoded(variable: Any) -> np.ndarray:
+    """By NetCDF's conventions, as a viewer shows them."""
+    facts, values = getattr(variable, "attrs", None) or getattr(variable, "_attributes", {}), np.array(variable[...])
+    missing = values == np.ravel(facts["_FillValue"])[0] if "_FillValue" in facts else np.False_
+    if "true" in str(facts.get("_Unsigned", "")).lower():
+        values = values.view(values.dtype.str.replace("i", "u"))
+    if "scale_factor" in facts or "add_offset" in facts or missing.any():
+        scale, offset = (np.ravel(facts.get(key, usual))[0] for key, usual in (("scale_factor", 1), ("add_offset", 0)))
+        return np.where(missing, np.nan, values * float(scale) + offset).astype(np.float32)
+    return values
+
+
 def _with_dimensions(variable: Any, names: Sequence[str], scales: Mapping[str, tuple[Any, Any]]) -> ImageFile:
     """`scales` are the coordinates and the unit of those dimensions that have them."""
     letters = "".join(name[:1].upper() for name in names)
@@ -56,7 +78,7 @@ def _with_dimensions(variable: Any, names: Sequence[str], scales: Mapping[str, t
     pairs = [scales.get(name, ((), "")) for name in along]
     steps = [np.ptp(places[:].astype(float)) / (len(places) - 1) if len(places) > 1 else None for places, _ in pairs]
     stated = Stated.of(steps, [unit for _, unit in pairs])
-    return ImageFile(tuple(variable.shape), lambda: np.array(variable[...]), stated=stated, axes=letters * is_named)
+    return ImageFile(tuple(variable.shape), lambda: _decoded(variable), stated=stated, axes=letters * is_named)
 
 
 def open_netcdf(path: Path, request: Request) -> ImageFile:
@@ -83,7 +105,7 @@ def open_netcdf(path: Path, request: Request) -> ImageFile:
 def companions(path: Path) -> list[Path]:
     """The files that external links and virtual datasets lead to."""
     with h5py.File(path, "r") as file:
-        found = [item for _, item in _datasets(file)]
+        found = [item for _, item in _datasets(file) if item is not None]
         sources = [
             path.parent / source.file_name for item in found if item.is_virtual for source in item.virtual_sources()
         ]

@@ -1,4 +1,4 @@
-"""PNG, BMP, JPEG and their like. A palette's colours are only for show, so the stored indices are the values."""
+"""PNG, BMP, JPEG and their like. Under a palette, the stored indices are the values, unless it only saves space."""
 
 import warnings
 from pathlib import Path
@@ -19,6 +19,13 @@ def _opened(path: Path) -> Image.Image:
         Image.MAX_IMAGE_PIXELS = limit
 
 
+def _greys_of_short_palette(picture: Image.Image) -> np.ndarray | None:
+    """A program that packs a few grey values numbers them as it likes, and anew for each slice."""
+    colours = np.reshape(picture.getpalette() or [], (-1, 3)) if picture.mode == "P" else np.zeros((0, 3))
+    is_packed = 0 < len(np.unique(colours, axis=0)) < 128 and (colours == colours[:, :1]).all()
+    return np.pad(colours[:, 0].astype(np.uint8), (0, 256 - len(colours))) if is_packed else None
+
+
 def open_picture(path: Path, _: Request | None = None) -> ImageFile:
     with _opened(path) as picture:
         if getattr(picture, "n_frames", 1) > 1:
@@ -27,7 +34,9 @@ def open_picture(path: Path, _: Request | None = None) -> ImageFile:
 
     def read() -> np.ndarray:
         with _opened(path) as picture:
-            values = np.asarray(picture)
+            values, greys = np.asarray(picture), _greys_of_short_palette(picture)
+        if greys is not None:
+            return greys[values]
         return values != 0 if values.dtype == bool else values  # Pillow's True is a byte of 255
 
     return ImageFile((*shape, bands), read, axes="YXS") if bands > 1 else ImageFile(shape, read, axes="YX")

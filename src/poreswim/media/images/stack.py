@@ -30,9 +30,11 @@ class Request:
     keys: Mapping[str, Any]
     closing: ExitStack
     warnings: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the keys that a reader has looked at
 
     def numbered(self, key: str, count: int, found: str) -> int:
         """The index that `key` chooses, which users count from 1."""
+        self.used.add(key)
         if key not in self.keys:
             if count == 1:
                 return 0
@@ -43,6 +45,7 @@ class Request:
 
     def named(self, shapes: Mapping[str, Sequence[int]]) -> str:
         """The one image among a file's arrays, or the one that `dataset` names."""
+        self.used.add("dataset")
         ranks = {name: sum(extent > 1 for extent in shape) for name, shape in shapes.items()}
         images = [name for name, rank in ranks.items() if rank >= 2]
         chosen = [name for name in images if ranks[name] >= 3] or images

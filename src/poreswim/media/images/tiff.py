@@ -49,7 +49,10 @@ def open_tiff(path: Path, request: Request) -> ImageFile:
     len(tiff.pages)  # following the chain of pages shows whether it breaks off
     series = [each for each in tiff.series if not each.keyframe.is_reduced] or tiff.series
     sizes = listed([" x ".join(map(str, each.shape)) for each in series])
-    if len(series) > 1 and "series" not in request.keys and not (tiff.is_ome or tiff.is_lsm):
+    are_planes = all(each.shape == each.keyframe.shape for each in series) and "depth" not in request.keys
+    if len(series) > 1 and "series" not in request.keys and (are_planes or not (tiff.is_ome or tiff.is_lsm)):
+        if tiff.is_ome:
+            request.warnings.append(f"the file calls its {len(series)} planes series, not z. They are stacked along z.")
         if len(kinds := {(each.keyframe.shape, each.dtype) for each in series}) > 1:
             raise InputError(
                 f"holds images of {len(kinds)} different sizes or types: {sizes}. Choose one with `series`."
@@ -86,3 +89,11 @@ def companions(path: Path) -> list[Path]:
     with tifffile.TiffFile(path) as tiff:
         names = re.findall(r'<(?:\w+:)?UUID[^>]*FileName="([^"]+)"', tiff.ome_metadata or "")
     return [path.parent / name for name in dict.fromkeys(names)]
+
+
+def is_part_of_more_than_a_stack(path: Path) -> bool:
+    """Whether a slice's OME metadata gives the files together several channels, times or positions."""
+    with tifffile.TiffFile(path) as tiff:
+        description = tiff.ome_metadata or ""
+    has_others = len(re.findall(r"<(?:\w+:)?Pixels\b", description)) > 1 or re.search(r'Size[CT]="(?!1")', description)
+    return bool(has_others) and len(companions(path)) > 1

@@ -64,14 +64,28 @@ def _is_blurred(values: np.ndarray) -> bool:
     return bool(np.all([values[tuple(places + step)] == own for step in steps], axis=0)[minor].mean() < 0.2)
 
 
+def _cuts_at_a_label(values: np.ndarray, ends: tuple[float, float]) -> bool:
+    """Whether an image that is nearly all of its lowest and highest value is split right beside one of them."""
+    sample = values.ravel()[:: max(1, values.size // _LOOKED_AT)].astype(float)
+    lowest, highest = np.nanmin(sample), np.nanmax(sample)
+    shares = (np.array([*ends, *sample]) - lowest) / ((highest - lowest) or 1)
+    is_mask = (
+        np.mean((shares[2:] < 0.1) | (shares[2:] > 0.9)) > 0.6
+        and min(np.mean(sample == lowest), np.mean(sample == highest)) > 0.02
+    )
+    return bool(
+        is_mask and (0 < shares[0] < 0.05 or 0.95 < shares[0] <= 1 or 0 <= shares[1] < 0.05 or 0.95 < shares[1] < 1)
+    )
+
+
 def label_doubts(values: np.ndarray, recipe: Mapping[str, Any]) -> Iterator[str]:
     labels = recipe.get("pore_labels", [])
     if absent := [f"{label:g}" for label in labels if not (values == label).any()]:
         yield f"the label {' and '.join(absent)} does not occur. Found: {describe_values(values)}."
-    if (labels or np.ptp(recipe["pore_range"]) == 0) and _is_blurred(values):
+    if (labels or _cuts_at_a_label(values, recipe["pore_range"])) and _is_blurred(values):
         yield (
             "the image has many values between its labels, as after JPEG compression or interpolation. All count as "
-            f"solid. Give a pore_range that ends midway between pore and solid. Found: {describe_values(values)}."
+            f"one phase. Give a pore_range that ends midway between pore and solid. Found: {describe_values(values)}."
         )
 
 
