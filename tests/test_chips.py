@@ -89,6 +89,8 @@ def test_pores_and_passages_are_those_of_the_plane():
         assert found.radii.max() == pytest.approx(10 / math.sqrt(2) - 4, rel=0.03)
     rows = Pillars([[0, 2], [4, 2], [8, 2]], 1.9, (12, 20), 3)  # too close to pass between, along y
     assert rows.passages(0.3, np.array([[1.0, 12, 1]])).percolates.tolist() == [True, False, False]
+    for pitch in range(10, 30):
+        assert Pillars([[5, 5]], 4, (pitch, pitch), 3).passages(0.3, np.array([[0.0, 0, 1]])).is_open.all()
     shut = square_lattice(10, 4.8, 3).passages(0.3, np.array([[0.0, 0, 1]]))
     assert not shut.percolates.any() and not shut.is_open.any()
 

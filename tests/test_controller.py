@@ -21,7 +21,9 @@ class Puppets:
         self.positions, self.directors = np.zeros((agents, 3)), np.tile([0.6, 0.0, 0.8], (agents, 1))
 
     def decide(self, now):
-        control_all(self.program, self.minds, now, self.positions, self.directors, np.zeros(len(self.positions), bool))
+        control_all(
+            self.program, self.minds, now, self.positions, self.directors, *np.zeros((2, len(self.positions)), bool)
+        )
         return self.minds.agents
 
 

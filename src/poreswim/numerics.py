@@ -25,13 +25,13 @@ def _pattern_times(run: Run) -> Iterator[tuple[float, str]]:
     for phase in run.pattern.phases:
         if phase.duration:
             yield phase.duration.scale, {"swim": "a run", "turn": "a turn"}.get(phase.action, "a pause")
-        if phase.sensor:
+        if phase.sensor and phase.sensor.memory:
             yield phase.sensor.memory, "its memory"
 
 
 def shortest_time(run: Run, scales: Scales) -> tuple[float, str]:
     """The shortest time in s that matters to the swimmer's spreading, and what takes that long."""
-    rod, dynamics = run.rod, run.dynamics
+    rod, dynamics = replace(run, rod=replace(run.rod, speed_spread=0.0)).fastest_rod, run.dynamics
 
     def crossing(length: float) -> float:
         return min(length / rod.speed if rod.speed else math.inf, length**2 / (2 * dynamics.diffusivity))
@@ -53,7 +53,7 @@ def msd_lost_to_inertia(run: Run, lag: float) -> float:
 
 
 def is_the_papers(run: Run) -> bool:
-    return run.rod == Rod() and run.fluid == Fluid()
+    return run.rod == Rod() and run.fluid == Fluid() and all(phase.speed is None for phase in run.pattern.phases)
 
 
 def _round_down(value: float, digits: Iterable[int] = range(1, 10)) -> float:
@@ -67,7 +67,7 @@ def _with(run: Run, **numerics: float) -> Run:
 
 
 def _longest_step(run: Run, walls: bool) -> float:
-    return longest_time_step(run.rod, run.dynamics, walls, run.fastest_spin)[0]
+    return longest_time_step(run.fastest_rod, run.dynamics, walls, run.fastest_spin)[0]
 
 
 def _step_serves(run: Run, walls: bool) -> bool:

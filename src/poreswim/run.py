@@ -1,12 +1,17 @@
 """What decides a trajectory, besides its medium."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from poreswim.motility.pattern import Pattern
+from poreswim.motility.pattern import Pattern, Phase
 from poreswim.motility.program import Program, compile_pattern
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.settings import Simulation
+
+_LATER_FIELDS = {
+    Rod: ("rotational_diffusivity", "speed_spread", "wall_speed", "contact_range"),
+    Phase: ("speed", "circling"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,14 @@ class Run:
     @property
     def program(self) -> Program:
         simulation = self.simulation
-        return compile_pattern(self.pattern, self.rod.speed, simulation.control_interval, simulation.warmup_intervals)
+        timing = (simulation.control_interval, simulation.warmup_intervals)
+        return compile_pattern(self.pattern, self.rod.speed, *timing, self.rod.wall_speed)
+
+    @property
+    def fastest_rod(self) -> Rod:
+        """As the fastest cell is in its fastest phase. The numerics must suit that."""
+        speeds = [self.rod.speed if phase.speed is None else phase.speed for phase in self.pattern.phases]
+        return replace(self.rod, speed=max(speeds) * self.rod.fastest_pace, speed_spread=0.0)
 
     @property
     def fastest_spin(self) -> float:
@@ -35,7 +47,13 @@ class Run:
         return self.pattern.fastest_turn(self.simulation.control_interval, spin_up_time)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """Without the later settings that are at their defaults, so that runs keep their identities and seeds."""
+        plain = asdict(self)
+        for part, kind in ((plain["rod"], Rod), *((phase, Phase) for phase in plain["pattern"]["phases"])):
+            for name in _LATER_FIELDS[kind]:
+                if part[name] == getattr(kind, name):
+                    del part[name]
+        return plain
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Run":

@@ -8,6 +8,7 @@ from poreswim.errors import SimulationError
 from poreswim.media.medium import Medium
 from poreswim.media.placement import place_rods
 from poreswim.motility.program import Minds
+from poreswim.physics.rod import Rod
 from poreswim.run import Run
 
 
@@ -20,6 +21,15 @@ class Start(NamedTuple):
     spins: np.ndarray
     noise_seeds: np.ndarray  # four 32-bit words each
     mind_seeds: np.ndarray
+    paces: np.ndarray | float = 1.0  # each cell's speed over the mean
+
+
+def _draw_paces(rod: Rod, agents: int, random: np.random.Generator) -> np.ndarray | float:
+    """Gamma-distributed, and so never negative."""
+    if not rod.speed * rod.speed_spread:
+        return 1.0
+    variance = (rod.speed_spread / rod.speed) ** 2
+    return np.minimum(random.gamma(1 / variance, variance, agents), rod.fastest_pace)
 
 
 def draw_start(medium: Medium, run: Run) -> Start:
@@ -33,6 +43,7 @@ def draw_start(medium: Medium, run: Run) -> Start:
         np.cross(directors, random.normal(0, run.dynamics.inertia**-0.5, (agents, 3))),
         random.integers(1, 2**32, (agents, 4), np.uint32),
         random.integers(0, 2**64, agents, np.uint64),
+        _draw_paces(run.rod, agents, random),
     )
 
 

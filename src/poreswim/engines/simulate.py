@@ -22,7 +22,7 @@ from poreswim.trajectories.h5md import Trajectory, Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling
 
 MAX_POSES_IN_MEMORY = 200_000
-STATE_LAYOUT = 2  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
+STATE_LAYOUT = 3  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
 
 
 def open_engine(name: str, medium: Medium, run: Run, threads: int = 1, executable: str | None = None) -> Engine:
@@ -126,7 +126,7 @@ def simulate(
     from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
     With `keep`, a sound trajectory of this very run at `path` is left as it is.
     """
-    check_time_step(run.rod, run.fluid, run.simulation, medium.has_walls, run.fastest_spin)
+    check_time_step(run.fastest_rod, run.fluid, run.simulation, medium.has_walls, run.fastest_spin)
     with closing(open_engine(engine, medium, run, threads, executable)) as opened:
         try:
             _run_to_file(opened, medium, run, Path(path), checkpoint_every, keep)

@@ -15,6 +15,7 @@ from poreswim.motility.program import (
     ANGLE_BINS,
     BY_CLOCK,
     BY_SENSOR,
+    CONTACT,
     DISPLACEMENT,
     ENDLESS,
     NO_SENSOR,
@@ -89,9 +90,9 @@ def _change_phase(program: Program, minds: Minds, agent: int, cause: int, now: i
         drawn = draw_duration(mind, phase.duration) / program.control_interval
         intervals = max(1, int(min(drawn + 0.5, NEVER)))
     mind.started, mind.ends = now, now + intervals
-    mind.speed = mind.sign * program.speed if phase.action == SWIM else 0.0
-    mind.sensed_speed = program.speed
-    mind.spin[0] = mind.spin[1] = mind.spin[2] = 0.0
+    own_speed = abs(mind.sign) * (phase.speed if phase.action == SWIM else program.speed)
+    mind.sensed_speed = own_speed if phase.sensor < CONTACT else 0.0
+    mind.spin[0], mind.spin[1], mind.spin[2] = 0.0, 0.0, phase.circling
     if phase.action == TURN:
         _start_turn(mind, phase.angle, intervals * program.control_interval, director)
 
@@ -111,29 +112,41 @@ def _sensor_fires(
     if phase.sensor == DISPLACEMENT:
         too_low = x * x + y * y + z * z < phase.below * phase.below
     else:
-        forward = mind.sign * (x * director[0] + y * director[1] + z * director[2]) / program.control_interval
+        along = (x * director[0] + y * director[1] + z * director[2]) / program.control_interval
+        forward = along if mind.sign > 0 else -along
         mind.sensed_speed += (forward - mind.sensed_speed) / phase.memory
         too_low = mind.sensed_speed < phase.below
     return too_low and now - mind.started >= phase.memory
 
 
 @inlined
+def _contact_fires(mind: Any, phase: Any, touching: bool) -> bool:
+    mind.sensed_speed = mind.sensed_speed + 1 if touching == (phase.sensor == CONTACT) else 0.0
+    return mind.sensed_speed >= phase.memory
+
+
+@inlined
 def control(
-    program: Program, minds: Minds, agent: int, now: int, slot: int, position: Triple, director: Triple
+    program: Program, minds: Minds, agent: int, now: int, slot: int, position: Triple, director: Triple, touching: bool
 ) -> bool:
     """Let one agent decide. `slot` is `now` modulo the length of the ring of past positions."""
     mind = minds.agents[agent]
-    sensing = mind.phase != NOT_STARTED and program.phases[mind.phase].sensor != NO_SENSOR
-    fired = sensing and _sensor_fires(program, minds, agent, now, slot, position, director)
+    sensor = NO_SENSOR if mind.phase == NOT_STARTED else program.phases[mind.phase].sensor
+    if sensor >= CONTACT:
+        fired = _contact_fires(mind, program.phases[mind.phase], touching)
+    else:
+        fired = sensor != NO_SENSOR and _sensor_fires(program, minds, agent, now, slot, position, director)
     changed = fired or now >= mind.ends
     if changed:
         _change_phase(program, minds, agent, BY_SENSOR if fired else BY_CLOCK, now, director)
-        sensing = program.phases[mind.phase].sensor != NO_SENSOR
-    if sensing:
+        sensor = program.phases[mind.phase].sensor
+    if sensor != NO_SENSOR:
         past = minds.past_positions
         past[slot, agent, 0], past[slot, agent, 1], past[slot, agent, 2] = position
-    mind.wake = now + 1 if sensing else mind.ends
-    return changed
+    mind.wake = now + 1 if sensor != NO_SENSOR or program.wall_speed != 1 else mind.ends
+    earlier_speed = mind.speed
+    mind.speed = mind.sign * program.phases[mind.phase].speed * (program.wall_speed if touching else 1.0)
+    return changed or mind.speed != earlier_speed
 
 
 @EntryPoint
@@ -144,6 +157,7 @@ def control_all(
     positions: np.ndarray,
     directors: np.ndarray,
     changed: np.ndarray,
+    touching: np.ndarray,
 ) -> None:
     """Let every agent decide, given arrays [agent, axis], and mark in `changed` who has a new command."""
     slot = now % len(minds.past_positions)
@@ -151,4 +165,4 @@ def control_all(
         position = (positions[agent, 0], positions[agent, 1], positions[agent, 2])
         director = (directors[agent, 0], directors[agent, 1], directors[agent, 2])
         awake = minds.agents[agent].wake <= now
-        changed[agent] = awake and control(program, minds, agent, now, slot, position, director)
+        changed[agent] = awake and control(program, minds, agent, now, slot, position, director, touching[agent])

@@ -1,4 +1,4 @@
-"""How far a pattern spreads where there are no walls, by renewal theory. Inertia is left out."""
+"""How far a pattern spreads where there are no walls, by renewal theory. Inertia and circling are left out."""
 
 import math
 from typing import NamedTuple
@@ -52,12 +52,16 @@ def _heading_kept(phase: Phase, duration: Law, rate: float) -> float:
     return 0.0 if angle.name == "isotropic" else kept * math.cos(angle.scale)
 
 
+def _speed_in(phase: Phase, speed: float) -> float:
+    return (speed if phase.speed is None else phase.speed) * (phase.action == "swim")
+
+
 def _course(phase: Phase, speed: float) -> tuple[Law, dict[int, float]]:
     """How long a phase lasts and what follows it. A sensor fires at once, or never: nothing is in the way."""
     own, sensor = phase.duration or _ENDLESS, phase.sensor
-    if sensor and sensor.memory < _mean(own):
-        sensed = speed * (phase.action == "swim") * (sensor.memory if sensor.name == "displacement" else 1)
-        if sensed < sensor.below:
+    if sensor and sensor.name != "contact" and sensor.memory < _mean(own):
+        sensed = _speed_in(phase, speed) * (sensor.memory if sensor.name == "displacement" else 1)
+        if sensed < sensor.below or sensor.name == "free":
             return Law("fixed", sensor.memory), dict(sensor.following)
     return Law("fixed", 0.0) if phase.action == "reverse" else own, dict(phase.following)
 
@@ -75,9 +79,9 @@ def free_spreading(pattern: Pattern, speed: float, rate: float) -> Spreading:
     for _ in range(40):
         visits = visits @ visits
         visits /= visits.sum(axis=1, keepdims=True)
-    swims = np.array([phase.action == "swim" for phase in pattern.phases])
+    swims = np.array([_speed_in(phase, speed) for phase in pattern.phases]) / (speed or 1)  # of the agent's speed
     means = np.array([_mean(duration) for duration in durations])
-    swimming_time = float(visits[0] @ (swims * means))
+    swimming_time = float(visits[0] @ (swims**2 * means))
     if not speed * swimming_time:
         return Spreading(0.0, 0.0)
 
@@ -85,5 +89,7 @@ def free_spreading(pattern: Pattern, speed: float, rate: float) -> Spreading:
     within = swims * np.array([_lost(duration, rate) for duration in durations]) / rate
     kept = np.array([_heading_kept(*each, rate) for each in zip(pattern.phases, durations, strict=True)])
     onwards = np.linalg.lstsq(np.eye(count) - kept[:, None] * following, within)[0]
-    correlation = max(0.0, float(visits[0] @ ((swims * means - within) / rate + within * (following @ onwards))))
+    correlation = max(
+        0.0, float(visits[0] @ (swims * (swims * means - within) / rate + within * (following @ onwards)))
+    )
     return Spreading(speed**2 / 3 * correlation / float(visits[0] @ means), correlation / swimming_time)

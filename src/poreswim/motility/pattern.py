@@ -37,7 +37,10 @@ class Law:
 
 @dataclass(frozen=True)
 class Sensor:
-    """Ends a phase when the `displacement` over `memory`, or the `speed` averaged over it, is too low."""
+    """Ends a phase when the `displacement` over `memory`, or the `speed` averaged over it, is too low.
+
+    Or when the rod has been in `contact` with a wall, or `free` of all walls, for as long as `memory`.
+    """
 
     name: str
     memory: float
@@ -54,6 +57,8 @@ class Phase:
     angle: Law | None = None
     sensor: Sensor | None = None
     following: Chances = ()
+    speed: float | None = None  # of the average cell, if not the agent's own
+    circling: float = 0.0  # rad/s about z, anticlockwise from above
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,10 @@ class Pattern:
     def longest_memory(self) -> float:
         return max((phase.sensor.memory for phase in self.phases if phase.sensor), default=0.0)
 
+    @property
+    def feels_walls(self) -> bool:
+        return any(phase.sensor and phase.sensor.name in ("contact", "free") for phase in self.phases)
+
     def fastest_turn(self, control_interval: float, spin_up_time: float = 0.0) -> float:
         """An angular speed, in rad/s, that a turn exceeds only rarely if at all, less what inertia holds back."""
 
@@ -83,7 +92,7 @@ class Pattern:
                 return reached * min(math.pi, 3 * math.sqrt(4 * angle.scale * shortest)) / shortest
             return reached * (math.pi if angle.name == "isotropic" else angle.scale) / shortest
 
-        return max((rate(phase.duration, phase.angle) for phase in self.phases if phase.angle), default=0.0)
+        return max(rate(phase.duration, phase.angle) if phase.angle else abs(phase.circling) for phase in self.phases)
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Pattern":
@@ -100,6 +109,8 @@ class Pattern:
                 angle and Law(**angle),
                 sensor and Sensor(sensor["name"], sensor["memory"], sensor["below"], chances(sensor)),
                 chances(fields),
+                fields.get("speed"),
+                fields.get("circling", 0.0),
             )
 
         return cls(tuple(phase(fields) for fields in plain["phases"]))

@@ -19,8 +19,8 @@ LAWS = {
     "diffusive": DIFFUSIVE,
     "isotropic": ISOTROPIC,
 }
-NO_SENSOR, DISPLACEMENT, SPEED = range(3)
-SENSORS = {"displacement": DISPLACEMENT, "speed": SPEED}
+NO_SENSOR, DISPLACEMENT, SPEED, CONTACT, FREE = range(5)
+SENSORS = {"displacement": DISPLACEMENT, "speed": SPEED, "contact": CONTACT, "free": FREE}
 BY_CLOCK, BY_SENSOR = range(2)
 NOT_STARTED = -1
 ANGLE_BINS = 45  # 4° each, so that a right angle is the middle of a bin
@@ -34,6 +34,8 @@ PHASE = np.dtype(
         ("sensor", "i8"),
         ("memory", "i8"),  # in control intervals
         ("below", "f8"),
+        ("speed", "f8"),
+        ("circling", "f8"),
     ],
     align=True,
 )
@@ -44,8 +46,8 @@ MIND = np.dtype(
         ("started", "i8"),
         ("ends", "i8"),
         ("random", "u8"),
-        ("sign", "f8"),  # +1 forwards, -1 backwards
-        ("sensed_speed", "f8"),
+        ("sign", "f8"),  # positive forwards and negative backwards; its size is this cell's speed over the mean
+        ("sensed_speed", "f8"),  # or, for a sensor of contact, for how many intervals its condition has held
         ("speed", "f8"),  # the command to the engine, along the director, in µm/s
         ("spin", "f8", 3),  # likewise, in rad/s
         ("director_before_turn", "f8", 3),
@@ -64,6 +66,11 @@ class Program(NamedTuple):
     speed: float
     control_interval: float
     warmup_intervals: int
+    wall_speed: float = 1.0
+
+    @property
+    def feels_walls(self) -> bool:
+        return self.wall_speed != 1 or bool((self.phases["sensor"] >= CONTACT).any())
 
 
 class Minds(NamedTuple):
@@ -84,7 +91,9 @@ def _cumulative(chances: Chances, count: int) -> np.ndarray:
     return cumulative / cumulative[-1] if chances else np.ones(count)
 
 
-def compile_pattern(pattern: Pattern, speed: float, control_interval: float, warmup_intervals: int) -> Program:
+def compile_pattern(
+    pattern: Pattern, speed: float, control_interval: float, warmup_intervals: int, wall_speed: float = 1.0
+) -> Program:
     count = len(pattern.phases)
     phases = np.zeros(count, PHASE)
     following = np.ones((2, count, count))
@@ -93,15 +102,16 @@ def compile_pattern(pattern: Pattern, speed: float, control_interval: float, war
         if sensor := phase.sensor:
             sensing = (SENSORS[sensor.name], max(1, round(sensor.memory / control_interval)), sensor.below)
             following[BY_SENSOR, index] = _cumulative(sensor.following, count)
-        phases[index] = (ACTIONS[phase.action], _law_row(phase.duration), _law_row(phase.angle), *sensing)
+        motion = ((speed if phase.speed is None else phase.speed) * (phase.action == "swim"), phase.circling)
+        phases[index] = (ACTIONS[phase.action], _law_row(phase.duration), _law_row(phase.angle), *sensing, *motion)
         following[BY_CLOCK, index] = _cumulative(phase.following, count)
-    return Program(phases, following, float(speed), float(control_interval), int(warmup_intervals))
+    return Program(phases, following, float(speed), float(control_interval), int(warmup_intervals), float(wall_speed))
 
 
-def new_minds(program: Program, seeds: np.ndarray) -> Minds:
-    """Minds about to enter the first phase, one for each 64-bit seed."""
+def new_minds(program: Program, seeds: np.ndarray, paces: np.ndarray | float = 1.0) -> Minds:
+    """Minds about to enter the first phase, one for each 64-bit seed. `paces` are the cells' speeds over the mean."""
     agents = np.zeros(len(seeds), MIND)
-    agents["phase"], agents["sign"], agents["random"] = NOT_STARTED, 1.0, seeds
+    agents["phase"], agents["sign"], agents["random"] = NOT_STARTED, paces, seeds
     remembered = program.phases["memory"][program.phases["sensor"] == DISPLACEMENT]
     ring = max(2, int(remembered.max(initial=0)) + 1)
     return Minds(agents, np.zeros((ring, len(seeds), 3)), np.zeros((ANGLE_BINS, ANGLE_BINS), np.int64))

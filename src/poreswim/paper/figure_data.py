@@ -32,7 +32,8 @@ def free_trajectories(runs: dict[str, Run], engine: str, executable: str | None)
 
     tables = []
     for name, run in runs.items():
-        cold = replace(run, fluid=replace(run.fluid, temperature=run.fluid.temperature / COOLING))
+        rod = replace(run.rod, rotational_diffusivity=run.rod.rotational_diffusivity / COOLING)
+        cold = replace(run, rod=rod, fluid=replace(run.fluid, temperature=run.fluid.temperature / COOLING))
         times, positions = short_tracks(Spheres.random(0), cold, 1, TRACK_DURATION, engine, executable)
         x, y, z = (positions[:, 0] - positions[0, 0]).round(3).T
         tables.append(pd.DataFrame({"pattern": name, "time_s": times, "x_um": x, "y_um": y, "z_um": z}))

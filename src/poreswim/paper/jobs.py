@@ -1,7 +1,7 @@
 """The paper's jobs, and which of them a study gets unasked."""
 
 from poreswim.errors import InputError
-from poreswim.jobs import catalog
+from poreswim.jobs import catalog, experiments
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import StudyJobs
 from poreswim.paper.figure_list import FIGURES, example_runs, figures_of
@@ -41,6 +41,8 @@ def _source(jobs: StudyJobs, file: str) -> Job:
 
 def figure(jobs: StudyJobs, figure: str) -> Job:
     """One of the paper's, or else one that any study can have."""
+    if figure == "experiment":
+        return experiments.figure(jobs)
     if figure not in STEMS:
         return catalog.figure(jobs, figure)
     if figure not in figures_of(jobs.plan, if_asked=True):
@@ -71,4 +73,5 @@ def figure_files(jobs: StudyJobs) -> list[str]:
 def leftovers(jobs: StudyJobs) -> list[str]:
     """Figures that the study can no longer feed, and that would go stale."""
     possible = figures_of(jobs.plan, if_asked=True)
-    return [file for stem in STEMS if stem not in possible for file in catalog.figure_files(jobs, stem)]
+    stale = [file for stem in STEMS if stem not in possible for file in catalog.figure_files(jobs, stem)]
+    return stale + experiments.leftovers(jobs)

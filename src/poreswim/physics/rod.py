@@ -6,6 +6,8 @@ from dataclasses import dataclass
 BOLTZMANN = 1.380649e-23  # J/K
 MICROMETRE = 1e-6  # m
 BEAD_PLACES = (-1.0, -0.5, 0.0, 0.5, 1.0)  # along the axis, in units of `Rod.arm`
+CONTACT_RANGE = 0.3  # radii: a rod that slides along a wall bounces about this far
+WIDEST_SPREAD = 4.0  # standard deviations, at which the speeds of cells are cut off
 NEARLY_ROUND = 1e-4  # of length over thickness; closer to 1 than this, the spheroid's formulas cancel to noise
 
 
@@ -16,6 +18,21 @@ class Rod:
     length: float = 2.0
     radius: float = 0.333333333333
     speed: float = 28.0
+    # Of a real cell. At these defaults they play no part, not even in a run's identity.
+    rotational_diffusivity: float = 0.0  # 1/s; 0 is that of the bare body
+    speed_spread: float = 0.0  # the standard deviation between cells, in µm/s
+    wall_speed: float = 1.0  # the share of its propulsion that is left in contact with a wall
+    contact_range: float = 0.0  # the gap in µm within which it is in contact; 0 is `CONTACT_RANGE` radii
+
+    @property
+    def contact_gap(self) -> float:
+        """From a bead's centre to a wall that it is just in contact with."""
+        return self.radius + (self.contact_range or CONTACT_RANGE * self.radius)
+
+    @property
+    def fastest_pace(self) -> float:
+        """The fastest cell's speed over the mean."""
+        return 1 + WIDEST_SPREAD * self.speed_spread / self.speed if self.speed else 1.0
 
     @property
     def arm(self) -> float:
@@ -54,7 +71,9 @@ def translational_friction(rod: Rod, fluid: Fluid) -> float:
 
 
 def rotational_friction(rod: Rod, fluid: Fluid) -> float:
-    """γ_r in kg m²/s: a prolate spheroid turning about a short axis (Perrin 1934)."""
+    """γ_r in kg m²/s: a prolate spheroid turning about a short axis (Perrin 1934), unless D_rot is given."""
+    if rod.rotational_diffusivity:
+        return fluid.thermal_energy / rod.rotational_diffusivity
     shape = 1.0
     if not rod.is_round:
         p = rod.length / 2 / rod.radius
@@ -77,9 +96,11 @@ class Dynamics:
         """Mass and inertia are those of a solid cylinder of `density`, in kg/m³."""
         per_kg = MICROMETRE**2 / fluid.thermal_energy
         mass = density * math.pi * rod.radius**2 * rod.length * MICROMETRE**3 * per_kg
+        # Flagella add friction. The inertia grows with it, so that a spin decays as fast as the bare body's.
+        flagella = rotational_friction(rod, fluid) / rotational_friction(Rod(rod.length, rod.radius), fluid)
         return cls(
             mass=mass,
-            inertia=mass * (3 * rod.radius**2 + rod.length**2) / 12,
+            inertia=mass * (3 * rod.radius**2 + rod.length**2) / 12 * flagella,
             friction=translational_friction(rod, fluid) * per_kg,
             rotational_friction=rotational_friction(rod, fluid) / fluid.thermal_energy,
         )

@@ -75,3 +75,10 @@ AGENT_RANGES = {
     "radius": ("length", 1e-3, 1e4),
     "speed": ("speed", 0.0, 1e6),
 }
+# A pattern's own parameter of one of these names goes before the agent's.
+CELL_RANGES = {
+    "rotational_diffusivity": ("rate", 1e-6, 1e4),
+    "speed_spread": ("speed", 0.0, 1e6),
+    "wall_speed": ("number", 0.0, 1.0),
+    "contact_range": ("length", 1e-3, 100.0),
+}

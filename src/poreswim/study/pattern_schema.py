@@ -33,9 +33,12 @@ class AngleSpec(Section):
 
 
 class SensorSpec(Section):
-    sensor: Annotated[Literal["displacement", "speed"], one_of("sensor", "displacement", "speed")]
-    memory: Value
-    below: Value
+    sensor: Annotated[
+        Literal["displacement", "speed", "contact", "free"],
+        one_of("sensor", "displacement", "speed", "contact", "free"),
+    ]
+    memory: Value = None
+    below: Value = None
     next: Next | None = Field(None, description="Where the sensor leads, if not to the phase's own next.")
 
 
@@ -44,6 +47,8 @@ class PhaseSpec(Section):
     duration: DurationSpec | None = None
     angle: AngleSpec | None = None
     until: SensorSpec | None = None
+    speed: Value = Field(None, description="Of this phase, if not the agent's.")
+    circling: Value = Field(None, description="How fast a run curves about z, anticlockwise from above.")
     next: Next | None = Field(None, description="A phase, or phases with their chances; one chance may be 'rest'.")
 
 

@@ -13,7 +13,7 @@ from poreswim.motility.pattern import Chances, Law, Pattern, Phase, Sensor
 from poreswim.physics.rod import Rod
 from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import look_up
-from poreswim.study.pattern_schema import AngleSpec, DurationSpec, Next, PatternSpec, PhaseSpec
+from poreswim.study.pattern_schema import AngleSpec, DurationSpec, Next, PatternSpec, PhaseSpec, SensorSpec
 from poreswim.study.reader import read_yaml
 from poreswim.study.units import significant
 from poreswim.text import unknown
@@ -21,6 +21,7 @@ from poreswim.text import unknown
 Range = tuple[str, float, float]
 _TIME: Range = ("time", 1e-6, 1e9)
 _ANGLE: Range = ("angle", 0.0, 180.0)
+_CIRCLING: Range = ("turning", -3600.0, 3600.0)
 # For each law, the keys that become its scale and its shape.
 _DURATION_LAWS: dict[str, dict[str, Range]] = {
     "fixed": {"value": _TIME},
@@ -128,6 +129,23 @@ class _Builder:
         chances.update(dict.fromkeys(rest, significant(max(0.0, 1 - total))))
         return tuple(sorted((self._order.index(name), chance) for name, chance in chances.items()))
 
+    def _sensor(self, until: SensorSpec, otherwise: Next | None, key: str) -> Sensor:
+        threshold = _THRESHOLDS.get(until.sensor)
+        if threshold and (until.memory is None or until.below is None):
+            raise InputError(
+                f"{key}.until.{'memory' if until.memory is None else 'below'}: this is required, but missing."
+            )
+        if not threshold and until.below is not None:
+            raise InputError(
+                f"{key}.until.below: the sensor '{until.sensor}' has no threshold. See agent.contact_range."
+            )
+        return Sensor(
+            until.sensor,
+            0.0 if until.memory is None else self._value(until.memory, _TIME, f"{key}.until.memory"),
+            self._value(until.below, threshold, f"{key}.until.below") if threshold else 0.0,
+            self._chances(until.next or otherwise, f"{key}.next"),
+        )
+
     def _phase(self, spec: PhaseSpec, key: str) -> Phase:
         if spec.action == "reverse" and (spec.duration or spec.until):
             raise InputError(f"{key}: a reversal takes no time, so it has no duration and no sensor.")
@@ -137,20 +155,17 @@ class _Builder:
             raise InputError(f"{key}: only a turn has an angle.")
         if spec.action != "reverse" and spec.next and not (spec.duration or (spec.until and not spec.until.next)):
             raise InputError(f"{key}: nothing leads to its next phase. Give it a duration, or a sensor under until.")
-        sensor = None
-        if until := spec.until:
-            sensor = Sensor(
-                until.sensor,
-                self._value(until.memory, _TIME, f"{key}.until.memory"),
-                self._value(until.below, _THRESHOLDS[until.sensor], f"{key}.until.below"),
-                self._chances(until.next or spec.next, f"{key}.next"),
-            )
+        if spec.action != "swim" and (spec.speed is not None or spec.circling is not None):
+            raise InputError(f"{key}: only a swim has a speed or circles.")
+        sensor = self._sensor(spec.until, spec.next, key) if spec.until else None
         return Phase(
             spec.action,
             self._law(spec.duration, _DURATION_LAWS, f"{key}.duration") if spec.duration else None,
             self._law(spec.angle, _ANGLE_LAWS, f"{key}.angle") if spec.angle else None,
             sensor,
             self._chances(spec.next, f"{key}.next") if spec.duration or spec.action == "reverse" else (),
+            None if spec.speed is None else self._value(spec.speed, AGENT_RANGES["speed"], f"{key}.speed"),
+            0.0 if spec.circling is None else math.radians(self._value(spec.circling, _CIRCLING, f"{key}.circling")),
         )
 
     def _refuse_endless_loops(self, phases: tuple[Phase, ...]) -> None:

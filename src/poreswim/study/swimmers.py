@@ -3,18 +3,23 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from poreswim.errors import InputError
 from poreswim.motility.pattern import Pattern
 from poreswim.physics.rod import Rod
 from poreswim.provenance import digest
-from poreswim.study.fields import AGENT_RANGES, about, in_range
-from poreswim.study.names import folder_for, look_up, refuse_collisions
+from poreswim.study.fields import AGENT_RANGES, CELL_RANGES, about, in_range
+from poreswim.study.names import folder_for, look_up, loosely, refuse_collisions
+from poreswim.study.pattern_schema import PatternSpec
 from poreswim.study.patterns import Parameter, build_pattern, built_in_specs
+from poreswim.study.reader import read_yaml
 from poreswim.study.schema import Study, SweepSpec
 from poreswim.text import unknown
 
+WIDEST_RELATIVE_SPREAD = 0.7  # beyond it, cutting off the fastest cells would lower the mean
 Changes = dict[str, tuple[Any, str]]  # a parameter's value as written, and the key that sets it
 
 
@@ -29,17 +34,30 @@ class Swimmer:
     times: dict[str, float] = field(default_factory=dict)  # a number of agents, a warm-up or a duration of its own
 
 
+_AGENT = AGENT_RANGES | CELL_RANGES
+
+
+@cache
+def _organisms() -> tuple[dict[str, PatternSpec], dict[str, dict[str, Any]]]:
+    """The pattern of each, and its agent's keys."""
+    written = read_yaml(Path(__file__).with_name("organisms.yaml"))
+    patterns = {name: PatternSpec.model_validate(each["pattern"]) for name, each in written.items()}
+    return patterns, {name: each["agent"] for name, each in written.items()}
+
+
 def _rod(base: Rod, changes: Changes) -> Rod:
     values, key = {}, "agent"
-    for name in changes.keys() & AGENT_RANGES.keys():
+    for name in changes.keys() & _AGENT.keys():
         raw, key = changes[name]
         with about(key):
-            values[name] = in_range("0 um/s" if name == "speed" and str(raw) == "0" else raw, *AGENT_RANGES[name])
+            values[name] = in_range("0 um/s" if _AGENT[name][0] == "speed" and str(raw) == "0" else raw, *_AGENT[name])
     rod = replace(base, **values)
     if rod.length < 2 * rod.radius * (1 - 1e-9):
         raise InputError(
             f"{key}: a rod's length, {rod.length:g} um, must be at least twice its radius, {rod.radius:.3g} um."
         )
+    if rod.speed and rod.speed_spread > WIDEST_RELATIVE_SPREAD * rod.speed:
+        raise InputError(f"{key}: the speed_spread may be at most {WIDEST_RELATIVE_SPREAD:.0%} of the speed.")
     return rod
 
 
@@ -51,7 +69,17 @@ class Swimmers:
         self._specs = {**built_in_specs(), **study.patterns}
         with about("patterns"):
             refuse_collisions(self._specs)
+        patterns, agents = _organisms()
+        taken = {loosely(name) for name in (*self._specs, *study.swimmers)}
+        organisms = [
+            name
+            for name in patterns
+            if loosely(name) not in taken or name in study.swimmers.keys() - self._specs.keys()
+        ]
+        self._specs |= {name: patterns[name] for name in organisms}
         self._known: dict[str, tuple[str, Changes]] = {name: (name, {}) for name in self._specs}
+        bodies = {name: {key: (raw, name) for key, raw in agents[name].items()} for name in organisms}
+        self._known |= {name: (name, body) for name, body in bodies.items()}
         self._defaults = {name: build_pattern(name, spec, self._rod, {})[1] for name, spec in self._specs.items()}
         self._times = {name: spec.simulation.model_dump(exclude_none=True) for name, spec in study.swimmers.items()}
         for name, spec in study.swimmers.items():
@@ -63,20 +91,22 @@ class Swimmers:
                     raise InputError(
                         f"{key}: {unknown(f'parameter of {pattern}', parameter, self._parameters_of(pattern))}"
                     )
-            self._known[name] = (pattern, changes)
+            self._known[name] = (pattern, bodies.get(pattern, {}) | changes)
             self._resolve(name, {}, {})
 
     def _parameters_of(self, pattern: str) -> list[str]:
-        return [*self._specs[pattern].parameters, *AGENT_RANGES]
+        return [*self._specs[pattern].parameters, *_AGENT]
 
     def _resolve(self, name: str, varied: Changes, times: dict[str, float]) -> Swimmer:
         pattern_name, own = self._known[name]
         changes = {**own, **varied}
-        rod = _rod(self._rod, changes)
+        own_names = self._specs[pattern_name].parameters
+        rod = _rod(self._rod, {key: change for key, change in changes.items() if key not in own_names})
         pattern, parameters = build_pattern(pattern_name, self._specs[pattern_name], rod, changes)
         defaults = dict(self._defaults[pattern_name])
-        for key, (kind, _, _) in AGENT_RANGES.items():
-            parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
+        for key, (kind, _, _) in _AGENT.items():
+            if key not in own_names:
+                parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
         # Only departures from the study's own values are in the name, so that editing those replaces old runs.
         departures: dict[str, Any] = {key: value for key, value in parameters.items() if value != defaults[key]}
         if times := times | self._times.get(name, {}):

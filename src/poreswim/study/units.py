@@ -18,6 +18,7 @@ KINDS = {
     "time": Kind("s", "_s", "0.5 s", {"s": 1, "ms": 1e-3, "min": 60}),
     "speed": Kind("um/s", "_um_s", "28 um/s", {"um/s": 1}),
     "rate": Kind("1/s", "_per_s", "5 /s", {"1/s": 1}),
+    "turning": Kind("degree/s", "_deg_s", "20 deg/s", {"deg/s": 1}),
     "angle": Kind("degree", "_deg", "90 deg", {"deg": 1}),
     "temperature": Kind("K", "_k", "300 K", {"K": 1}),
     "viscosity": Kind("mPa*s", "_mpa_s", "0.89 mPa*s", {"mPa*s": 1}),
@@ -98,7 +99,7 @@ def _convert(value: float, unit: str, kind: str) -> float:
     except (pint.PintError, AttributeError, ValueError, TypeError, AssertionError):
         raise ValueError(f"unknown unit '{unit}'. Write for example '{KINDS[kind].example}'.") from None
     try:
-        if kind == "angle" and quantity.to_root_units().units != _registry().radian:
+        if kind in ("angle", "turning") and "radian" not in str(quantity.to_root_units().units):
             raise pint.DimensionalityError(unit, "degree")
         return float(quantity.to(KINDS[kind].unit).magnitude)
     except (pint.PintError, ArithmeticError):

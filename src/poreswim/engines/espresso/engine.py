@@ -40,14 +40,18 @@ class EspressoEngine:
 
     def initial_state(self, start: Start) -> State:
         bodies = {name: getattr(start, name) for name in _BODIES}
-        return State({**bodies, "seed": start.noise_seeds[0, :1]}, new_minds(self._program, start.mind_seeds))
+        return State(
+            {**bodies, "seed": start.noise_seeds[0, :1]}, new_minds(self._program, start.mind_seeds, start.paces)
+        )
 
     def restore(self, state: State) -> None:
         self._minds = state.minds
         self._poses = np.array([state.bodies["positions"], state.bodies["directors"]])
         self._changed = np.ones(self._run.simulation.agents, bool)
         self._unsent = self._changed.copy()
-        self._control = control_all.prepare(self._program, self._minds, 0, *self._poses, self._changed)
+        self._control = control_all.prepare(
+            self._program, self._minds, 0, *self._poses, self._changed, self._touching()
+        )
         self._seed = int(state.bodies["seed"][0]) % 2**31
         medium, rod = self._medium, self._run.rod
         # The director is read from the head bead, which even a round cell must therefore hold a little off centre.
@@ -88,9 +92,16 @@ class EspressoEngine:
         request = np.append([steps, len(rods)], commands).astype(np.float64).tobytes()
         return np.frombuffer(self._espresso.exchange(request, self._poses.nbytes)).reshape(self._poses.shape).copy()
 
+    def _touching(self) -> np.ndarray:
+        rod, (positions, directors) = self._run.rod, self._poses
+        if not self._program.feels_walls:
+            return np.zeros(len(positions), bool)
+        beads = positions + np.multiply.outer(rod.bead_offsets, directors)
+        return self._medium.side_clearance(beads).min(axis=0) < rod.contact_gap
+
     def _check(self, before: np.ndarray, intervals: int, now: int) -> None:
         run = self._run
-        fastest = _RUNAWAY * (run.rod.speed + 2 * run.dynamics.mass**-0.5)
+        fastest = _RUNAWAY * (run.fastest_rod.speed + 2 * run.dynamics.mass**-0.5)
         if not (np.abs(self._poses[0] - before) < fastest * intervals * run.simulation.control_interval).all():
             raise unstable(run, now, inside_obstacle=False)
 
@@ -99,7 +110,7 @@ class EspressoEngine:
         for frame, stop in enumerate(stops.tolist()):
             while now < stop:
                 before = self._poses[0]
-                self._control(self._program, self._minds, now, before, self._poses[1], self._changed)
+                self._control(self._program, self._minds, now, before, self._poses[1], self._changed, self._touching())
                 self._unsent |= self._changed
                 intervals = min(stop, int(self._minds.agents["wake"].min())) - now
                 self._poses = self._ask(intervals * self._run.simulation.steps_per_interval)

@@ -47,6 +47,7 @@ class Coefficients(NamedTuple):
     # More than swimming, turning, a bounce and the heat bath bring about together, per step.
     fastest: float
     fastest_swing: float
+    contact_gap: float  # from a bead's centre; 0 if the swimmer takes no notice of contact
 
 
 class _Response(NamedTuple):
@@ -69,7 +70,9 @@ def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
     return max(count for count in range(1, most + 1) if steps % count == 0)
 
 
-def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn_rate: float) -> Coefficients:
+def step_coefficients(
+    rod: Rod, dynamics: Dynamics, simulation: Simulation, turn_rate: float, feels_walls: bool = False
+) -> Coefficients:
     """`turn_rate` is the fastest active rotation that the pattern brings about, in rad/s."""
     step, interval = simulation.exact_time_step, simulation.control_interval
     relaxation = dynamics.mass / dynamics.friction
@@ -82,6 +85,7 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
     reach_per_rate = rod.arm * interval * spun_up
     coasting = rod.arm * min(turn_rate * spin_relaxation * spun_up**2, 2)
     reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
+    reach += (rod.contact_gap - rod.radius) * feels_walls
     steps_per_kick = _steps_per_kick(simulation.steps_per_interval, min(relaxation, spin_relaxation) / step)
     moving = _Response.of(dynamics.mass, dynamics.friction, step, steps_per_kick)
     turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
@@ -106,4 +110,5 @@ def step_coefficients(rod: Rod, dynamics: Dynamics, simulation: Simulation, turn
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),
         fastest=step * (rod.speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
         fastest_swing=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
+        contact_gap=float(rod.contact_gap * feels_walls),
     )

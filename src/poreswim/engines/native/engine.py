@@ -31,7 +31,9 @@ class NativeEngine:
         self.attributes = {"engine": "native", "engine_version": versions()["poreswim"]}
         self._run, self._program = run, run.program
         turn_rate = run.pattern.fastest_turn(run.simulation.control_interval)
-        self._step = step_coefficients(run.rod, run.dynamics, run.simulation, turn_rate)
+        self._step = step_coefficients(
+            run.fastest_rod, run.dynamics, run.simulation, turn_rate, self._program.feels_walls
+        )
         self._walls = CONTACT_LAWS[medium.CONTACT](medium, self._step)
         self._agents = [slice(*ends) for ends in pairwise(_batch_bounds(run.simulation.agents, threads))]
         self._pool = ThreadPoolExecutor(threads)
@@ -50,7 +52,7 @@ class NativeEngine:
             state[:, row : row + 3] = values
         words = state.view(np.uint32)
         words[:, rows.RANDOM : rows.RANDOM + 4] = start.noise_seeds
-        return State({"table": words}, new_minds(self._program, start.mind_seeds))
+        return State({"table": words}, new_minds(self._program, start.mind_seeds, start.paces))
 
     def restore(self, state: State) -> None:
         self._tables = [rows.new_table(state.bodies["table"][part], self._walls.rows) for part in self._agents]

@@ -25,6 +25,7 @@ from poreswim.engines.native.lanes import (
     load,
     load3,
     load5,
+    maximum,
     minimum,
     prefetch,
     store,
@@ -34,6 +35,7 @@ from poreswim.engines.native.lanes import (
 from poreswim.engines.native.table import (
     AGENT,
     CELL,
+    CLEARANCE,
     CONTACTS,
     DIRECTOR,
     FAR_AWAY,
@@ -233,6 +235,14 @@ def feel_walls(table: Table, block: int, field: DistanceField, step: Coefficient
         store(table.work, block // 2, _BEADS + 3 * bead, gradient)
         position += spacing
     store(floats, block, _NARROWEST, narrowest)
+
+
+@inlined
+def note_wall_contact(table: Table, block: int, step: Coefficients) -> None:
+    """From what `feel_walls` has just left."""
+    a, b, c, d, e = components(load5(table.work, block // 2, 0))
+    closest = maximum(maximum(maximum(a, b), maximum(c, d)), e)
+    store(table.floats, block, CLEARANCE, step.bead_radius / step.contact_gap - closest)
 
 
 @inlined

@@ -19,17 +19,24 @@ from poreswim.engines.native.field_contact import (
     feel_walls,
     fetch_corners,
     find_walls,
+    note_wall_contact,
     order_corners,
     push_off_walls,
 )
-from poreswim.engines.native.lanes import WIDTH, floor, lanes_below, load3, store
+from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store
 from poreswim.engines.native.langevin import bath_is_due, bathe, move
 from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, push_off_lids
-from poreswim.engines.native.sphere_contact import any_bead_in_a_sphere, list_contacts, push_off_spheres
+from poreswim.engines.native.sphere_contact import (
+    any_bead_in_a_sphere,
+    list_contacts,
+    note_sphere_contact,
+    push_off_spheres,
+)
 from poreswim.engines.native.sphere_grid import SphereGrid
 from poreswim.engines.native.sphere_lists import find_spheres
 from poreswim.engines.native.table import (
     CELL,
+    CLEARANCE,
     DIRECTOR,
     OFFSET,
     REACH,
@@ -80,6 +87,8 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
                 push_off_lids(table, block, lids, step, step.gains[bathed])
         for block in range(len(table.floats)):
             move(table, block, step, step.gains[bathed], False)
+    if step.contact_gap:
+        note_sphere_contact(table, contacts, grid.radius + step.contact_gap, step.arm, flat)
     return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm, flat)
 
 
@@ -97,6 +106,8 @@ def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, st
             ordered = order_corners(table, field, step.arm, 1 - half, flat)
         for block in range(half, blocks_with(table, 1), 2):
             feel_walls(table, block, field, step, flat)
+            if step.contact_gap and turn >= turns - 2:
+                note_wall_contact(table, block, step)
         for block in range(half, bathed * len(table.floats), 2):
             bathe(table, block, step)
         for block in range(half, blocks_with(table, 1), 2):
@@ -153,13 +164,16 @@ def _steer(table: Table, cell_edges: Triple, step: Coefficients, program: Progra
         if mind.wake > now:
             continue
         position, director = _pose(table, agent, cell_edges)
-        if control(program, minds, agent, now, slot, position, director):
-            column = column_at(table.floats, table.column_of[agent])
+        column = column_at(table.floats, table.column_of[agent])
+        if control(program, minds, agent, now, slot, position, director, column[CLEARANCE] < 0):
             column[THRUST] = step.thrust_per_speed * mind.speed
             rate = math.sqrt(mind.spin[0] ** 2 + mind.spin[1] ** 2 + mind.spin[2] ** 2)
             column[REACH] = min(step.reach + step.reach_per_rate * rate, step.longest_reach)
             for axis in range(3):
                 column[TWIST + axis] = step.twist_per_rate * mind.spin[axis]
+    if step.contact_gap:  # the coming interval notes its contacts afresh
+        for block in range(len(table.floats)):
+            store(table.floats, block, CLEARANCE, absolute(load(table.floats, block, CLEARANCE)))
 
 
 @helper

@@ -3,10 +3,22 @@
 from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import projected
 from poreswim.engines.native.coefficients import Gains
-from poreswim.engines.native.lanes import Lanes, components, five, lanes_below, load3, load5, maximum, minimum, store
+from poreswim.engines.native.lanes import (
+    Lanes,
+    components,
+    five,
+    lanes_below,
+    load,
+    load3,
+    load5,
+    maximum,
+    minimum,
+    store,
+)
 from poreswim.engines.native.sphere_law import SphereLaw
 from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
 from poreswim.engines.native.table import (
+    CLEARANCE,
     DIRECTOR,
     OFFSET,
     SWING,
@@ -91,9 +103,22 @@ def push_off_spheres(table: Table, contacts: int, law: SphereLaw, arm: float, ga
 
 
 @inlined
+def _nearest_bead(table: Table, contact: int, distance: float, arm: float, flat: bool) -> Lanes:
+    """Negative if a bead is within `distance` of the sphere's centre."""
+    a, b, c, d, e = components(_separation(table, contact, arm, distance * distance, flat)[1])
+    return minimum(minimum(minimum(a, b), minimum(c, d)), e)
+
+
+@inlined
+def note_sphere_contact(table: Table, contacts: int, distance: float, arm: float, flat: bool) -> None:
+    for contact in range(contacts):
+        block, nearest = table.contacts[contact, 0], _nearest_bead(table, contact, distance, arm, flat)
+        store(table.floats, block, CLEARANCE, minimum(load(table.floats, block, CLEARANCE), nearest))
+
+
+@inlined
 def any_bead_in_a_sphere(table: Table, contacts: int, radius: float, arm: float, flat: bool) -> bool:
     inside = 0
     for contact in range(contacts):
-        a, b, c, d, e = components(_separation(table, contact, arm, radius**2, flat)[1])
-        inside |= lanes_below(minimum(minimum(minimum(a, b), minimum(c, d)), e), 0)
+        inside |= lanes_below(_nearest_bead(table, contact, radius, arm, flat), 0)
     return inside != 0

@@ -22,13 +22,14 @@ THRUST = 15  # the velocity that propulsion adds in a step
 TWIST = 16  # the spin, in rad per step, that the active torque adds whenever the bath acts
 REACH = 19  # how far a bead may come towards a wall in one control interval
 RANDOM = 20  # four 32-bit words
-STATE_ROWS = 24
+CLEARANCE = 24  # negative if a bead was in contact with a wall at the last interval's end
+STATE_ROWS = 25
 # Bookkeeping, which travels with an agent when columns are swapped.
-AGENT = 24  # an integer
-CONTACTS = 25  # an integer: how many walls are within reach
-LISTED = 26  # four words that identify the spheres in the agent's list
-SCRATCH = 30  # the first row that does not travel
-WALL_ROWS = 31  # from here on, the source of contact keeps what it knows of nearby walls
+AGENT = 25  # an integer
+CONTACTS = 26  # an integer: how many walls are within reach
+LISTED = 27  # four words that identify the spheres in the agent's list
+SCRATCH = 31  # the first row that does not travel
+WALL_ROWS = 32  # from here on, the source of contact keeps what it knows of nearby walls
 FAR_AWAY = 1e6  # marks a wall row as unused
 _WORK_ROWS = 20
 
