@@ -11,8 +11,8 @@ include: "rules/common.smk"
 report: "workflow/report/workflow.rst"
 
 
-TABLES = (catalog.table_files, paper.claim_files)
-FIGURES = (catalog.ranking_files, paper.figure_files)
+TABLES = (catalog.table_files, paper.claim_files, experiments.table_files)
+FIGURES = (catalog.ranking_files, paper.figure_files, experiments.figure_files)
 
 
 rule all:
@@ -36,4 +36,5 @@ include: "rules/simulation.smk"
 include: "rules/analysis.smk"
 include: "rules/figures.smk"
 include: "rules/paper.smk"
+include: "rules/experiments.smk"
 include: "rules/crosscheck.smk"

@@ -1,6 +1,6 @@
 # The study, and a stage for each rule. What they know comes from poreswim.jobs and poreswim.paper.jobs.
 
-from poreswim.jobs import catalog
+from poreswim.jobs import catalog, experiments
 from poreswim.jobs.rules import CROSSCHECK, Session, Stage
 from poreswim.paper import jobs as paper
 from poreswim.study import layout
@@ -26,6 +26,8 @@ TRACKS_EXPORT = Stage(SESSION, catalog.tracks_export)
 CLAIMS = Stage(SESSION, paper.claims)
 SLICE = Stage(SESSION, paper.nearest_slice)
 EXAMPLES = Stage(SESSION, paper.examples)
+MEASURED_MSD = Stage(SESSION, experiments.measured_msd)
+EXPERIMENT = Stage(SESSION, experiments.comparison)
 COMPARISON = Stage(SESSION, catalog.comparison)
 VERDICT = Stage(SESSION, catalog.verdict, study=CROSSCHECK)
 

@@ -12,7 +12,7 @@ rule draw_figure:
     log:
         "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
-        figure="|".join([*paper.STEMS, "ranking", "crosscheck"]),
+        figure="|".join([*paper.STEMS, "ranking", "crosscheck", "experiment"]),
     localrule: True
     conda:
         CONDA_ENVIRONMENT

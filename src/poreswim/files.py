@@ -51,6 +51,12 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def set_aside(path: Path) -> Path:
+    """Move a file to the first free name with a number before its suffix."""
+    names = (path.with_suffix(f".{count}{path.suffix}") for count in range(1, 10**6))
+    return path.rename(next(name for name in names if not name.exists()))
+
+
 class _PatientFile(io.FileIO):
     """Keeps a failed write to itself. HDF5 does not survive one: it crashes when the file is closed."""
 

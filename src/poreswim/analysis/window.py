@@ -21,7 +21,7 @@ def unhindered(run: Run, scales: Scales) -> Spreading:
     rod, axes = run.rod, scales.dimensions
     rate = (axes - 1) * run.dynamics.rotational_diffusivity + rod.speed / scales.pore * rod.arm / rod.length
     diffusivity, persistence = free_spreading(run.pattern, rod.speed, rate)
-    return Spreading(diffusivity * 3 / axes, persistence)
+    return Spreading(diffusivity * 3 / axes * (1 + (rod.speed_spread / (rod.speed or 1)) ** 2), persistence)
 
 
 def earliest_start(run: Run, scales: Scales) -> float:

@@ -41,6 +41,7 @@ def init(path: Annotated[Path, typer.Argument(metavar="STUDY")] = Path("study.ya
 @app.command()
 def check(study: StudyFile) -> None:
     """Validate a study, and estimate what it takes."""
+    from poreswim.jobs.experiments import check_experiments
     from poreswim.paper.figure_list import figures_of
     from poreswim.study.overview import describe_numerics
     from poreswim.study.plan import load_plan
@@ -48,6 +49,7 @@ def check(study: StudyFile) -> None:
 
     plan = load_plan(study)
     notes, cost = preflight(plan), plan.total_cost()
+    check_experiments(plan)
     lines = [
         f"{study} is valid.",
         *notes,
@@ -160,6 +162,54 @@ def rank(
     with about("--budget"):
         seconds = in_range(budget, "time", 0, 1e9)
     rank_patterns(study, replicas, optimise, context.args, None if duration else seconds)
+
+
+TrackFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Tracks: one CSV or XML file for each film.")]
+PixelSize = Annotated[
+    str | None, typer.Option(help="As in 0.656um, if the file's positions are not in a unit of length.")
+]
+FrameRate = Annotated[str | None, typer.Option(help="Frames per second, if the file has no times.")]
+
+
+@app.command()
+def tracks(
+    files: TrackFiles,
+    pixel_size: PixelSize = None,
+    frame_rate: FrameRate = None,
+    name: Annotated[str, typer.Option(help="The output goes to results/NAME/.")] = "tracks",
+) -> None:
+    """Measure the MSD, speeds, runs and turns of tracked cells."""
+    from poreswim.cli.films import describe_tracks
+
+    describe_tracks(files, name, pixel_size, frame_rate)
+
+
+@app.command()
+def fit(
+    files: TrackFiles,
+    pixel_size: PixelSize = None,
+    frame_rate: FrameRate = None,
+    depth: Annotated[str | None, typer.Option(help="Of the chip, as in 5um. Without it, the cells swam in 3D.")] = None,
+    length: Annotated[str | None, typer.Option(help="Of a cell; by default 2um.")] = None,
+    radius: Annotated[str | None, typer.Option(help="Of a cell; by default 1/3um.")] = None,
+    name: Annotated[str, typer.Option(help="Of the swimmer, and of the study file NAME.yaml.")] = "fitted",
+) -> None:
+    """Find the swimmer that reproduces tracks from open fluid, and write a study with it."""
+    from poreswim.cli.films import fit_tracks
+
+    fit_tracks(files, name, pixel_size, frame_rate, depth, {"length": length, "radius": radius})
+
+
+@app.command()
+def calibrate(
+    study: StudyFile,
+    swimmer: Annotated[str, typer.Option(help="One of the study's swimmers.")],
+    adjust: Annotated[str, typer.Option(help="Its parameters to fit, as in wall_speed,memory.")],
+) -> None:
+    """Fit some parameters of a swimmer, such as its wall rule, to the MSDs of all the study's experiments."""
+    from poreswim.cli.films import calibrate_swimmer
+
+    calibrate_swimmer(study, swimmer, _parts(adjust, ",") or [])
 
 
 @app.command()

@@ -14,7 +14,7 @@ from poreswim.cli.settling import next_round, unsettled
 from poreswim.cli.terminal import console, show_ranking, show_slice
 from poreswim.cli.workflow import config_changes, cores_of, only_asks, refuse_other_places, run_workflow
 from poreswim.errors import InputError
-from poreswim.files import whole_file
+from poreswim.files import set_aside, whole_file
 from poreswim.media.images import read_sample
 from poreswim.study.fields import about
 from poreswim.study.layout import RANKING_SWEEP
@@ -74,10 +74,7 @@ def _keep(study: dict[str, Any]) -> Path:
     earlier = _earlier_version(study)
     if not earlier or _has_times(earlier) > _has_times(study):
         if path.exists():
-            names = (path.with_suffix(f".{count}.yaml") for count in range(1, 10**6))
-            console.print(
-                f"The earlier {path} is now {path.rename(next(each for each in names if not each.exists()))}."
-            )
+            console.print(f"The earlier {path} is now {set_aside(path)}.")
         console.print(f"Wrote the study file {path}.")
     with whole_file(path) as scratch:
         scratch.write_bytes(_as_text(study).encode())

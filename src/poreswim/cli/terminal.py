@@ -1,10 +1,13 @@
 """What the command prints. Users' names and paths are never read as markup."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.style import Style
 from rich.table import Table
 from rich.text import Text
@@ -12,6 +15,28 @@ from rich.text import Text
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 SLICE_COLUMNS = 48
+
+
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar, and a function that moves it to so many of a total. A log gets a line for each tenth instead."""
+    with Progress(
+        what, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=errors, transient=True
+    ) as progress:
+        bar, tenths = progress.add_task(what, total=None, visible=False), 0
+
+        def show(done: int, total: int) -> None:
+            nonlocal tenths
+            progress.update(bar, completed=done, total=total, visible=errors.is_terminal)
+            if not errors.is_terminal and 10 * done // total > tenths:
+                tenths = 10 * done // total
+                errors.print(f"{done} of {total} {what} ({done / total:.0%}) done")
+
+        yield show
+
+
+def show_table(table: pd.DataFrame) -> None:
+    console.print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""))
 
 
 def show_slice(pore: np.ndarray) -> None:

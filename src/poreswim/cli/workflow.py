@@ -11,16 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from poreswim.caches import cache_home
-from poreswim.cli.terminal import errors
+from poreswim.cli.terminal import counting, errors
 from poreswim.errors import InputError
 from poreswim.files import whole_file
 from poreswim.jobs.study_source import ROOT
 from poreswim.paper.figure_list import FIGURES
 from poreswim.provenance import digest
-from poreswim.study.layout import CASE_TABLES, MEDIA_TABLES
+from poreswim.study.layout import CASE_TABLES, EXPERIMENT_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import read_changes, read_yaml
 from poreswim.text import unknown
@@ -38,8 +37,12 @@ _ONLY_ASKS = re.compile(
 )
 _SHORT_TARGETS = {
     "wall_times.csv": ".",
-    **{f"{table}.csv": "tables" for table in (*MEDIA_TABLES, *CASE_TABLES, "claims", "crosscheck")},
-    **{f"{stem}.{extension}": "figures" for stem in (*FIGURES, "crosscheck") for extension in ("pdf", "png")},
+    **{f"{table}.csv": "tables" for table in (*MEDIA_TABLES, *CASE_TABLES, *EXPERIMENT_TABLES, "claims", "crosscheck")},
+    **{
+        f"{stem}.{extension}": "figures"
+        for stem in (*FIGURES, "crosscheck", "experiment")
+        for extension in ("pdf", "png")
+    },
 }
 
 
@@ -110,17 +113,12 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
 def _follow(process: subprocess.Popen[str]) -> None:
     """Turn Snakemake's account of its jobs into a bar, and pass on everything else."""
     assert process.stderr
-    with Progress("jobs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=errors) as progress:
-        bar = progress.add_task("jobs", total=None, visible=False)
-        tenths = 0
+    with counting("steps") as show:
         for line in map(str.rstrip, process.stderr):
             if done := _PROGRESS.match(line):
-                progress.update(bar, completed=int(done[1]), total=int(done[2]), visible=True)
-                if not errors.is_terminal and 10 * int(done[1]) // int(done[2]) > tenths:
-                    tenths = 10 * int(done[1]) // int(done[2])
-                    errors.print(line)
+                show(int(done[1]), int(done[2]))
             elif total := _TOTAL.match(line):
-                progress.update(bar, total=int(total[1]), visible=True)
+                show(0, int(total[1]))
             elif not _CHATTER.match(line):
                 errors.print(line)
 

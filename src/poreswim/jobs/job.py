@@ -14,7 +14,7 @@ from poreswim.provenance import PACKAGE, digest
 from poreswim.study.costs import Cost
 
 _COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
-_PRESENTATION = ("analysis", "figures", "paper", "numerics.py", "engines/tracks.py")
+_PRESENTATION = ("analysis", "figures", "paper", "tracks", "numerics.py", "engines/tracks.py")
 
 
 class Job(ABC):

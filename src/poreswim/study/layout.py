@@ -19,6 +19,7 @@ DESCRIPTION = RESULTS + "/logs/jobs/{name}.json"
 SUPERSEDED = "superseded"  # under RESULTS: what newer results have replaced
 RANKING_SWEEP = "ranking"  # as `poreswim rank` names its sweep
 CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
+EXPERIMENT_TABLES = ["measured_msd", "experiment"]
 MEDIA_TABLES = ["media", "pore_sizes"]
 
 

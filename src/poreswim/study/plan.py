@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from poreswim import limits
@@ -23,7 +24,7 @@ from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.names import look_up
 from poreswim.study.reader import MAX_STUDY_BYTES, overlay, read_yaml
-from poreswim.study.schema import Study, validate_study
+from poreswim.study.schema import ExperimentSpec, Study, validate_study
 from poreswim.study.swimmers import Swimmer, Swimmers
 from poreswim.study.units import KINDS
 from poreswim.text import encoding_doubt
@@ -128,7 +129,7 @@ class Plan:
             raise InputError(
                 f"simulation.duration: it is shorter than one control interval, {simulation.control_interval:g} s."
             )
-        check_time_step(run.rod, run.fluid, simulation, case.medium.has_walls, run.fastest_spin)
+        check_time_step(run.fastest_rod, run.fluid, simulation, case.medium.has_walls, run.fastest_spin)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
                 f"simulation.duration: one run is {simulation.agent_steps:.2g} agent-steps, "
@@ -210,6 +211,20 @@ class Plan:
             parameter = case.swimmer.parameters.get(name)
             key[column] = parameter.value if parameter and parameter.kind == kind else None
         return key
+
+    def experiments(self) -> tuple[dict[str, ExperimentSpec], list[str]]:
+        """Those that can be set beside a run, by their medium; and a note for each of the others."""
+        usable, notes = {}, []
+        for given, experiment in self.study.experiments.items():
+            with about("experiments"):
+                name = look_up("medium", given, self.media)
+            if absent := [file for file in experiment.tracks if not Path(file).is_file()]:
+                notes.append(f"the experiment in {name} is skipped: {absent[0]} is not there.")
+            elif not any(case.medium_name == name for case in self.cases):
+                notes.append(f"the experiment in {name} is skipped: no sweep has that medium.")
+            else:
+                usable[name] = experiment
+        return usable, notes
 
     def total_cost(self) -> costs.Cost:
         """Time and disk of all jobs together, and the memory of the largest."""

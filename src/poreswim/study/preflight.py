@@ -30,7 +30,7 @@ def check_engine(plan: Plan, engine: str) -> None:
 def preflight(plan: Plan) -> list[str]:
     """Raises an InputError for a medium that cannot be run. Returns what the user should know."""
     check_engine(plan, plan.study.engine)
-    notes = list(plan.doubts)
+    notes = [*plan.doubts, *plan.experiments()[1]]
     for name, medium in plan.media.items():
         rods = {
             Rod(case.swimmer.rod.length, case.swimmer.rod.radius) for case in plan.cases if case.medium_name == name

@@ -12,6 +12,7 @@ from poreswim.physics.rod import Fluid, Rod
 from poreswim.physics.settings import Simulation
 from poreswim.study.fields import (
     AGENT_RANGES,
+    CELL_RANGES,
     Name,
     Section,
     UnknownKeyError,
@@ -34,8 +35,20 @@ class AgentSpec(Section):
     length: Annotated[float, quantity(*AGENT_RANGES["length"])] = Rod.length
     radius: Annotated[float, quantity(*AGENT_RANGES["radius"])] = Rod.radius
     speed: Annotated[float, quantity(*AGENT_RANGES["speed"])] = Rod.speed
+    rotational_diffusivity: Annotated[float, quantity(*CELL_RANGES["rotational_diffusivity"])] = Field(
+        Rod.rotational_diffusivity, description="By default that of the bare body. Flagella lower it."
+    )
+    speed_spread: Annotated[float, quantity(*CELL_RANGES["speed_spread"])] = Field(
+        Rod.speed_spread, description="The standard deviation of the speed between cells."
+    )
+    wall_speed: Annotated[float, quantity(*CELL_RANGES["wall_speed"])] = Field(
+        Rod.wall_speed, description="The share of the propulsion that is left in contact with a wall."
+    )
+    contact_range: Annotated[float, quantity(*CELL_RANGES["contact_range"])] = Field(
+        Rod.contact_range, description="The gap within which a cell is in contact. By default 0.3 radii."
+    )
 
-    @field_validator("speed", mode="before", json_schema_input_type=str | Literal[0])
+    @field_validator("speed", "speed_spread", mode="before", json_schema_input_type=str | Literal[0])
     @classmethod
     def _zero_needs_no_unit(cls, raw: Any) -> Any:
         return "0 um/s" if str(raw) in ("0", "0.0") else raw
@@ -175,7 +188,7 @@ class TimesSpec(Section):
 
 
 class SwimmerSpec(Section):
-    """A pattern, with new values for any of its parameters or for the agent's length, radius and speed."""
+    """A pattern, with new values for any of its parameters or for the agent's. It may also be an organism."""
 
     model_config = ConfigDict(extra="allow")
     pattern: Name
@@ -198,6 +211,17 @@ class SweepSpec(Section):
     part_of: Name | None = Field(None, description="The sweep under whose name its rows appear in tables and figures.")
 
 
+class ExperimentSpec(Section):
+    tracks: list[str] = Field(min_length=1, description="One file for each film.")
+    pixel_size: Length | None = None
+    frame_rate: Annotated[float, quantity("rate", 1e-6, 1e6)] | None = None
+
+    @field_validator("tracks", mode="before", json_schema_input_type=str | list[str])
+    @classmethod
+    def _one_needs_no_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+
 class Study(Section):
     """A poreswim study. What it leaves out takes the paper's value, wherever that serves."""
 
@@ -215,8 +239,9 @@ class Study(Section):
     patterns: dict[Name, PatternSpec] = {}
     swimmers: dict[Name, SwimmerSpec] = {}
     sweeps: list[SweepSpec] = Field(min_length=1)
+    experiments: dict[Name, ExperimentSpec] = Field({}, description="Measured tracks, under the name of their medium.")
 
-    @field_validator("patterns", "swimmers", mode="before")
+    @field_validator("patterns", "swimmers", "experiments", mode="before")
     @classmethod
     def _may_be_left_empty(cls, given: Any) -> Any:
         return {} if given is None else given

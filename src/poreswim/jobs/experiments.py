@@ -1,0 +1,70 @@
+"""The jobs that set measured tracks beside a study's runs."""
+
+from typing import Any
+
+from poreswim.errors import InputError
+from poreswim.files import file_digest
+from poreswim.identity import VERSIONS
+from poreswim.jobs import catalog
+from poreswim.jobs.job import DerivedJob, Job
+from poreswim.jobs.stages import StudyJobs
+from poreswim.study import layout
+from poreswim.study.plan import Plan
+
+MOST_GEOMETRIES = 6
+
+
+def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
+    """By medium. The files' content is in the settings, so that an edit makes the tables again."""
+    experiments, notes = jobs.plan.experiments()
+    if not experiments:
+        raise InputError(f"experiments: there is none to compare with. {' '.join(notes)}".strip())
+    return {
+        name: each.model_dump() | {"content": [*map(file_digest, each.tracks)]} for name, each in experiments.items()
+    }
+
+
+def check_experiments(plan: Plan) -> None:
+    """So that tracks which cannot be read stop a study before it starts."""
+    if experiments := plan.experiments()[0]:
+        from poreswim.tracks.reading import read_experiments
+
+        read_experiments({name: each.model_dump() for name, each in experiments.items()})
+
+
+def measured_msd(jobs: StudyJobs) -> Job:
+    return DerivedJob([jobs.path(layout.TABLE, table="measured_msd")], {"films": _films(jobs)})
+
+
+def comparison(jobs: StudyJobs) -> Job:
+    plan, films, cases, needs = jobs.plan, _films(jobs), [], []
+    for case in plan.cases:
+        if case.medium_name in films:
+            names = dict.fromkeys(case.medium.geometry_of(at + 1) for at in range(min(case.replicas, MOST_GEOMETRIES)))
+            needs += (geometries := [jobs.geometry(case.medium, name) for name in names])
+            run = plan.run_of(case.medium, case.swimmer).to_dict()
+            cases.append({"key": plan.key_of(case), "run": run, "geometries": [*map(jobs.file_of, geometries)]})
+    settings = {"films": films, "cases": cases, "version": VERSIONS["native"]}
+    return DerivedJob([jobs.path(layout.TABLE, table="experiment")], settings, needs)
+
+
+def figure(jobs: StudyJobs) -> Job:
+    return catalog.drawing(jobs, "experiment", "poreswim.figures.experiment", [comparison(jobs)])
+
+
+def _tables(jobs: StudyJobs) -> list[str]:
+    return [jobs.path(layout.TABLE, table=name) for name in layout.EXPERIMENT_TABLES]
+
+
+def table_files(jobs: StudyJobs) -> list[str]:
+    return _tables(jobs) if jobs.plan.experiments()[0] else []
+
+
+def figure_files(jobs: StudyJobs) -> list[str]:
+    return catalog.figure_files(jobs, "experiment") if jobs.plan.experiments()[0] else []
+
+
+def leftovers(jobs: StudyJobs) -> list[str]:
+    """Of experiments that can no longer be compared. `poreswim tracks` may have written the measured MSD."""
+    stale = [jobs.path(layout.TABLE, table="experiment"), *catalog.figure_files(jobs, "experiment")]
+    return [] if jobs.plan.experiments()[0] else stale

@@ -1,0 +1,1 @@
+"""Measured tracks: reading them, describing them, and fitting a swimmer to them."""

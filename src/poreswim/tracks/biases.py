@@ -1,0 +1,100 @@
+"""What would make the tracks tell of something other than the swimming."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from poreswim.tracks.film import Film
+from poreswim.tracks.measures import Mean, Method, localisation_noise, msd
+
+IDLE_DISTANCE = 0.2  # of that which the faster cells cover in the same time
+IDLE_EXPONENT = 1.35
+NOTABLE = 0.05
+_SIGNIFICANT = 4.0  # standard errors
+_SHORT_LAG, _LONG_LAG = 2, 8  # frames
+
+
+@dataclass(frozen=True)
+class Biases:
+    idle: list[np.ndarray]  # for each film: whether each track is of a cell that does not swim
+    idle_share: float  # of all points
+    noise: float  # µm along each axis
+    noise_share: float  # of the MSD at one frame
+    drifts: list[np.ndarray]  # for each film, in µm/s; zero unless it is significant
+    lost_share: float  # by how much lower the squared speed is in the tracks that last for `lost_at` s
+    lost_at: float
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self.idle_share > 0.01:
+            count = sum(map(np.count_nonzero, self.idle))
+            found.append(f"{count} cells, with {self.idle_share:.0%} of the points, do not swim, and lower the MSD.")
+        if self.noise_share > NOTABLE:
+            found.append(
+                f"localisation noise of {self.noise:.2g} um makes up {self.noise_share:.0%} of the MSD at one frame."
+            )
+        if fastest := max(float(np.linalg.norm(drift)) for drift in self.drifts):
+            found.append(f"the cells drift together at up to {fastest:.2g} um/s, which raises the MSD at long lags.")
+        if self.lost_share > NOTABLE:
+            found.append(
+                f"fast cells leave the field sooner: the MSD at {self.lost_at:.3g} s is {self.lost_share:.0%} too low."
+            )
+        return [f"warning: {each}" for each in found]
+
+    def removed_from(self, films: Sequence[Film]) -> list[Film]:
+        """The swimming cells, without their drift."""
+        parts = zip(films, self.idle, self.drifts, strict=True)
+        return [film.less_drift(drift).only(~idle) for film, idle, drift in parts if not idle.all()]
+
+
+def _by_track(film: Film, lag: int) -> np.ndarray:
+    total, count = film.sums(np.square(film.steps(lag)).sum(axis=1))
+    return total / np.where(count > 0, count, np.nan)
+
+
+def _idle(film: Film) -> np.ndarray:
+    """They get nowhere, and what little they do is not ballistic."""
+    short, long = _by_track(film, _SHORT_LAG), _by_track(film, _LONG_LAG)
+    if np.isnan(long).all():
+        return np.zeros(film.count, bool)
+    is_near = long < IDLE_DISTANCE**2 * np.nanquantile(long, 0.9)
+    return is_near & (long <= short * (_LONG_LAG / _SHORT_LAG) ** IDLE_EXPONENT)
+
+
+def _drift(film: Film, typical_speed: float) -> np.ndarray:
+    velocity = Mean.of([np.array([film.sums(axis / film.frame_time) for axis in film.steps(1).T])])
+    is_clear = film.count >= 10 and (np.abs(velocity.value) > _SIGNIFICANT * velocity.track_error).any()
+    return velocity.value * (is_clear and np.linalg.norm(velocity.value) > NOTABLE * typical_speed)
+
+
+def _lost_share(films: Sequence[Film], lag: int) -> float:
+    """Each track's squared speed, weighed by its points and then by its pairs of points `lag` apart."""
+    squares = np.concatenate([_by_track(film, _SHORT_LAG) for film in films])
+    lengths = np.concatenate([np.bincount(film.track) for film in films])[np.isfinite(squares)]
+    if not (pairs := np.maximum(lengths - lag, 0)).any():
+        return 0.0
+    everyone, lasting = (np.average(squares[np.isfinite(squares)], weights=each) for each in (lengths, pairs))
+    return float(1 - lasting / everyone)
+
+
+def find_biases(films: Sequence[Film], method: Method) -> Biases:
+    drifts = [_drift(film, method.typical_speed) for film in films]
+    steady = [film.less_drift(drift) for film, drift in zip(films, drifts, strict=True)]
+    idle, noise = (
+        [_idle(film) | _idle(still) for film, still in zip(films, steady, strict=True)],
+        localisation_noise(films),
+    )
+    idle_points = sum(np.count_nonzero(each[film.track] & film.is_seen) for film, each in zip(films, idle, strict=True))
+    swimming = [film.only(~each) for film, each in zip(films, idle, strict=True) if not each.all()]
+    lengths = np.concatenate([np.bincount(film.track) for film in films])
+    lag = int(method.lags[method.lags <= max(np.average(lengths, weights=lengths) / 2, 1)][-1])
+    return Biases(
+        idle,
+        idle_points / sum(np.count_nonzero(film.is_seen) for film in films),
+        noise,
+        2 * films[0].dimensions * noise**2 / float(msd(films, [1]).value[0]),
+        drifts,
+        _lost_share(swimming, lag),
+        lag * method.frame_time,
+    )

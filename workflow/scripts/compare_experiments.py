@@ -1,0 +1,8 @@
+from poreswim.jobs.frame import running
+
+with running() as task:
+    from poreswim.analysis.csv_files import write_table
+    from poreswim.tracks.experiment import experiment_table
+    from poreswim.tracks.reading import read_experiments
+
+    write_table(experiment_table(read_experiments(task.settings["films"]), task.settings["cases"]), task.output)
