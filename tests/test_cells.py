@@ -100,7 +100,7 @@ def test_a_cell_that_sticks_on_contact_is_stuck_for_its_share_of_the_time():
     swim = Phase("swim", sensor=Sensor("contact", 0, 0, ((1, 1),)))
     rest, leave = (
         Phase("pause", Law("fixed", 0.1), following=((2, 1),)),
-        Phase("swim", sensor=Sensor("free", 0, 0, ((0, 1),))),
+        Phase("swim", Law("fixed", 0.1), following=((0, 1),)),  # deaf to the wall that it leaves
     )
     rod = Rod(2 / 3, 1 / 3, 20, rotational_diffusivity=1e-6, contact_range=0.5)
     run = make_run(Pattern((swim, rest, Phase("reverse", following=((3, 1),)), leave)), rod, agents=64)
@@ -113,7 +113,6 @@ def test_a_cell_that_sticks_on_contact_is_stuck_for_its_share_of_the_time():
         engine.advance(now, np.array([now + 37]))
         resting.append(engine.state().minds.agents["phase"] == 1)
     resting = np.array(resting[10:])
-    resting = resting[:, resting.any(axis=0)]  # one that starts in contact may turn towards the wall, and stay there
     # The way between the two places of contact, and at each end a delay of about one interval and one coasting time.
     crossing = (6 - 2 * rod.contact_gap) / 20
     assert 0.1 / (0.1 + crossing + 0.04) < resting.mean() < 0.1 / (0.1 + crossing)

@@ -18,7 +18,9 @@ from poreswim.engines.espresso.process import FEATURES, check_installation, inst
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
 from poreswim.errors import InputError, SimulationError
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
+from poreswim.motility.pattern import Law, Pattern, Phase, Sensor
 from poreswim.numerics import choose_numerics
 from poreswim.physics.rod import Fluid, Rod
 from poreswim.trajectories.h5md import Trajectory
@@ -129,3 +131,19 @@ def test_a_round_cell_runs_as_on_the_native_engine(tmp_path):
         for seed, engine in enumerate(("native", "espresso"))
     )
     assert abs(one - other) < 4 * np.hypot(error, other_error) < one
+
+
+@real
+def test_a_cell_that_circles_and_minds_walls_runs_as_on_the_native_engine(tmp_path):
+    swim = Phase("swim", circling=1.0, sensor=Sensor("contact", 0, 0, ((1, 1),)))
+    slide = Phase("swim", Law("exponential", 0.3), following=((2, 1),), speed=15)
+    pattern = Pattern((swim, slide, Phase("reverse", following=((0, 1),))))
+    rod = Rod(rotational_diffusivity=0.1, speed_spread=5, wall_speed=0.5)
+    run, chip = make_run(pattern, rod, agents=120, warmup=1, duration=5), Pillars([[5, 5]], 3.5, (10, 10), 3)
+    results = [
+        measure(chip, replace(run, seed=seed), tmp_path, engine=engine)
+        for seed, engine in enumerate(("native", "espresso"))
+    ]
+    for lag in (0.1, 1):
+        (one, error), (other, other_error) = (msd_at(result, lag) for result in results)
+        assert abs(one - other) < 4 * np.hypot(error, other_error) < one / 3

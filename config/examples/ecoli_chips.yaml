@@ -3,17 +3,17 @@
 # The study runs without the films. For the comparison, put the twelve TrackMate files that are named below into
 # tracks/. They are in the GitHub repository Seashell520/MotilityContinuum. docs/ecoli.md has the fit and its limits.
 study: ecoli_chips
-simulation: {agents: 320, warmup: 20 s, duration: 200 s, density: 1e8 kg/m^3, control_interval: 5 ms}
+simulation: {agents: 320, warmup: 20 s, duration: 150 s, density: 1e8 kg/m^3, control_interval: 5 ms}
 
 patterns:
   # Run-and-tumble. At a pillar the cell runs for longer, and then either tumbles or backs out.
   tumble_or_back_out:
     parameters:
-      run_time: 0.34 s
+      run_time: 0.39 s
       tumble_time: 0.089 s
       tumble_diffusivity: 3.6 /s
-      wall_run_time: 1.5 s
-      back_out: 0.4
+      wall_run_time: 1.8 s
+      back_out: 0.38
     phases:
       run:
         action: swim
@@ -35,7 +35,7 @@ patterns:
 swimmers:
   ecoli:
     pattern: tumble_or_back_out
-    speed: 25.4 um/s
+    speed: 25.2 um/s
     speed_spread: 5.1 um/s
     rotational_diffusivity: 0.057 /s
     wall_speed: 0.45
@@ -47,7 +47,7 @@ media:
   pil2-dis4: {pillars: square, pitch: 15.1 um, pillar_diameter: 12.5 um, depth: 5 um, disorder: 3.9 um}
 
 sweeps:
-  - {name: regions, media: [pil0-dis0, pil1-dis1, pil2-dis1, pil2-dis4], swimmers: [ecoli], replicas: 4, characterised: 1}
+  - {name: regions, media: [pil0-dis0, pil1-dis1, pil2-dis1, pil2-dis4], swimmers: [ecoli], replicas: 6, characterised: 1}
 
 experiments:
   pil0-dis0:

@@ -1,4 +1,4 @@
-"""The mass, time step and control interval that suit a swimmer in a medium. docs/model.md gives the reasons."""
+"""The mass, time step and control interval that suit a swimmer in a medium. docs/numerics.md gives the reasons."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator

@@ -15,10 +15,17 @@ media:
   # counted: {spheres: 1500}
   # given: {centres: spheres.csv}                            # columns x, y, z in um
   # sample: {image: sample.tif, voxel_size: 1.3 um, pore_range: [0, 89]}
+  # lattice: {pillars: square, pitch: 15 um, pillar_diameter: 12 um, depth: 5 um}
+  # chip: {image: mask.png, voxel_size: 0.5 um, pore_labels: [255], depth: 5 um}
 
-# These are swimmers already: straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck.
+# These are swimmers already: straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck,
+# and the organisms e_coli, p_putida, v_alginolyticus and chlamydomonas.
 swimmers:
   restless: {pattern: run_and_reverse, run_time: 0.3 s}
+  # cell: {pattern: run_and_tumble, rotational_diffusivity: 0.057 /s, speed_spread: 5 um/s, wall_speed: 0.5}
+
+# experiments:                                               # filmed tracks, to be set beside a medium's runs
+#   lattice: {tracks: [film1.csv, film2.csv], pixel_size: 0.656 um, frame_rate: 20 /s}
 
 # Only what a sweep names is run. Figures 2 and 4 to 7 draw on the sweep named pore_size, figure 8 on run_time.
 sweeps:
