@@ -1,5 +1,6 @@
 """Reading tracks, measuring them, and fitting a swimmer to them."""
 
+import re
 import zipfile
 
 import numpy as np
@@ -16,6 +17,7 @@ from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe, msd
 from poreswim.tracks.reading import read_film, read_films
 from poreswim.tracks.search import Search, Target, Unknown
+from poreswim.tracks.tables import read_table_of_points
 
 SHARED = ROOT.parent / "shared" / "tracks"
 SMALL = filmed(paths("tumble", cells=6, seconds=2))
@@ -159,9 +161,10 @@ def test_each_bias_is_reported_and_no_other():
 
     assert warnings_of(filmed(TRUE, noise=0.02)) == ""
     assert "localisation noise of 0.5" in warnings_of(filmed(TRUE, noise=0.53))
-    assert "drift together at up to 5" in warnings_of(
-        filmed(TRUE + np.arange(len(TRUE))[:, None, None] * (0.27, 0), noise=0.02)
-    )
+    drifting = filmed(TRUE + np.arange(len(TRUE))[:, None, None] * (0.27, 0), noise=0.02)
+    own_drift = (TRUE[-1] - TRUE[0]).mean(axis=0) * 20 / (len(TRUE) - 1)  # by chance, among so few cells
+    reported = float(re.search(r"drift together at up to ([\d.]+)", warnings_of(drifting))[1])
+    assert reported == pytest.approx(np.linalg.norm(own_drift + np.array([0.27 * 20, 0])), abs=0.2)
     idle = paths("straight", cells=30, seconds=10, speed=0, spread=0, axes=2)
     assert "20% of the points, do not swim" in warnings_of(filmed(np.hstack([TRUE, idle]), noise=0.02))
     table = filmed(paths("straight", cells=400, seconds=20, spread=9, axes=2), noise=0.02)
@@ -220,3 +223,9 @@ def test_real_files(here):
     cells = read_film(SHARED / "imaris_position.csv", frame_rate=1 / 120)
     assert (cells.count, cells.is_seen.sum(), cells.dimensions) == (321, 29535, 3)
     assert "split or merge" in read_film(SHARED / "trackmate.xml", 1, 1).notes[0]
+
+
+@pytest.mark.parametrize("cell", ["about 3", "1 092", "\uff13"])
+def test_a_first_row_that_cannot_be_read_is_not_taken_for_a_header(cell):
+    with pytest.raises(InputError, match=r"line 2: .* is not a number"):
+        read_table_of_points(f"track,frame,x,y\n1,0,{cell},2\n1,1,4,3\n1,2,5,4\n")

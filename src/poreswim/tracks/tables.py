@@ -89,7 +89,7 @@ def _first_row(lines: list[str], header: int, delimiter: str, places: dict[str, 
     """More names may follow the header, and a row of units, which is added to `units`."""
     for number, line in enumerate(lines[header + 1 :], header + 1):
         cells = _cells(line, delimiter)
-        if len(cells) > places["x"] and _NUMBER.fullmatch(cells[places["x"]]):
+        if any(_NUMBER.fullmatch(cells[at]) for at in places.values() if at < len(cells)):
             return number
         for role, at in places.items():
             if (
