@@ -1,9 +1,13 @@
-"""`python -m benchmarks.error_bars`: how often a small study's 95% interval covers the closed form."""
+"""`python -m benchmarks.error_bars`: how often a small study's 95% interval covers the true D_eff."""
 
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from poreswim.analysis.case import analyse_case
+from poreswim.analysis.csv_files import read_table
+from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
@@ -13,6 +17,8 @@ from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 
 STUDIES, REPLICAS = 200, 4
+KEPT = Path(__file__).parents[1] / "docs/paper/confirmation/tables/replicas.csv"
+POOL, DRAWS = 12, 400
 SIZE = Simulation(agents=16, warmup=1, duration=80)
 
 
@@ -23,7 +29,24 @@ def covers(pattern: str, run_time: float, study: int, folder: Path) -> bool:
     return bool(low < theory.run_and_reverse_diffusivity(runs[0].dynamics, runs[0].rod.speed, run_time) < high)
 
 
+def print_coverage_among_traps() -> None:
+    """Small studies are drawn from the cases with many geometries, whose mean stands for the truth."""
+    table, random = read_table(KEPT), np.random.default_rng(0)
+    table = table[table.sweep == "pore_size"]
+    free = table[table.medium == "bulk"].groupby("swimmer").d_eff_um2_s.mean()
+    for (medium, swimmer), rows in table.groupby(["medium", "swimmer"]):
+        if len(pool := rows.d_eff_um2_s.to_numpy()) < POOL:
+            continue
+        for size in (4, 7):
+            studies = random.choice(pool, (DRAWS, size))
+            student = np.array([Estimate.of(each).interval() for each in studies])
+            ours = np.array([resample(each, ceiling=free[swimmer]).interval() for each in studies])
+            shares = [np.mean((low <= pool.mean()) & (pool.mean() <= high)) for low, high in (student.T, ours.T)]
+            print(f"{swimmer} in {medium}, {size} geometries: t covers {shares[0]:.0%}, resampling {shares[1]:.0%}")
+
+
 if __name__ == "__main__":
+    print_coverage_among_traps()
     with tempfile.TemporaryDirectory() as scratch:
         for name, time in (("straight", float("inf")), ("run_and_reverse", 1.0)):
             covered = sum(covers(name, time, study, Path(scratch)) for study in range(STUDIES))
