@@ -79,8 +79,9 @@ def _per_case(cases: Cases, rows_of: Callable[[Row, CaseResult], Iterator[Row]],
 def diffusivity_table(cases: Cases) -> pd.DataFrame:
     def rows(case: Row, result: CaseResult) -> Iterator[Row]:
         (resolved, note), numerics = resolved_and_note(case, result), result.run.simulation
+        radii = [Characterisation.load(path).pore_radius for path in case["characterisations"]]
         row = {
-            "pore_radius_um": np.mean([Characterisation.load(path).pore_radius for path in case["characterisations"]]),
+            "pore_radius_um": np.mean(radii) if radii else math.nan,
             **_with_error("d_eff", "_um2_s", result.replica_d_eff),
             "exponent": result.exponent,
             "diffusive": result.diffusive,

@@ -1,6 +1,5 @@
 """The commands for measured tracks: `tracks`, `fit` and `calibrate`."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from poreswim.physics.rod import Rod
 from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import check_folder_name
 from poreswim.study.plan import load_plan
+from poreswim.study.units import as_frame_rate
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe
@@ -30,10 +30,8 @@ def _quantity(option: str, text: str | None, kind: str, lowest: float, highest: 
 
 
 def _calibration(pixel_size: str | None, frame_rate: str | None) -> tuple[float | None, float | None]:
-    if frame_rate and (bare := re.fullmatch(r"([\d.,/eE+-]*\d)\s*(fps)?", frame_rate.strip())):
-        frame_rate = f"{bare[1]} /s"
     return _quantity("--pixel-size", pixel_size, "length", 1e-3, 1e6), _quantity(
-        "--frame-rate", frame_rate, "rate", 1e-6, 1e6
+        "--frame-rate", as_frame_rate(frame_rate), "rate", 1e-6, 1e6
     )
 
 
@@ -44,8 +42,7 @@ def _folder(name: str) -> Path:
 
 def _tell_of(films: Sequence[Film]) -> None:
     for film in films:
-        size = f"{film.count} tracks of {film.is_seen.sum()} points in {film.dimensions}D, {film.frame_time:g} s apart"
-        console.print("; ".join([f"{film.name}: {size}", *film.notes]))
+        console.print(film.summary)
 
 
 def _figure_paths(folder: Path, stem: str) -> list[Path]:

@@ -16,14 +16,17 @@ _LATER: dict[str, dict[str, object]] = {
 }
 
 
+def with_later_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
+
+
 @dataclass(frozen=True)
 class Source:
     folder: Path
     rod: Rod
 
     def table(self, name: str) -> pd.DataFrame:
-        table = read_table(self.folder / "tables" / f"{name}.csv")
-        return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
+        return with_later_columns(name, read_table(self.folder / "tables" / f"{name}.csv"))
 
     def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
         """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""

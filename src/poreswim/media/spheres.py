@@ -54,13 +54,17 @@ def _voxel_size_for(radius: float, box: float) -> float:
     return sorted([PAPERS_VOXEL, PAPERS_VOXEL * radius / Spheres.radius, box / PAPERS_VOXELS_ACROSS])[1]
 
 
-def _count_centres(path: str, radius: float, box: float) -> int:
-    centres = read_centres(path)
-    if np.ptp(centres, axis=0).max() > box + 2 * radius:
+def check_span(centres: np.ndarray, radius: float, box: float) -> None:
+    """Centres far beyond the box would be wrapped into it, and make a denser medium than was meant."""
+    if len(centres) and np.ptp(centres, axis=0).max() > box + 2 * radius:
         raise ValueError(
             f"the centres span {np.ptp(centres, axis=0).max():g} um, more than the box of {box:g} um. "
             "Set box, and give the centres in um."
         )
+
+
+def _count_centres(path: str, radius: float, box: float) -> int:
+    check_span(centres := read_centres(path), radius, box)
     return len(centres)
 
 

@@ -123,3 +123,9 @@ def parse_quantity(raw: object, kind: str) -> float:
     if not _UNIT.fullmatch(unit):
         raise ValueError(f"cannot read the unit in '{raw}'. Write for example '{spec.example}'.")
     return significant(_convert(value, unit, kind))
+
+
+def as_frame_rate(raw: Any) -> Any:
+    """A bare number, or one in fps, is per second. Anything else is left as it is."""
+    bare = re.fullmatch(r"([\d.,/eE+-]*\d)\s*(fps)?", str(raw).strip())
+    return f"{bare[1]} /s" if bare else raw

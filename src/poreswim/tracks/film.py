@@ -38,6 +38,11 @@ class Film:
     def dimensions(self) -> int:
         return self.positions.shape[1]
 
+    @property
+    def summary(self) -> str:
+        size = f"{self.count} tracks of {self.is_seen.sum()} points in {self.dimensions}D, {self.frame_time:g} s apart"
+        return "; ".join([f"{self.name}: {size}", *self.notes])
+
     @cached_property
     def is_seen(self) -> np.ndarray:
         return np.isfinite(self.positions[:, 0])

@@ -1,0 +1,1 @@
+"""The short way from Python: what `import poreswim` offers."""

@@ -1,0 +1,55 @@
+"""The marks of doubt, as Python warnings and in printed results."""
+
+import inspect
+import textwrap
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+_MARK = "warning: "
+_WIDTH = 100
+
+
+class PoreswimWarning(UserWarning):
+    """A number may not be what it seems. `warnings.simplefilter("error", PoreswimWarning)` stops at each."""
+
+
+def warn(doubts: Iterable[str]) -> None:
+    """Each is reported at the user's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        level, frame = level + 1, frame.f_back
+    for doubt in doubts:
+        warnings.warn(doubt, PoreswimWarning, stacklevel=level)
+
+
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    """Of the lines that a command would print, those that warn, without their mark."""
+    return [note.replace(_MARK, "", 1) for note in notes if _MARK in note]
+
+
+def marks_of(row: Any) -> list[str]:
+    """In a word or two each, for a row of the diffusivity table."""
+    if pd.isna(row.d_eff_um2_s):
+        return ["no value"]
+    marks = ["trapped"] if row.trapped else ["not settled"] * (not row.diffusive)
+    marks += ["not resolved"] * (not row.resolved)
+    return marks or ["in doubt"] * bool(pd.notna(row.note))
+
+
+def doubts_of(diffusivity: pd.DataFrame) -> list[str]:
+    """A sentence for each row that has a mark."""
+    doubts = []
+    for row in diffusivity.itertuples():
+        if marks := marks_of(row):
+            reasons = f" ({row.note.removeprefix('trapped: ').removeprefix('no fit: ')})" if pd.notna(row.note) else ""
+            doubts.append(f"{row.swimmer} in {row.medium}: {', '.join(marks)}{reasons}.")
+    return doubts
+
+
+def printed(lines: Iterable[str], doubts: Iterable[str]) -> str:
+    """A result's own lines, and then its warnings."""
+    return "\n".join([*lines, *(textwrap.fill(_MARK + doubt, _WIDTH, subsequent_indent="  ") for doubt in doubts)])

@@ -1,0 +1,143 @@
+"""Measured tracks: what they show, and the way to a swimmer that reproduces them."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pandas as pd
+
+from poreswim.api.doubts import printed, warn, warnings_among
+from poreswim.api.fitted import FittedSwimmer, in_pythons_words
+from poreswim.api.progress import showing
+from poreswim.api.studies import plan_for, scratch_folder
+from poreswim.api.values import Quantity, as_written
+from poreswim.errors import InputError
+from poreswim.files import PathLike
+from poreswim.study.fields import about, in_range
+from poreswim.study.units import as_frame_rate
+from poreswim.tracks.biases import find_biases
+from poreswim.tracks.film import Film
+from poreswim.tracks.measures import Method, describe
+from poreswim.tracks.reading import read_films
+from poreswim.tracks.results import measured_msd_table, motion_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+AnyFilm: TypeAlias = PathLike | pd.DataFrame
+"""A CSV or XML file of tracks, or a table of points such as trackpy's `link` returns."""
+
+
+class Tracks:
+    """What `read_tracks` found in the films of one experiment. A column's unit is in its name.
+
+    Attributes:
+        motion: The mean speed, run time, turning angle and circling, each with its standard error.
+        msd: A row for each `lag_s`, with `msd_um2` and `msd_sem_um2`.
+        speeds: The share of the time in each bin of speed.
+        turning_angles: Likewise, of the change of heading.
+        run_times: The share of the runs in each bin of duration.
+        direction_correlation: The mean cosine between two headings, for each lag.
+        warnings: What would make the tracks tell of something other than the swimming.
+    """
+
+    def __init__(self, films: Sequence[Film]) -> None:
+        self._films, self._seen = films, describe(films, Method.of(films))
+        tables = motion_tables(films, self._seen)
+        self.motion: pd.DataFrame = tables["motion"]
+        self.msd: pd.DataFrame = measured_msd_table({"": films}).drop(columns="medium")
+        self.speeds: pd.DataFrame = tables["speeds"]
+        self.turning_angles: pd.DataFrame = tables["turning_angles"]
+        self.run_times: pd.DataFrame = tables["run_times"]
+        self.direction_correlation: pd.DataFrame = tables["direction_correlation"]
+        self.warnings: list[str] = warnings_among(find_biases(films, self._seen.method).warnings())
+
+    def __repr__(self) -> str:
+        lines = [in_pythons_words(film.summary) for film in self._films]
+        return printed([*lines, self.motion.to_string(index=False, float_format="{:.3g}".format)], self.warnings)
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Some tracks, and their MSD, speeds, turns and runs. With a `path`, the figure is also saved there."""
+        from poreswim.api import plots
+        from poreswim.figures.tracks import draw
+
+        return plots.made(lambda: draw(self._films, self._seen), path)
+
+    def fit(
+        self,
+        *,
+        depth: "Quantity | None" = None,
+        length: "Quantity | None" = None,
+        radius: "Quantity | None" = None,
+        progress: bool = True,
+    ) -> FittedSwimmer:
+        """Find the pattern and the parameters that reproduce the tracks. They must be from fluid without obstacles.
+
+        Args:
+            depth: Of the chip. Without it, the cells swam in 3D, far from any wall.
+            length: Of a cell; by default 2 µm. It is not fitted.
+            radius: Of a cell; by default 1/3 µm. It is not fitted.
+            progress: Show how far the work has come, on standard error.
+
+        Warns:
+            PoreswimWarning: If no pattern fits, if several do, or if the tracks leave a parameter open.
+        """
+        from poreswim.tracks.fitting import fit_swimmer
+
+        medium = {"spheres": 0} if depth is None else {"pillars": "none", "depth": depth}
+        plan = plan_for({"open": medium}, ["straight"], sections={"agent": {"length": length, "radius": radius}})
+        body, height = plan.cases[0].swimmer.rod, plan.study.media["open"].depth
+        with showing("simulated films", progress) as report:
+            fitted = FittedSwimmer(fit_swimmer(self._films, height, body, report), self._films, body, height)
+        warn(fitted.warnings)
+        return fitted
+
+
+def _file_of(film: AnyFilm, spare: Path) -> PathLike:
+    if isinstance(film, str | os.PathLike):
+        return film
+    if not isinstance(film, pd.DataFrame):
+        raise InputError(f"films: expected a file or a DataFrame for each film, but found {type(film).__name__}.")
+    only_in_index = [name for name in film.index.names if name is not None and name not in film.columns]
+    (film.reset_index(only_in_index) if only_in_index else film).to_csv(spare, index=False)
+    return spare
+
+
+def _number(argument: str, value: Any, kind: str, lowest: float) -> float | None:
+    with about(argument):
+        return None if value is None else in_range(value, kind, lowest, 1e6)
+
+
+def read_tracks(
+    films: AnyFilm | Sequence[AnyFilm],
+    *,
+    pixel_size: "Quantity | None" = None,
+    frame_rate: "Quantity | float | None" = None,
+) -> Tracks:
+    """Measure the MSD, speeds, runs and turns of tracked cells, as `poreswim tracks` does.
+
+    Args:
+        films: A file or a DataFrame, or a list with one for each film of the same experiment.
+        pixel_size: As in `"0.656 um"`, if the positions are not in a unit of length.
+        frame_rate: As in `"20 /s"`, if there are no times. A bare number is in frames per second.
+
+    Raises:
+        InputError: If the tracks cannot be read, or leave their scale in doubt.
+
+    Warns:
+        PoreswimWarning: For cells that do not swim, drift, much noise, or the loss of fast cells.
+    """
+    listed = list(films) if isinstance(films, list | tuple | Iterator) else [films]
+    if not listed:
+        raise InputError("films: there are none.")
+    pixel = _number("pixel_size", as_written(pixel_size), "length", 1e-3)
+    rate = _number("frame_rate", as_frame_rate(as_written(frame_rate)), "rate", 1e-6)
+    with scratch_folder() as folder:
+        paths = [_file_of(film, folder / f"table {at}") for at, film in enumerate(listed, 1)]
+        try:
+            tracks = Tracks(read_films(paths, pixel, rate))
+        except InputError as cause:
+            raise InputError(in_pythons_words(str(cause))) from None
+    warn(tracks.warnings)
+    return tracks

@@ -1,0 +1,63 @@
+"""The swimmer that reproduces some tracks."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from poreswim.api.doubts import warnings_among
+from poreswim.files import PathLike
+from poreswim.physics.rod import Rod
+from poreswim.study.reader import parse_yaml
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from poreswim.tracks.film import Film
+    from poreswim.tracks.fitting import Fit
+
+
+def in_pythons_words(message: str) -> str:
+    """With arguments in place of the command's options."""
+    for argument in ("pixel_size", "frame_rate", "depth"):
+        message = message.replace(f"--{argument.replace('_', '-')}", argument)
+    return message
+
+
+class FittedSwimmer:
+    """What `Tracks.fit` found. `measure` and `compare` take it as a swimmer.
+
+    Attributes:
+        pattern: The name of the simplest pattern that fits.
+        parameters: A row for each `parameter`: its `value`, the `low` and `high` ends of its 95% interval, its
+            `unit`, and whether it is `determined` by the tracks.
+        misfits: For each pattern, the rms difference from the tracks, in tolerances. About 1 is good.
+        keys: What a study file would hold under `swimmers`.
+        patterns: What it would hold under `patterns`. It is empty unless the cells swim in circles.
+        warnings: Every doubt about the fit, in words.
+    """
+
+    def __init__(self, fit: "Fit", films: Sequence["Film"], body: Rod, depth: float | None) -> None:
+        from poreswim.tracks.fitted_study import study_text
+
+        study = parse_yaml(study_text(fit, "fitted", body, depth, {}), "the fit")
+        open_ones = [name for name in fit.parameters.parameter[~fit.parameters.determined] if name != "noise"]
+        self._fit, self._films = fit, films
+        self.pattern: str = fit.pattern
+        self.parameters: pd.DataFrame = fit.parameters
+        self.misfits: dict[str, float] = fit.misfits
+        self.keys: dict[str, Any] = study["swimmers"]["fitted"]
+        self.patterns: dict[str, Any] = study.get("patterns", {})
+        self.warnings: list[str] = [*map(in_pythons_words, warnings_among(fit.warnings))]
+        self.warnings += [f"the tracks do not determine: {', '.join(open_ones)}."] * bool(open_ones)
+
+    def __repr__(self) -> str:
+        return in_pythons_words(str(self._fit))
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """What the tracks show, and what this swimmer would. With a `path`, the figure is also saved there."""
+        from poreswim.api import plots
+        from poreswim.figures.tracks import draw
+
+        fit = self._fit
+        return plots.made(lambda: draw(self._films, fit.measured, fit.simulated, f"fitted: {fit.pattern}"), path)

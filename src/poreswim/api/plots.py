@@ -1,0 +1,100 @@
+"""The figures of the Python interface, in the style of the workflow's."""
+
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from poreswim.api.doubts import marks_of
+from poreswim.figures import ranking, style
+from poreswim.figures.preview import PHASES
+from poreswim.figures.source import Source, curve_names, key_columns
+from poreswim.files import PathLike
+from poreswim.physics.rod import Rod
+
+_WIDTH = 4.6  # inches
+
+
+def _as_png(figure: Figure) -> bytes:
+    figure.savefig(stream := io.BytesIO(), format="png", dpi=130)
+    return stream.getvalue()
+
+
+def made(draw: Callable[[], Figure], path: PathLike | None) -> Figure:
+    """A figure that a notebook shows, with or without pyplot. The user's own rcParams stay as they were."""
+    with matplotlib.rc_context():
+        figure = draw()
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+        style.save_figure(figure, [path] if path else [])
+    figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def middle_slice(pore: np.ndarray, edges: Sequence[float]) -> Figure:
+    """Of pore[x, y, z], whose voxels have these `edges` in µm."""
+    figure, axes = style.new_figure(style.ONE_COLUMN, style.ONE_COLUMN)
+    extent = (0, pore.shape[0] * edges[0], 0, pore.shape[1] * edges[1])
+    axes.imshow(pore[:, :, pore.shape[2] // 2].T, PHASES, vmin=0, vmax=1, origin="lower", extent=extent)
+    axes.set(xlabel="$x$ (µm)", ylabel="$y$ (µm)", title="Pores are light blue")
+    return figure
+
+
+@dataclass(frozen=True)
+class _OneTable(Source):
+    rows: pd.DataFrame
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.rows
+
+
+def ranking_bars(rows: pd.DataFrame) -> Figure:
+    return ranking.draw(_OneTable(Path(), Rod(), rows))
+
+
+def _fitted_msd(case: pd.Series, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The MSD that D_eff is taken from, and its error. In a chip, that is the one in the plane."""
+    name = "msd_xy" if case.dimensions == 2 else "msd"
+    error = msd[f"{name}_sem_um2"]
+    return msd[f"{name}_um2"], error.fillna(msd.msd_agent_sem_um2) if "msd_agent_sem_um2" in msd else error
+
+
+def msd_and_fit(case: pd.Series, msd: pd.DataFrame, title: str) -> Figure:
+    """`case` is a row of the diffusivity table."""
+    figure, axes = style.new_figure(_WIDTH, 3.3)
+    mean, error = _fitted_msd(case, msd)
+    colour = style.looks_of([case.swimmer])[case.swimmer].colour
+    style.draw_band(axes, msd.lag_s, mean, error, colour, label="MSD, with its standard error")
+    if pd.notna(case.d_eff_um2_s):
+        axes.axvspan(case.window_start_s, case.window_end_s, color="#EEEEEE", zorder=0, label="lags of the fit")
+    if case.d_eff_um2_s > 0:
+        lags, factor = np.array([case.window_start_s / 10, msd.lag_s.max()]), 2 * case.dimensions
+        label = rf"${factor}\,D_\mathrm{{eff}}\,t$"
+        axes.plot(lags, factor * case.d_eff_um2_s * lags, "--", color=style.GREY, label=label)
+    name = "MSD in the plane" if case.dimensions == 2 else "MSD"
+    axes.set(xscale="log", yscale="log", xlabel="lag $t$ (s)", ylabel=f"{name} (µm²)", title=style.plain(title))
+    axes.legend(loc="upper left")
+    return figure
+
+
+def msd_curves(cases: pd.DataFrame, msd: pd.DataFrame) -> Figure:
+    """A panel for each medium of these rows of the diffusivity table."""
+    key = key_columns(cases)
+    cases = cases.drop_duplicates(key[1:])
+    names, msd = curve_names(cases), msd.astype(cases[key].dtypes.to_dict())
+    looks, media = style.looks_of(names), cases.groupby("medium")
+    figure, panels = style.panel_grid(len(media), 3, height=2.6)
+    for axes, (medium, rows) in zip(panels, media, strict=True):
+        for at, case in rows.iterrows():
+            own, line = rows.loc[[at], key].merge(msd, on=key), "--" if marks_of(case) else "-"
+            style.draw_band(axes, own.lag_s, *_fitted_msd(case, own), looks[names[at]].colour, linestyle=line)
+        axes.set(xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)", title=style.plain(medium))
+    entries = [style.key_entry(look.label, look.colour) for look in looks.values()]
+    is_doubted = any(marks_of(case) for case in cases.itertuples())
+    style.key_above(figure, entries + [style.key_entry("in doubt", linestyle="--")] * is_doubted)
+    return figure
