@@ -91,10 +91,11 @@ def msd_curves(cases: pd.DataFrame, msd: pd.DataFrame) -> Figure:
     figure, panels = style.panel_grid(len(media), 3, height=2.6)
     for axes, (medium, rows) in zip(panels, media, strict=True):
         for at, case in rows.iterrows():
-            own, line = rows.loc[[at], key].merge(msd, on=key), "--" if marks_of(case) else "-"
-            style.draw_band(axes, own.lag_s, *_fitted_msd(case, own), looks[names[at]].colour, linestyle=line)
+            own, look = rows.loc[[at], key].merge(msd, on=key), looks[names[at]]
+            line = {"linestyle": "--" if marks_of(case) else "-", "marker": look.marker, "markevery": [len(own) - 1]}
+            style.draw_band(axes, own.lag_s, *_fitted_msd(case, own), look.colour, **line)
         axes.set(xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)", title=style.plain(medium))
-    entries = [style.key_entry(look.label, look.colour) for look in looks.values()]
+    entries = [style.key_entry(*look) for look in looks.values()]
     is_doubted = any(marks_of(case) for case in cases.itertuples())
     style.key_above(figure, entries + [style.key_entry("in doubt", linestyle="--")] * is_doubted)
     return figure
