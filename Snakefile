@@ -12,7 +12,7 @@ report: "workflow/report/workflow.rst"
 
 
 TABLES = (catalog.table_files, paper.claim_files, experiments.table_files)
-FIGURES = (catalog.ranking_files, paper.figure_files, experiments.figure_files)
+FIGURES = (catalog.ranking_files, pictures.sweep_files, paper.figure_files, experiments.figure_files)
 
 
 rule all:

@@ -1,6 +1,6 @@
 # The study, and a stage for each rule. What they know comes from poreswim.jobs and poreswim.paper.jobs.
 
-from poreswim.jobs import catalog, experiments
+from poreswim.jobs import catalog, experiments, pictures
 from poreswim.jobs.rules import CROSSCHECK, Session, Stage
 from poreswim.paper import jobs as paper
 from poreswim.study import layout
@@ -21,6 +21,8 @@ TABLE = Stage(SESSION, catalog.table)
 WALL_TIMES = Stage(SESSION, catalog.wall_times)
 FIGURE = Stage(SESSION, paper.figure)
 SUMMARY = Stage(SESSION, paper.summary)
+WHEREABOUTS = Stage(SESSION, pictures.whereabouts)
+MOVIE = Stage(SESSION, pictures.movie)
 SAMPLE_EXPORT = Stage(SESSION, catalog.sample_export)
 TRACKS_EXPORT = Stage(SESSION, catalog.tracks_export)
 CLAIMS = Stage(SESSION, paper.claims)

@@ -12,12 +12,31 @@ rule draw_figure:
     log:
         "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
-        figure="|".join([*paper.STEMS, "ranking", "crosscheck", "experiment"]),
+        figure="|".join([*paper.STEMS, "ranking", "crosscheck", "experiment", pictures.SWEEP + r"[\w-]+"]),
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
         command=FIGURE.command("draw_figure.py"),
+    shell:
+        RUN
+
+
+rule locate_swimmers:
+    """A few tracks of each swimmer in a medium, and a map of where it spends its time."""
+    input:
+        WHEREABOUTS.inputs,
+    output:
+        record=layout.WHEREABOUTS,
+    log:
+        "results/{study}/logs/locate_swimmers/{medium}.log",
+    conda:
+        CONDA_ENVIRONMENT
+    resources:
+        runtime=WHEREABOUTS.runtime,
+        mem_mb=WHEREABOUTS.memory,
+    params:
+        command=WHEREABOUTS.command("locate_swimmers.py"),
     shell:
         RUN
 
@@ -30,7 +49,7 @@ rule summarise_study:
             layout.SUMMARY,
             caption="../workflow/report/summary.rst",
             category="Summary",
-            labels={"page": "D_eff, media and settings"},
+            labels={"page": "the study on one page"},
         ),
     log:
         "results/{study}/logs/summarise_study.log",
@@ -41,6 +60,30 @@ rule summarise_study:
         command=SUMMARY.command("summarise_study.py"),
     shell:
         RUN
+
+
+rule film_swimmers:
+    """The swimmers of a medium, side by side."""
+    input:
+        MOVIE.inputs,
+    output:
+        movie=layout.MOVIE,
+    log:
+        "results/{study}/logs/film_swimmers/{medium}.log",
+    conda:
+        CONDA_ENVIRONMENT
+    resources:
+        runtime=MOVIE.runtime,
+        mem_mb=MOVIE.memory,
+    params:
+        command=MOVIE.command("film_swimmers.py"),
+    shell:
+        RUN
+
+
+rule movie:
+    input:
+        SESSION.files(pictures.movie_files),
 
 
 rule export_sample:

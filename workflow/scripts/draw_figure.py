@@ -9,4 +9,4 @@ with running() as task:
     from poreswim.physics.rod import Rod
 
     source = Source(Path(task.output).parents[1], Rod(**task.settings["rod"]))
-    save_figure(import_module(task.settings["module"]).draw(source), task.outputs)
+    save_figure(import_module(task.settings["module"]).draw(source, **task.settings["options"]), task.outputs)

@@ -3,4 +3,5 @@ from poreswim.jobs.frame import running
 with running() as task:
     from poreswim.figures.summary import write_summary
 
-    write_summary({path: path for path in task.settings["tables"]}, task.settings["study"], task.output)
+    tables = {path: path for path in task.settings["tables"]}
+    write_summary(tables, task.settings["study"], task.output, **task.settings["content"])

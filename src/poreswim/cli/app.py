@@ -217,7 +217,10 @@ def redraw(
     study: StudyFile, folder: Annotated[Path, typer.Argument(help="It holds tables/ and figure_data/.")]
 ) -> None:
     """Draw a study's figures again from kept tables, into FOLDER/figures, without the runs."""
+    from poreswim.figures import sweep
     from poreswim.figures.source import Source
+    from poreswim.figures.style import save_figure
+    from poreswim.jobs.pictures import sweep_stems
     from poreswim.paper.draw import draw_figure
     from poreswim.paper.figure_list import FIGURES, figures_of
     from poreswim.physics.rod import Rod
@@ -227,9 +230,14 @@ def redraw(
     for file in sorted({file for stem in figures_of(plan) for file in FIGURES[stem].files}):
         if not (folder / file).exists():
             raise InputError(f"{folder / file} is missing.")
-    for stem in figures_of(plan):
+    source, sweeps = Source(folder, Rod(**plan.study.agent.model_dump())), sweep_stems(plan)
+    has_curves = all((folder / "tables" / name).exists() for name in ("diffusivity.csv", "msd.csv"))
+    for stem in [*figures_of(plan), *(sweeps if has_curves else ())]:
         paths = [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
-        draw_figure(stem, Source(folder, Rod(**plan.study.agent.model_dump())), paths)
+        if stem in sweeps:
+            save_figure(sweep.draw(source, sweeps[stem]), paths)
+        else:
+            draw_figure(stem, source, paths)
     typer.echo(f"The figures are in {folder / 'figures'}")
 
 

@@ -100,7 +100,9 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     among_targets = True
     for argument in arguments:
         among_targets = among_targets and not argument.startswith("-")
-        if among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(?:csv|pdf|png))", argument)):
+        if among_targets and (sweep := re.fullmatch(r"(?:figures/)?(sweep_[\w-]+\.(?:pdf|png))", argument)):
+            argument = str(results / "figures" / sweep[1])
+        elif among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(?:csv|pdf|png))", argument)):
             if short[1] not in _SHORT_TARGETS:
                 raise InputError(unknown("target", short[1], _SHORT_TARGETS))
             argument = str(results / _SHORT_TARGETS[short[1]] / short[1])

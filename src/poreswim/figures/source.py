@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
+from poreswim.files import PathLike
 from poreswim.physics.rod import Rod
 
 # Columns that tables kept from release 0.1.0 lack.
@@ -16,14 +17,18 @@ _LATER: dict[str, dict[str, object]] = {
 }
 
 
+def read_as_current(path: PathLike) -> pd.DataFrame:
+    table, later = read_table(path), _LATER.get(Path(path).stem, {})
+    return table.assign(**{column: value for column, value in later.items() if column not in table})
+
+
 @dataclass(frozen=True)
 class Source:
     folder: Path
     rod: Rod
 
     def table(self, name: str) -> pd.DataFrame:
-        table = read_table(self.folder / "tables" / f"{name}.csv")
-        return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
+        return read_as_current(self.folder / "tables" / f"{name}.csv")
 
     def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
         """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from poreswim.figures.painting import round_length
 from poreswim.files import PathLike, whole_file
 
 ONE_COLUMN, TWO_COLUMNS = 3.4, 7.0  # inches
@@ -87,6 +88,13 @@ def key_above(figure: Figure, entries: list[Line2D]) -> None:
     key_width, key_height = (pixels / figure.dpi for pixels in key.get_window_extent().size)
     width, height = figure.get_size_inches()
     figure.set_size_inches(max(width, key_width + 0.1), height + max(0, key_height - 0.6))
+
+
+def fix_layout(figure: Figure) -> None:
+    """Lay a finished figure out once. Saving would do it again for each format, and draw everything twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def letter_panels(panels: Iterable[Axes], titles: Iterable[str] = ()) -> None:
@@ -169,7 +177,7 @@ def draw_scale_bar(axes: Axes, span: float) -> None:
     """A bar of round length, up to a third of `span` µm."""
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-    length = max(size for power in range(-4, 8) for digit in (1, 2, 5) if (size := digit * 10.0**power) <= span / 3)
+    length = round_length(span)
     bar = AnchoredSizeBar(
         axes.transData, length, f"{length:g} µm", "lower right", borderpad=0.5, frameon=False, size_vertical=span / 150
     )

@@ -6,7 +6,6 @@ from poreswim.errors import InputError
 from poreswim.identity import VERSIONS
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import CharacterisationJob, FitJob, SimulationJob, StudyJobs
-from poreswim.numerics import NUMERICS
 from poreswim.study import layout
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case
@@ -15,8 +14,7 @@ from poreswim.text import unknown
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")
-_DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
-_CHOSEN = {"simulation": NUMERICS, "characterisation": ("voxel_size", "method")}
+DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
 
 
 def _medium(jobs: StudyJobs, folder: str) -> PlannedMedium:
@@ -102,25 +100,15 @@ def figure_files(jobs: StudyJobs, stem: str) -> list[str]:
     return [jobs.path(layout.FIGURE, figure=stem, extension=extension) for extension in FORMATS]
 
 
-def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job]) -> Job:
-    """`module` has the function `draw`."""
-    return DerivedJob(figure_files(jobs, stem), {"module": module, "rod": jobs.rod_shape}, needs, preparations=_DRAWING)
+def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job], **options: str) -> Job:
+    """`module` has the function `draw`, which takes a source and the `options`."""
+    settings = {"module": module, "rod": jobs.rod_shape, "options": options}
+    return DerivedJob(figure_files(jobs, stem), settings, needs, preparations=DRAWING)
 
 
 def figure(jobs: StudyJobs, figure: str) -> Job:
     source = comparison(jobs) if figure == "crosscheck" else table(jobs, figure)
     return drawing(jobs, figure, f"poreswim.figures.{figure}", [source])
-
-
-def summary(jobs: StudyJobs, first: list[Job]) -> Job:
-    """`first` are tables to show before those that every study has."""
-    study = jobs.plan.study
-    settings = study.model_dump(mode="json", exclude={"checkpoint_every", "espresso"}, exclude_none=True)
-    for section, keys in _CHOSEN.items():
-        for key in set(keys) - getattr(study, section).model_fields_set:
-            settings[section][key] = "chosen for each case"
-    tables = [*first, table(jobs, "diffusivity"), table(jobs, "media")]
-    return DerivedJob([jobs.path(layout.SUMMARY)], {"study": settings, "tables": [*map(jobs.file_of, tables)]}, tables)
 
 
 def sample_export(jobs: StudyJobs, medium: str) -> Job:

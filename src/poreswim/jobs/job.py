@@ -86,11 +86,16 @@ class DerivedJob(Job):
         needs: Sequence[Job] = (),
         after: Sequence[Job] = (),
         preparations: tuple[str, ...] = _COMMON_PREPARATIONS,
+        cost: Cost | None = None,
     ) -> None:
         """The jobs `after` which it runs have no bearing on its result."""
         self.outputs, self._settings = tuple(outputs), settings
         self._sources, self._after = list(dict.fromkeys(needs)), after
-        self._preparations = preparations
+        self._preparations, self._cost = preparations, cost
+
+    @property
+    def cost(self) -> Cost:
+        return self._cost or super().cost
 
     @property
     def preparations(self) -> tuple[str, ...]:

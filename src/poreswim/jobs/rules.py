@@ -86,7 +86,8 @@ class Session:
         self.jobs_of, self._store_of = cache(self._jobs_of), cache(self._open_store)
         with _refusing():
             self.plan = study_of(workflow, config)
-            _tell(preflight(self.plan) if workflow.is_main_process else [])
+            self._notes = preflight(self.plan) if workflow.is_main_process else []
+            _tell(self._notes)
             if workflow.is_main_process:
                 check_experiments(self.plan)
         self.uses_conda = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
@@ -101,10 +102,9 @@ class Session:
             raise InputError(
                 f"this study writes to results/{own.study}, not to results/{study}. Is --configfile missing?"
             )
-        changes = {"espresso": own.espresso.model_dump()}
-        return StudyJobs(
-            self.plan if study == own.study else load_plan(CROSSCHECK_STUDY, changes=changes), self._locate
-        )
+        if study == own.study:
+            return StudyJobs(self.plan, self._locate, self._notes)
+        return StudyJobs(load_plan(CROSSCHECK_STUDY, changes={"espresso": own.espresso.model_dump()}), self._locate)
 
     @property
     def _decides(self) -> bool:

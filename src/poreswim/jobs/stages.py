@@ -28,10 +28,13 @@ AnyJob = TypeVar("AnyJob", bound=Job)
 
 
 class StudyJobs:
-    """The jobs of one study. `locate` turns a path of the layout into the one on disk."""
+    """The jobs of one study. `locate` turns a path of the layout into the one on disk.
 
-    def __init__(self, plan: Plan, locate: Callable[[str], str] = str) -> None:
-        self.plan, self.locate = plan, locate
+    `notes` are what the user was told before any job.
+    """
+
+    def __init__(self, plan: Plan, locate: Callable[[str], str] = str, notes: Sequence[str] = ()) -> None:
+        self.plan, self.locate, self.notes = plan, locate, notes
         self._known: dict[tuple[str, ...], Any] = {}
         self._lists: dict[object, list[str]] = {}
 

@@ -1,7 +1,7 @@
 """The paper's jobs, and which of them a study gets unasked."""
 
 from poreswim.errors import InputError
-from poreswim.jobs import catalog, experiments
+from poreswim.jobs import catalog, experiments, pictures
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import StudyJobs
 from poreswim.paper.figure_list import FIGURES, example_runs, figures_of
@@ -43,6 +43,8 @@ def figure(jobs: StudyJobs, figure: str) -> Job:
     """One of the paper's, or else one that any study can have."""
     if figure == "experiment":
         return experiments.figure(jobs)
+    if figure.startswith(pictures.SWEEP):
+        return pictures.sweep_figure(jobs, figure)
     if figure not in STEMS:
         return catalog.figure(jobs, figure)
     if figure not in figures_of(jobs.plan, if_asked=True):
@@ -61,7 +63,7 @@ def claim_files(jobs: StudyJobs) -> list[str]:
 
 
 def summary(jobs: StudyJobs) -> Job:
-    return catalog.summary(jobs, [claims(jobs)] if jobs.once(claim_files) else [])
+    return pictures.summary(jobs, [claims(jobs)] if jobs.once(claim_files) else [])
 
 
 def figure_files(jobs: StudyJobs) -> list[str]:
@@ -74,4 +76,4 @@ def leftovers(jobs: StudyJobs) -> list[str]:
     """Figures that the study can no longer feed, and that would go stale."""
     possible = figures_of(jobs.plan, if_asked=True)
     stale = [file for stem in STEMS if stem not in possible for file in catalog.figure_files(jobs, stem)]
-    return stale + experiments.leftovers(jobs)
+    return stale + experiments.leftovers(jobs) + pictures.leftovers(jobs)

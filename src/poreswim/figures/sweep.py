@@ -1,0 +1,155 @@
+"""One sweep: D_eff against whatever it varies, or by medium, and the MSD curves behind it."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from poreswim.figures import style
+from poreswim.figures.source import Source, key_columns
+from poreswim.study.units import KINDS
+
+ROW_HEIGHT = 2.0  # inches
+MOST_MEDIA = 24  # with panels of their own
+MOST_CURVES_NAMED = 30
+LOGARITHMIC_FROM = 10  # the largest varied value over the smallest
+_UNITS = {"um": "µm", "um/s": "µm/s", "degree": "°", "degree/s": "°/s"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _parameter(column: str) -> tuple[str, str]:
+    """Its name, and its unit in brackets."""
+    kinds = [kind for kind in KINDS.values() if column.endswith(kind.column_suffix)]
+    unit, suffix, *_ = max(kinds, key=lambda kind: len(kind.column_suffix))
+    return style.plain(column.removesuffix(suffix)), f" ({_UNITS.get(unit, unit)})" * bool(unit)
+
+
+def _wrapped(name: str, width: int) -> str:
+    return style.plain(textwrap.fill(name, width))
+
+
+def _with_curves(cases: pd.DataFrame) -> pd.DataFrame:
+    """Adds `along`, a swimmer's parameter with the most values; `curve`, its name with the others; and `shade`."""
+    cases = cases.assign(along="", curve=cases.swimmer, shade=1.0)
+    for _, own in cases.groupby("swimmer"):
+        counts = own[key_columns(cases)[3:]].nunique().sort_values(ascending=False, kind="stable")
+        if varied := list(counts.index[counts > 1]):
+            cases.loc[own.index, "along"] = varied[0]
+            places = own[varied[0]].rank(method="dense") - 1
+            cases.loc[own.index, "shade"] = 0.35 + 0.65 * places / places.max()
+        for column in varied[1:]:
+            cases.loc[own.index, "curve"] += [f", {column} = {value:g}" for value in own[column]]
+    return cases
+
+
+def _tick_decades(axis: Axis) -> None:
+    """Minor ticks and typeset powers would take half the figure's time."""
+    axis.set_major_locator(LogLocator(numticks=6))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(
+        FuncFormatter(lambda at, _: f"{at:g}" if 0.005 < at < 5000 else "10" + f"{np.log10(at):.0f}".translate(_RAISED))
+    )
+
+
+def _draw_points(axes: Axes, x: np.ndarray, rows: pd.DataFrame, look: style.Look, joined: bool = False) -> None:
+    y, error = rows.d_eff_um2_s.to_numpy(float), rows.d_eff_sem_um2_s.to_numpy(float)
+    axes.vlines(x, y - error, y + error, color=look.colour, linewidth=0.8)
+    if joined:
+        axes.plot(x, y, color=look.colour)
+    style.draw_verdicts(axes, x, rows, look)
+
+
+def _finish_d_eff(axes: Axes, rows: pd.DataFrame) -> None:
+    axes.set_ylabel(style.D_EFF_LABEL)
+    axes.set_ylim(bottom=1.1 * min(0, rows.d_eff_um2_s.fillna(0).min()))
+    axes.locator_params(axis="y", nbins=5)
+    style.explain_if_unfitted(axes, rows)
+
+
+def _draw_by_medium(axes: Axes, cases: pd.DataFrame, looks: dict[str, style.Look]) -> None:
+    media = list(cases.medium.unique())
+    shifts = (np.arange(len(looks)) - (len(looks) - 1) / 2) * 0.6 / len(looks)
+    for shift, (name, look) in zip(shifts, looks.items(), strict=True):
+        rows = cases[cases.curve == name]
+        _draw_points(axes, rows.medium.map(media.index).to_numpy(float) + shift, rows, look)
+    for at in range(1, len(media), 2):
+        axes.axvspan(at - 0.5, at + 0.5, color="#F3F3F3", linewidth=0, zorder=0)
+    upright = len(media) > 8
+    labels = [_wrapped(name, 30 if upright or len(media) == 1 else 70 // len(media)) for name in media]
+    axes.set_xticks(range(len(media)), labels, rotation=90 * upright)
+    axes.set(xlim=(-0.5, len(media) - 0.5), xlabel="medium, by growing pore radius" * (len(media) > 1))
+    _finish_d_eff(axes, cases)
+
+
+def _draw_along(axes: Axes, cases: pd.DataFrame, column: str, looks: dict[str, style.Look]) -> None:
+    """A swimmer of which nothing is varied is a level line, with its mark at the right."""
+    values = np.unique(cases[column][cases.along == column])
+    if len(values) and values[0] > 0 and values[-1] >= LOGARITHMIC_FROM * values[0]:
+        axes.set_xscale("log")
+        _tick_decades(axes.xaxis)
+        if len(values) <= 7:
+            axes.set_xticks(values, [f"{value:.3g}" for value in values])
+    for name, rows in cases[cases.along == column].sort_values(column).groupby("curve"):
+        _draw_points(axes, rows[column].to_numpy(float), rows, looks[name], joined=True)
+    for name, rows in cases[cases.along == ""].dropna(subset="d_eff_um2_s").groupby("curve"):
+        axes.axhline(rows.d_eff_um2_s.iloc[0], color=looks[name].colour, linestyle=":")
+        _draw_points(axes, np.full(len(rows), values[-1] if len(values) else 1.0), rows, looks[name])
+    axes.set_xlabel("".join(_parameter(column)))
+    _finish_d_eff(axes, cases)
+
+
+def _draw_msd(axes: Axes, cases: pd.DataFrame, msd: pd.DataFrame, looks: dict[str, style.Look]) -> None:
+    for case, curve in msd[msd.case.isin(cases.index) & (msd.msd_um2 > 0)].groupby("case"):
+        colour = 1 - cases.shade[case] * (1 - np.array(to_rgb(looks[cases.curve[case]].colour)))
+        lags, mean, error = (curve[column].to_numpy(float) for column in ("lag_s", "msd_um2", "msd_sem_um2"))
+        axes.plot(lags, mean, color=colour, linewidth=0.9)
+        if np.isfinite(error).any():
+            axes.fill_between(lags, np.maximum(mean - error, mean / 10), mean + error, color=colour, alpha=0.2, lw=0)
+    axes.set(xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)")
+    _tick_decades(axes.xaxis)
+    _tick_decades(axes.yaxis)
+
+
+def draw(source: Source, sweep: str) -> Figure:
+    cases = source.cases(sweep)
+    msd, cases = source.joined("msd", cases), _with_curves(cases)
+    looks, varied = style.looks_of(cases.curve), sorted(set(cases.along) - {""})
+    every = cases.medium.unique()
+    media = every[np.unique(np.linspace(0, len(every) - 1, MOST_MEDIA).round().astype(int))]
+    if varied:
+        mosaic = [[f"{column} {at}" for column in (*varied, "")] for at in range(len(media))]
+    elif len(media) == 1:
+        mosaic = [["all", " 0"]]
+    else:
+        columns = 2 if len(media) in (2, 4) else 3
+        names = [f" {at}" for at in range(len(media))] + ["."] * (-len(media) % columns)
+        mosaic = [["all"] * columns, *(names[at : at + columns] for at in range(0, len(names), columns))]
+    width = max(style.TWO_COLUMNS, 2.3 * len(mosaic[0]))
+    figure, unused = style.new_figure(width, ROW_HEIGHT * len(mosaic) + 0.5, nrows=1)
+    unused.remove()
+    panels = figure.subplot_mosaic(mosaic)  # type: ignore[arg-type]
+    if not varied:
+        _draw_by_medium(panels["all"], cases, looks)
+    for at, medium in enumerate(media):
+        own = cases[cases.medium == medium]
+        for column in varied:
+            _draw_along(panels[f"{column} {at}"], own, column, looks)
+        _draw_msd(panels[f" {at}"], own, msd, looks)
+        for column in (*varied, ""):
+            panels[f"{column} {at}"].set_title(_wrapped(medium, 32), y=1)
+    entries = [style.key_entry(*look) for look in list(looks.values())[:MOST_CURVES_NAMED]]
+    if len(looks) > MOST_CURVES_NAMED:
+        entries.append(style.key_entry(f"and {len(looks) - MOST_CURVES_NAMED} more", linestyle=""))
+    entries += style.verdict_entries(cases)
+    if varied:
+        entries.append(style.key_entry("paler MSD: lower value", "#BBBBBB"))
+    if len(media) < len(every):
+        entries.append(style.key_entry(f"{len(media)} of {len(every)} media", linestyle=""))
+    style.key_above(figure, entries)
+    style.fix_layout(figure)
+    return figure
