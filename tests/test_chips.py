@@ -127,11 +127,12 @@ media:
   drawn: {image: a.png, voxel_size: 0.5 um, pore_labels: [255], depth: 5 um}
 sweeps: [{name: pore_size, media: [open, forest, drawn], swimmers: [run_and_reverse, run_and_tumble], replicas: 2}]
 """)
-    snakemake("all", "paraview", cwd=here)
+    snakemake("all", "paraview", "movie", cwd=here)
     results = here / "results" / "chips"
     table, media = (pd.read_csv(results / "tables" / f"{name}.csv") for name in ("diffusivity", "media"))
     assert (table.dimensions == 2).all() and table.d_eff_z_um2_s.isna().all()
     assert table.d_eff_um2_s.tolist() == pytest.approx((table.d_eff_x_um2_s + table.d_eff_y_um2_s) / 2)
     assert media.percolates_x.all() and not media.percolates_z.any()
     assert len(list(results.glob("media/*/*/preview.png"))) == len(list(results.glob("paraview/*/sample.vti"))) == 3
+    assert len(list(results.glob("movies/*.gif"))) == len(list(results.glob("figure_data/whereabouts/*"))) == 3
     assert (results / "figures" / "fig2_pore_slice.png").exists() and not (results / "tables" / "claims.csv").exists()

@@ -88,7 +88,7 @@ def test_rank_with_a_search(tmp_path):
     search = pd.read_csv(tmp_path / "results/my_rock_search/tables/replicas.csv")
     final = pd.read_csv(tmp_path / "results/my_rock/tables/replicas.csv")
     assert not set(search.d_eff_um2_s) & set(final.d_eff_um2_s)
-    assert (tmp_path / "results/my_rock/figures/ranking.png").exists()
+    assert all((tmp_path / f"results/my_rock/figures/{stem}.png").exists() for stem in ("ranking", "sweep_ranking"))
     assert "Nothing to be done" in call(PORESWIM, "run", "my_rock.yaml", cwd=tmp_path)
     tifffile.imwrite(tmp_path / "my-rock.tif", pore.astype(np.uint8))
     assert "Give --name" in call(PORESWIM, "rank", "my-rock.tif", "--pore-labels", 1, *options, cwd=tmp_path, ok=False)

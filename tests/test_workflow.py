@@ -51,6 +51,9 @@ def finished(tmp_path_factory):
 def test_every_table_and_figure_is_made(finished):
     results = finished / "results" / "small"
     assert len(list(results.glob("figures/fig*.pdf"))) == len(list(results.glob("figures/fig*.png"))) == 8
+    sweeps = {f"sweep_{name}.{extension}" for name in ("pore_size", "run_time") for extension in ("pdf", "png")}
+    assert {path.name for path in results.glob("figures/sweep_*")} == sweeps
+    assert (results / "summary.html").read_text().count("<img") == 2 + 2 * 2  # the sweeps; tracks and maps
     tables = {name: pd.read_csv(results / "tables" / f"{name}.csv") for name in COLUMNS}
     for name, columns in COLUMNS.items():
         assert set(columns) <= set(tables[name]) and len(tables[name])
@@ -125,6 +128,15 @@ def test_the_report_and_the_export_for_paraview(finished):
         assert ElementTree.fromstring(header + b"</VTKFile>").find(f".//DataArray[@Name='{array}']") is not None
 
 
+def test_the_page_and_the_movie_need_no_runs(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    for folder in ("runs", "figure_data/whereabouts"):
+        shutil.rmtree(tmp_path / "results/small" / folder)
+    (tmp_path / "results/small/summary.html").unlink()
+    jobs = planned_jobs("all", "movie", cwd=tmp_path)
+    assert jobs.keys() - {"all", "movie", "total"} == {"locate_swimmers", "film_swimmers", "summarise_study"}
+
+
 def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5md"
@@ -170,6 +182,7 @@ def test_config_is_read_as_strictly_as_a_file(tmp_path):
     "arguments, message",
     [
         (["diffusivty.csv"], "Did you mean 'diffusivity.csv'?"),
+        (["sweep_poresize.pdf"], "Did you mean 'sweep_pore_size'?"),
         (["--directory", "out"], "runs in the current directory"),
         (["--config", "agent.speed=9um/s"], "is not KEY=VALUE"),
     ],
@@ -186,7 +199,7 @@ def test_the_paper_study_is_planned(tmp_path):
 def test_the_catalogs_snakefile_plans_the_same_study(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY)
     jobs = planned_jobs(cwd=tmp_path, snakefile="workflow/Snakefile")
-    assert (jobs["simulate_run"], jobs["draw_figure"]) == (7, 8)
+    assert (jobs["simulate_run"], jobs["draw_figure"]) == (7, 10) and "film_swimmers" not in jobs
     assert "profiles/default" in snakemake("-n", cwd=tmp_path, snakefile="workflow/Snakefile")
 
 

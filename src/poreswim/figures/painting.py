@@ -41,12 +41,12 @@ def paint_tracks(solid: np.ndarray, tracks: np.ndarray, colour: str) -> Image.Im
     """`tracks` are [time, agent, axis]. They are thin where they pass above or below the slab."""
     picture = walls(solid.repeat(2, 0).repeat(2, 1))
     pen = ImageDraw.Draw(picture)
-    for reach, strength, width in ((np.inf, 0.7, 3), (1, 1, 7)):
+    for reach, strength, width in ((np.inf, 0.85, 4), (1, 1, 9)):
         for track in tracks.swapaxes(0, 1):
             for stroke in strokes(track, picture.size, reach):
                 pen.line(stroke, tint(colour, strength), width)
     for x, y in in_pixels(tracks[-1], picture.size):
-        pen.ellipse((x - 9, y - 9, x + 9, y + 9), colour, "white", 2)
+        pen.ellipse((x - 12, y - 12, x + 12, y + 12), colour, "white", 2)
     return picture.reduce(2)
 
 

@@ -23,8 +23,8 @@ _HEAD = """<!DOCTYPE html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
 _DETAIL = r"pattern|d_eff_(agent|[xyz]|early|late)_.*"
-_SWEEPS = f"""<p>Each sweep's {markup.D_EFF}, and the mean-squared displacement (MSD) whose slope gives it. Bars and bands
-are one standard error. An open marker is not diffusive, a cross is trapped, and a ring is not resolved.
+_SWEEPS = f"""<p>Each sweep's {markup.D_EFF}, and the mean-squared displacement (MSD) whose slope gives it. Bars and
+bands are one standard error. An open marker is not diffusive, a cross is trapped, and a ring is not resolved.
 <span class="narrow">Figures scroll sideways.</span></p>"""
 _EXPERIMENT = "<p>The measured MSD in each medium, and that of each swimmer as the same film would have shown it.</p>"
 
@@ -45,7 +45,7 @@ def _tables(tables: Mapping[str, pd.DataFrame]) -> str:
 
 
 def _settings(settings: dict[str, Any]) -> str:
-    text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
     return f"<p>Defaults included. Bare numbers are in µm, s, K, mPa s and kg/m³.</p><pre>{escape(text)}</pre>"
 
 
@@ -69,7 +69,7 @@ def write_summary(
         "Tracks and traps": samples(whereabouts, media, ranking, looks) if is_whole else "",
         "Sweeps and MSDs": _sweeps(sweeps or {}),
         "Experiment": _EXPERIMENT + markup.figure(experiment, "Measured and simulated MSD") if experiment else "",
-        "Warnings": doubts(notes, cases, media) if is_whole else "",
+        "Warnings and notes": doubts(notes, cases, media) if is_whole else "",
         "Tables": _tables(read),
         "Settings": _settings(settings),
     }

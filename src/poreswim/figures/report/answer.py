@@ -13,7 +13,7 @@ _VERBS = {
     "only": "is the only swimmer with a value",
     "ahead": "spreads fastest",
     "tied": "are tied for first place",
-    "unclear": "lead, too close to tell apart,",
+    "unclear": "lead, in an order that the errors leave open,",
 }
 
 

@@ -9,8 +9,8 @@ from poreswim.figures.report.markup import D_EFF, with_error
 from poreswim.figures.style import Look
 
 _INTRODUCTION = f"""<p>The effective diffusivity {D_EFF}, in µm²/s, says how fast swimmers spread. Errors are one
-standard error over replicas. An open bar is <em>not diffusive</em>: a longer run may give another value. A hatched bar is
-<em>not resolved</em>: the image's voxels decide its value. Each medium has its own scale.</p>"""
+standard error over replicas. An open bar is <em>not diffusive</em>: a longer run may give another value. A hatched
+bar is <em>not resolved</em>: the image's voxels decide its value. Each medium has its own scale.</p>"""
 
 
 def _bar(row: pd.Series, rows: pd.DataFrame, colour: str) -> str:
@@ -19,7 +19,7 @@ def _bar(row: pd.Series, rows: pd.DataFrame, colour: str) -> str:
         return f"<li>{name}<span>no value</span></li>"
     remarks = ["trapped" if row.trapped else "not diffusive"] * (not row.diffusive)
     remarks += ["not resolved"] * (not row.resolved)
-    for words, column in (("tied with", "tied_with"), ("too close to tell from", "unclear_with")):
+    for words, column in (("tied with", "tied_with"), ("too noisy to tell from", "unclear_with")):
         if others := names_in(row[column], rows.swimmer):
             remarks.append(f"{words} {', '.join(others)}")
     full = max((rows.d_eff_um2_s + rows.d_eff_sem_um2_s.fillna(0)).max(), 1e-300) / 100

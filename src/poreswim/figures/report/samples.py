@@ -1,5 +1,6 @@
 """Each medium with some tracks in it, and the maps of where its swimmers spend their time."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 
@@ -11,7 +12,8 @@ from poreswim.figures.style import Look, looks_of
 from poreswim.files import PathLike, load_record
 
 _INTRODUCTION = f"""<p>The solid is grey. Each swimmer's upper picture shows a few tracks, which end in dots. The lower
-one maps where it spends its time, as a multiple of an even spread through the pores. Dark spots are traps.</p>
+one maps where it spends its time, as a multiple of an even spread through the pores. Dark spots are traps,
+and a faint mottle is chance.</p>
 <div class="heat"><div style="background:linear-gradient(to right,{",".join(painting.HEAT.values())})"></div>
 {"".join(f"<span>{level:g}×</span>" for level in painting.HEAT)}</div>"""
 _NO_MAP = "<small>No map: its runs were missing or damaged.</small>"
@@ -21,8 +23,9 @@ def _medium(path: PathLike, media: pd.DataFrame, ranking: pd.DataFrame, looks: d
     facts, arrays = load_record(path)
     name, (width, height), slab = facts["medium"], facts["size"], facts["slab"]
     row, ranked = media[media.medium == name].iloc[0], list(ranking.swimmer[ranking.medium == name])
+    radius = f", mean pore radius {row.pore_radius_um:.3g} µm" * math.isfinite(row.pore_radius_um)
     words = (
-        f"Porosity {row.porosity:.3g}, mean pore radius {row.pore_radius_um:.3g} µm. "
+        f"Porosity {row.porosity:.3g}{radius}. "
         f"The view is {width:.4g} × {height:.4g} µm, and the tracks last {facts['duration']:g} s."
     )
     if slab:

@@ -1,0 +1,190 @@
+"""Sweep figures, maps, movies and the page, from tables made up here."""
+
+import html
+import json
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import make_run, plan_of
+from PIL import Image
+
+from poreswim.analysis.csv_files import write_table
+from poreswim.figures import painting, sweep
+from poreswim.figures.movie import save_movie
+from poreswim.figures.report.answer import answer
+from poreswim.figures.section import Section
+from poreswim.figures.source import Source
+from poreswim.figures.summary import write_summary
+from poreswim.figures.whereabouts import keep_whereabouts, occupancy
+from poreswim.jobs import pictures
+from poreswim.jobs.stages import StudyJobs
+from poreswim.media.pillars import Pillars
+from poreswim.media.spheres import Spheres
+from poreswim.media.voxels import Voxels
+from poreswim.physics.rod import Rod
+
+pytestmark = pytest.mark.xdist_group("pictures")
+ODD, ROCK = '_<em>"$^$; &', "<em>$_$"
+SPHERES = Spheres.random(20, box=25)
+SOUND = {"d_eff_sem_um2_s": 1.0, "diffusive": True, "trapped": False, "resolved": True, "note": None}
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def ranking_of(first=None, second=None):
+    common = {"medium": ROCK, **SOUND, "tied_with": None, "unclear_with": None}
+    rows = [("straight", 20.0, first), (ODD, 10.0, second)]
+    return pd.DataFrame({**common, "swimmer": name, "d_eff_um2_s": value, **(own or {})} for name, value, own in rows)
+
+
+def cases_of():
+    rows = [("plain", "straight", None), ("plain", ODD, 1), ("varied", "straight", None)]
+    rows += [("varied", ODD, value) for value in (0.1, 1, 10)]
+    table = pd.DataFrame(rows, columns=["sweep", "swimmer", "run_time_s"])
+    table.insert(1, "medium", ROCK)
+    table = table.assign(pore_radius_um=2.0, d_eff_um2_s=np.arange(6.0) + 1, replicas=3, **SOUND)
+    table.loc[5, ["diffusive", "note"]] = False, "it <em> drifts"
+    return table
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, cases = tmp_path_factory.mktemp("pictures"), cases_of()
+    curve = pd.DataFrame({"lag_s": [0.1, 1, 10], "msd_um2": [1.0, 50, 600], "msd_sem_um2": 0.5})
+    tables = {
+        "diffusivity": cases,
+        "msd": cases.iloc[:, :4].merge(curve, how="cross"),
+        "ranking": ranking_of({"tied_with": ODD}, {"tied_with": "straight"}),
+        "media": pd.DataFrame([{"medium": ROCK, "porosity": 0.5, "pore_radius_um": 2.0, "percolates_x": False}]),
+    }
+    for name, table in tables.items():
+        write_table(table, folder / "tables" / f"{name}.csv")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def page(folder):
+    swimmers = [{"name": ODD, "run": make_run().to_dict(), "trajectories": [str(folder / "deleted.h5md")]}]
+    keep_whereabouts(ROCK, SPHERES, swimmers, folder / "rock.npz")
+    Image.new("RGB", (2100, 700)).save(folder / "sweep.png", dpi=(300, 300))
+    write_summary(
+        {path.stem: path for path in folder.glob("tables/*")},
+        {"study": ODD},
+        folder / "summary.html",
+        sweeps={ODD: folder / "sweep.png"},
+        whereabouts=[folder / "rock.npz"],
+        experiment=folder / "sweep.png",
+        notes=[f"{ROCK}: warning: too coarse"],
+    )
+    return (folder / "summary.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name, label, curves", [("plain", "", 2), ("varied", "run_time (s)", 4)])
+def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, curves):
+    figure = sweep.draw(Source(folder, Rod()), name)  # laying it out would fail on a name taken for maths
+    values, msd = figure.axes
+    assert (values.get_xlabel(), len(msd.lines)) == (label, curves)
+    assert {y for line in values.lines for y in line.get_ydata()} == set(cases_of().query("sweep == @name").d_eff_um2_s)
+    assert ("not diffusive" in [text.get_text() for text in figure.legends[0].texts]) == (name == "varied")
+
+
+@pytest.mark.parametrize(
+    "first, second, words",
+    [
+        ({}, {}, r"^straight spreads fastest in .*= 20.0 ± 1.0 µm²/s\.$"),
+        ({"tied_with": ODD}, {}, "and straight are tied"),
+        ({"unclear_with": ODD}, {}, "the errors leave open"),
+        ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),
+        ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not diffusive"),
+        ({}, {"diffusive": False, "trapped": True}, "fastest.*; but 1 slower value is trapped"),
+        ({}, {"d_eff_um2_s": np.nan}, "only swimmer with a value.*1 case has no value"),
+    ],
+)
+def test_the_answer_admits_ties_and_doubts(first, second, words):
+    text = html.unescape(re.sub("<.*?>", "", answer(ranking_of(first, second), cases_of()))).replace("\xa0", " ")
+    assert re.search(words, text)
+
+
+def test_the_answer_without_a_ranking():
+    assert re.search("highest.*run_time_s = 10.*no test.*provisional", answer(ranking_of()[:0], cases_of()))
+    assert "no answer" in answer(ranking_of()[:0], cases_of().assign(d_eff_um2_s=np.nan))
+
+
+@pytest.mark.parametrize(
+    "medium",
+    [
+        Spheres.random(0),
+        Voxels(np.ones((30, 20, 16)), (1, 1, 2)),
+        Pillars.build({"pillars": "square", "pitch": 15.0, "pillar_diameter": 2.0, "depth": 5.0, "box": 30.0}),
+    ],
+    ids=["periodic", "mirrored", "chip"],
+)
+def test_an_even_spread_maps_to_one_and_a_trap_to_its_place(medium):
+    spread = np.random.default_rng(1).random((100_000, 3)) * medium.box_edges
+    assert occupancy(Section.through_middle(medium), spread, 1).mean() == pytest.approx(1, rel=0.05)
+    trap = np.array([7.0, 13.0, 3.0]) * [1 if medium.periodic else -1, 1, 1] + medium.box_edges * [2, -1, 0]
+    points = np.concatenate([spread, np.tile(trap, (20_000, 1))])
+    section = Section.most_visited(medium, points)
+    assert abs(section.seen(trap)[2]) <= 1
+    picture = painting.paint_occupancy(section.solid(100), occupancy(section, points, 1)).convert("RGB")
+    assert sum(picture.getpixel(tuple(painting.in_pixels(section.seen(trap), picture.size).astype(int)))) < 250
+
+
+def test_a_track_is_cut_at_a_periodic_face():
+    track = np.array([[0.8, 0.5, 0], [0.9, 0.5, 0], [0.1, 0.5, 0], [0.2, 0.5, 0]])
+    assert list(painting.strokes(track, (10, 10))) == [[8, 5, 9, 5], [1, 5, 2, 5]]
+
+
+def test_the_page_stands_alone_and_names_stay_text(page):
+    sections = ["ranking", "tracks", "sweeps", "experiment", "warnings", "tables", "settings"]
+    assert re.findall(r'id="(\w+)"', page) == ["answer", *sections]
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page))
+    assert "<script" not in page and "url(" not in page
+    assert not any(raw in page for raw in (ODD, ROCK, "it <em>"))
+    assert all(words in page for words in ("too coarse", "it &lt;em&gt; drifts", "no way across", "No map"))
+
+
+def test_a_movie_moves_and_loops(tmp_path):
+    save_movie(SPHERES, {"straight": make_run(), ODD * 5: make_run()}, tmp_path / "a.gif", pixels=60, frames=4)
+    with Image.open(tmp_path / "a.gif") as movie:
+        assert (movie.n_frames, movie.info["loop"]) == (4, 0)
+        first = np.asarray(movie.convert("RGB"))[:80]
+        movie.seek(3)
+        assert (np.asarray(movie.convert("RGB"))[:80] != first).any()
+
+
+def test_a_former_sweeps_figure_is_set_aside_but_not_a_users_file(here):
+    figures = here / "results/small/figures"
+    figures.mkdir(parents=True)
+    for name in ("sweep_old.pdf", "sweep_pore_size.pdf"):
+        (figures / name).touch()
+        (figures / f".{name}.made_from").touch()
+    (figures / "sweep_mine.pdf").touch()
+    assert pictures.leftovers(StudyJobs(plan_of())) == [f"results/small/figures/sweep_old.{e}" for e in ("pdf", "png")]
+
+
+# The page allows no script, so this one looks at it through a frame.
+PROBE = """<iframe src="summary.html" width="WIDTH" height="800" onload="
+const page = this.contentDocument, root = page.documentElement;
+page.querySelectorAll('details').forEach(each => each.open = true);
+document.body.textContent = JSON.stringify({
+  overflow: root.scrollWidth - root.clientWidth,
+  pictures: [...page.images].map(each => each.naturalWidth > 0 && each.width > 100),
+  answer: page.getElementById('answer').innerText,
+})"></iframe>"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+@pytest.mark.parametrize("width", [360, 1200])
+def test_the_page_loads_in_a_browser(page, folder, tmp_path, width):
+    (folder / "probe.html").write_text(PROBE.replace("WIDTH", str(width)))
+    options = ["--headless", "--no-sandbox", "--disable-background-networking", "--allow-file-access-from-files"]
+    command = [CHROMIUM, *options, f"--user-data-dir={tmp_path}", "--dump-dom", (folder / "probe.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+    found = json.loads(html.unescape(re.search(r"<body>(\{.*\})", shown)[1]))
+    assert found["overflow"] == 0 and found["pictures"] == [True] * 3
+    assert ODD in found["answer"] and ROCK in found["answer"]
