@@ -96,7 +96,7 @@ def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, cu
     [
         ({}, {}, r"^straight spreads fastest in .*= 20.0 ± 1.0 µm²/s\.$"),
         ({"tied_with": ODD}, {}, "and straight are tied"),
-        ({"unclear_with": ODD}, {}, "the errors leave open"),
+        ({"unclear_with": ODD}, {}, "too noisy to tell apart"),
         ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),
         ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not diffusive"),
         ({}, {"diffusive": False, "trapped": True}, "fastest.*; but 1 slower value is trapped"),

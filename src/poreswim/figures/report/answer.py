@@ -13,7 +13,7 @@ _VERBS = {
     "only": "is the only swimmer with a value",
     "ahead": "spreads fastest",
     "tied": "are tied for first place",
-    "unclear": "lead, in an order that the errors leave open,",
+    "unclear": "vie for first place, too noisy to tell apart,",
 }
 
 
