@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
+from poreswim.files import PathLike
 from poreswim.physics.rod import Rod
 
 # Columns that tables kept from release 0.1.0 lack.
@@ -20,13 +21,17 @@ def with_later_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
 
 
+def read_as_current(path: PathLike) -> pd.DataFrame:
+    return with_later_columns(Path(path).stem, read_table(path))
+
+
 @dataclass(frozen=True)
 class Source:
     folder: Path
     rod: Rod
 
     def table(self, name: str) -> pd.DataFrame:
-        return with_later_columns(name, read_table(self.folder / "tables" / f"{name}.csv"))
+        return read_as_current(self.folder / "tables" / f"{name}.csv")
 
     def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
         """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""
