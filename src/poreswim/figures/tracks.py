@@ -51,14 +51,14 @@ def draw(films: Sequence[Film], seen: Description, fitted: Description | None = 
     figure, panels = style.panel_grid(6, 3, height=2.1)
     tracks, msd, direction, speeds, angles, last = panels
     _draw_tracks(tracks, films[0])
-    _draw_curve(msd, method.lags * method.frame_time, seen.msd, fitted and fitted.msd)
+    _draw_curve(msd, method.lags * method.frame_time, seen.msd, fitted.msd if fitted else None)
     msd.set(yscale="log", ylabel="MSD (µm²)")
     lags = method.correlation_lags * method.frame_time
-    _draw_curve(direction, lags, seen.direction, fitted and fitted.direction)
+    _draw_curve(direction, lags, seen.direction, fitted.direction if fitted else None)
     direction.set_ylabel("mean cosine between headings")
-    _draw_shares(speeds, SPEED_EDGES * method.typical_speed, seen.speed_shares, fitted and fitted.speed_shares)
+    _draw_shares(speeds, SPEED_EDGES * method.typical_speed, seen.speed_shares, fitted.speed_shares if fitted else None)
     speeds.set_xlabel("speed (µm/s)")
-    _draw_shares(angles, ANGLE_EDGES, seen.angle_shares, fitted and fitted.angle_shares)
+    _draw_shares(angles, ANGLE_EDGES, seen.angle_shares, fitted.angle_shares if fitted else None)
     angles.set(
         xlabel=f"turning angle in {2 * method.step * method.frame_time:g} s (deg)",
         yscale="log",

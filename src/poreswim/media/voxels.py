@@ -161,9 +161,9 @@ class Voxels(Medium):
         return clearance
 
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
-        pore, edges = self.distance > 0, self.voxel_size
+        pore, edges = self.distance > 0, self.voxel_size[: self.dimensions]
         porosity = float(pore.mean())
-        if len(set(edges := edges[: self.dimensions])) == 1:
+        if len(set(edges)) == 1:
             return pore, edges[0], porosity
         edge = max(
             min(edges), (pore.size * math.prod(edges) / max(MOST_RESAMPLED_VOXELS, pore.size)) ** (1 / len(edges))

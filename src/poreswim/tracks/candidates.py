@@ -29,7 +29,7 @@ def _persistence(seen: Description) -> float:
     """The time in which the direction's correlation falls by a factor of e."""
     times, kept = seen.method.correlation_lags * seen.method.frame_time, seen.direction.value
     share = np.minimum.accumulate(np.nan_to_num(kept / max(kept[0], 1e-3), nan=1))
-    at = min(np.count_nonzero(share > 1 / math.e), len(share) - 1)
+    at = min(int(np.count_nonzero(share > 1 / math.e)), len(share) - 1)
     return float(times[at] / max(-math.log(max(share[at], 0.05)), 0.05))
 
 

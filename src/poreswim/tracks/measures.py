@@ -68,9 +68,9 @@ def lags_of(films: Sequence[Film]) -> np.ndarray:
     """In frames: the first few, then round times, for as long as enough tracks last."""
     lengths = np.sort(np.concatenate([np.bincount(film.track) for film in films]))
     seconds = np.outer(10.0 ** np.arange(-4, 7), _LAGS_OF_A_DECADE).ravel()
-    lags = np.unique(np.append(np.arange(1, 5), np.rint(seconds / films[0].frame_time))).astype(np.int64)
+    wanted = np.unique(np.append(np.arange(1, 5), np.rint(seconds / films[0].frame_time))).astype(np.int64)
     longest = lengths[-min(_FEWEST_TRACKS, len(lengths))]
-    lags = [lag for lag in lags if 0 < lag < longest and np.maximum(lengths - lag, 0).sum() >= _FEWEST_PAIRS]
+    lags = [lag for lag in wanted if 0 < lag < longest and np.maximum(lengths - lag, 0).sum() >= _FEWEST_PAIRS]
     if len(lags) < 4:
         raise InputError(f"the tracks are too short or too few: {len(lengths)} of up to {lengths[-1]} frames.")
     return np.array(lags)
@@ -97,7 +97,7 @@ class Method:
     def of(cls, films: Sequence[Film]) -> "Method":
         lags, noise = lags_of(films), localisation_noise(films)
         distances = np.sqrt(msd(films, range(1, 5)).value)
-        step = int(min(max(2, 1 + np.count_nonzero(distances < STEP_OVER_NOISE * noise)), lags[-1] // 2))
+        step = min(max(2, 1 + int(np.count_nonzero(distances < STEP_OVER_NOISE * noise))), int(lags[-1]) // 2)
         if not distances[-1] > 0:
             raise InputError("the tracks do not move.")
         typical = math.sqrt(msd(films, [step]).value[0]) / (step * films[0].frame_time)

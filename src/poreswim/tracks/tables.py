@@ -165,7 +165,8 @@ def read_table_of_points(text: str) -> Points:
     return Points(
         ids[whole],
         np.column_stack([columns[axis][whole] for axis in "xyz" if axis in columns]),
-        *(columns[role][whole] if role in columns else None for role in ("frame", "time")),
+        columns["frame"][whole] if "frame" in columns else None,
+        columns["time"][whole] if "time" in columns else None,
         min(length_units, default=""),
         units.get("time", ""),
         [f"{(~whole).sum()} rows without a track, a time or a position are left out"] * (not whole.all()),

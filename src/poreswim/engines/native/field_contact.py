@@ -6,7 +6,7 @@ is, the cells have four corners.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -153,7 +153,7 @@ def _note_strays(table: Table, field: DistanceField, block: int, arm: float, str
 
 
 @inlined
-def _bead_of(table: Table, stray: int) -> tuple[Column, int]:
+def _bead_of(table: Table, stray: int) -> tuple[Column, Any]:
     """A stray's column, and the first of its rows."""
     return column_at(table.floats, np.int64(stray) & (2**_ROW_SHIFT - 1)), np.int64(stray) >> _ROW_SHIFT
 

@@ -88,7 +88,7 @@ def _spheres_near(table: Table, index: int, grid: SphereGrid, step: Coefficients
     first, end = np.int64(words[_FIRST]), np.int64(words[_END])
     near = _within_reach(column, grid, step, first, flat)
     if end > first + 1:
-        for block in range(1, min(end - first, _NOTED_BLOCKS)):
+        for block in range(1, min(int(end - first), _NOTED_BLOCKS)):
             near |= _within_reach(column, grid, step, first + block, flat) << (block * WIDTH)
         if end - first > _NOTED_BLOCKS:
             return 1 + (words[_NEAR] == 1)

@@ -243,7 +243,7 @@ def _thin_doubts(pore: np.ndarray, lengths: np.ndarray) -> Iterator[str]:
     planes = np.moveaxis(pore, axis, 0)
     is_open = planes[0].any() or planes[-1].any()
     crosses = any(planes.take(0, other).any() and planes.take(-1, other).any() for other in (1, 2))
-    straight_through = _thinned(planes.all(axis=0, keepdims=True)).mean() > 0.5 * _thinned(planes).mean()
+    straight_through = _thinned(np.asarray(planes.all(axis=0))[None]).mean() > 0.5 * _thinned(planes).mean()
     if lengths[axis] < np.delete(lengths, axis).min() / 4 and is_open and crosses and straight_through:
         name = "xyz"[axis]
         yield (

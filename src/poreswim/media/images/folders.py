@@ -78,7 +78,7 @@ def _slice_numbers(files: list[Path], request: Request) -> np.ndarray | None:
     is_ordered = len({tuple(np.argsort(each)) for each in decimal}) == 1 and len(np.unique(decimal[0])) == len(files)
     if is_ordered and (has_signs or not any(len(_gaps(each)) for each in decimal)) and (has_signs or len(whole) > 1):
         return decimal[0]
-    if len(whole) == 1 and len(np.unique(*whole.values())) == len(files):
+    if len(whole) == 1 and len(np.unique(next(iter(whole.values())))) == len(files):
         (position,) = whole
         if word := _NOT_Z.search(re.split(_WHOLE, files[0].stem)[2 * position]):
             request.warnings.append(

@@ -1,5 +1,7 @@
 """Free trajectories of the four biological patterns, at a low temperature."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,7 +21,14 @@ PHASES = {
 
 def _draw_phases(axes: Axes, phases: tuple[str, ...], colour: str) -> None:
     """A rod for each phase, whose head is the white dot."""
-    arrow = {"arrowstyle": "-|>", "mutation_scale": 6, "color": "black", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+    arrow: dict[str, Any] = {
+        "arrowstyle": "-|>",
+        "mutation_scale": 6,
+        "color": "black",
+        "linewidth": 0.7,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
     for middle, phase in zip(np.arange(len(phases)) - (len(phases) - 1) / 2, phases, strict=True):
         axes.plot(middle + np.array([-0.2, 0.2]), [0, 0], color=colour, linewidth=6, solid_capstyle="round")
         axes.plot(middle + 0.2, 0, "o", color="white", markersize=2.2, mew=0)
