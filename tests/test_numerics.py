@@ -70,7 +70,8 @@ def test_a_tenth_of_the_chosen_mass_changes_nothing(rod, pattern, duration, tmp_
     one, other = (measure(medium, run, tmp_path, (duration / 40, duration / 8)) for run in (chosen, light))
     tolerance = 4 * np.hypot(one.d_eff_agent_error, other.d_eff_agent_error)
     assert abs(one.d_eff - other.d_eff) < tolerance < 0.25 * one.d_eff
-    short = one.lags <= 1
+    # msd.csv marks the lags before these as inertial.
+    short = (one.lags > 3 * chosen.dynamics.mass / chosen.dynamics.friction) & (one.lags <= 1)
     assert one.msd[0, short] == pytest.approx(other.msd[0, short], rel=0.07)
 
 

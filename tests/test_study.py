@@ -53,9 +53,9 @@ def test_the_paper_study():
     assert sum(not medium.startswith("large") for medium, _, _ in plan.runs) == 860
 
 
-@pytest.mark.parametrize("name", ["config", "paper", "espresso"])
-def test_shipped_studies_feed_all_eight_figures(name):
-    assert len(figures_of(load_plan(ROOT / "config" / f"{name}.yaml"))) == 8
+@pytest.mark.parametrize("name, count", [("config", 8), ("espresso", 8), ("paper", 9), ("confirmation", 9)])
+def test_shipped_studies_feed_the_papers_figures(name, count):
+    assert len(figures_of(load_plan(ROOT / "config" / f"{name}.yaml"))) == count
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)

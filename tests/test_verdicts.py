@@ -65,7 +65,7 @@ def test_one_geometry_with_a_trap_is_named(tmp_path):
     paths = [
         simulate(
             build_medium(planned.recipe_of(f"replica_{replica}", 1)),
-            make_run(seed=replica, agents=32, warmup=600, duration=600),
+            make_run(seed=replica, agents=64, warmup=600, duration=600),
             tmp_path / f"{replica}.h5md",
         )
         for replica in range(1, 8)

@@ -112,7 +112,7 @@ def test_figures_name_the_varied_values_and_hold_their_key(finished, tmp_path):
         write_table(varied, tmp_path / f"tables/{name}.csv")
     source = Source(tmp_path, Rod())
     for module in (fig4_msd, fig6_tumble_angles, fig7_tumble_suppression):
-        assert "run_time_s = 0.123456" in module.draw(source).axes[0].get_title()
+        assert any("run_time_s = 0.123456" in axes.get_title() for axes in module.draw(source).axes)
     figure = fig5_diffusivity.draw(source)
     figure.draw_without_rendering()
     assert figure.legends[0].get_window_extent().x0 >= 0 and figure.axes[0].bbox.height > 2 * figure.dpi
