@@ -87,7 +87,7 @@ def test_one_core_and_another_order_give_the_same_tables_without_characterisatio
     *head, first, second = STUDY.splitlines()
     (tmp_path / "study.yaml").write_bytes("\r\n".join([*head, second, first]).encode("utf-16"))
     printed = call(PORESWIM, "run", "study.yaml", "msd.csv", "turns.csv", "--cores", 1, cwd=tmp_path)
-    assert f"The results are in {tmp_path / 'results' / 'small'}" in printed
+    assert f"The results are in {tmp_path / 'results' / 'small'}" in printed and "summary.html" not in printed
     assert tables_in(tmp_path).items() <= tables_in(finished).items()
     assert not list(tmp_path.rglob("characterisation.npz"))
 

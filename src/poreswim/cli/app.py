@@ -71,7 +71,7 @@ def run(context: typer.Context, study: StudyFile) -> None:
     A target is a table (msd.csv), a figure (fig5_diffusivity.pdf), or tables, figures, paraview or crosscheck.
     With --profile slurm, the jobs go to a SLURM cluster.
     """
-    from poreswim.cli.workflow import only_asks, plan_with_options, run_workflow
+    from poreswim.cli.workflow import asks_for_everything, only_asks, plan_with_options, run_workflow
 
     plan = plan_with_options(study, context.args)
     name = plan.study.study
@@ -79,10 +79,12 @@ def run(context: typer.Context, study: StudyFile) -> None:
         typer.echo(f"poreswim: {doubt}", err=True)
     if status := run_workflow(study, Path("results") / name, context.args):
         raise typer.Exit(status)
-    if not only_asks(context.args):
-        typer.echo(
-            f"The results are in {Path('results', 'crosscheck' if 'crosscheck' in context.args else name).absolute()}"
-        )
+    if only_asks(context.args):
+        return
+    results = Path("results", "crosscheck" if "crosscheck" in context.args else name).absolute()
+    typer.echo(f"The results are in {results}")
+    if asks_for_everything(context.args) and (page := results / "summary.html").exists():
+        typer.echo(f"Open this page in a browser: {page}")
 
 
 def _parts(text: str | None, separators: str) -> list[str] | None:

@@ -128,6 +128,12 @@ def only_asks(arguments: Sequence[str]) -> bool:
     return any(_ONLY_ASKS.match(argument.partition("=")[0]) for argument in arguments)
 
 
+def asks_for_everything(arguments: Sequence[str]) -> bool:
+    """Other targets leave the summary page as it was, which may be out of date."""
+    targets = list(takewhile(lambda argument: not argument.startswith("-"), arguments))
+    return not targets or "all" in targets
+
+
 def run_workflow(study: Path, results: Path, arguments: Sequence[str]) -> int:
     """`arguments` are targets and then Snakemake's options. Returns Snakemake's exit status."""
     command = [sys.executable, "-m", "snakemake", *_resolve(arguments, results)]
