@@ -2,5 +2,5 @@
 
 from poreswim import aliases as _aliases
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 _aliases.install()
