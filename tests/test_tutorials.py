@@ -1,0 +1,115 @@
+"""The tutorials, followed as they are written, with an installed wheel in an empty folder.
+
+Blocks of `sh` and `python` are run, and one of `yaml` is saved under the name in its first line.
+`python tests/test_tutorials.py [NAME...]` makes their pictures again.
+"""
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import ROOT, call
+from PIL import Image
+
+TUTORIALS = ROOT / "docs" / "tutorials"
+PICTURES = {
+    "paper": {
+        "paper_msd.png": "results/small/figures/fig4_msd.png",
+        "paper_diffusivity.png": "results/small/figures/fig5_diffusivity.png",
+    },
+    "scan": {
+        "scan_preview.png": "results/rock/media/sample/fixed/preview.png",
+        "scan_ranking.png": "results/rock/figures/ranking.png",
+    },
+    "chip": {"chip_design.png": "cups.png", "chip_ranking.png": "results/chips/figures/ranking.png"},
+    "film": {"film_fit.png": "results/mine/figures/fit.png"},
+}
+
+
+def page(name):
+    return (TUTORIALS / f"{name}.md").read_text(encoding="utf-8")
+
+
+def install(site):
+    """pip builds a wheel, and installs that."""
+    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, ROOT, cwd=site)
+    return os.environ | {"PYTHONPATH": str(site), "PATH": f"{site / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+
+
+def follow(name, folder, environment):
+    printed = ""
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```$", page(name), re.MULTILINE | re.DOTALL):
+        if language == "yaml":
+            (folder / block.splitlines()[0].removeprefix("# ")).write_text(block, encoding="utf-8")
+        else:
+            interpreter = {"sh": ["sh", "-e"], "python": [sys.executable]}[language]
+            printed += call(*interpreter, "-c", block, cwd=folder, env=environment)
+    return printed
+
+
+def check_paper(folder, printed):
+    ranking = pd.read_csv(folder / "results/small/tables/ranking.csv")
+    assert set(ranking.swimmer[ranking["rank"] == 1]) == {"reverse_when_stuck"}
+    d_eff = ranking.set_index(["medium", "swimmer"]).d_eff_um2_s
+    assert (d_eff["tight"] / d_eff["loose"] < 1).all()
+    assert "summary.html" in printed.splitlines()[-1]
+
+
+def check_scan(folder, printed):
+    assert "Porosity 0.55" in printed
+    assert len(pd.read_csv(folder / "results/rock/tables/ranking.csv")) == 5
+
+
+def check_chip(folder, printed):
+    d_eff = pd.read_csv(folder / "results/chips/tables/ranking.csv").set_index(["medium", "swimmer"]).d_eff_um2_s
+    assert (d_eff["cups"] / d_eff["empty"] < 1).all()
+
+
+def check_film(folder, printed):
+    assert "The pattern is run_and_reverse" in printed and "no pattern fits" not in printed
+    fitted = pd.read_csv(folder / "results/mine/tables/fit.csv").set_index("parameter").value
+    assert (fitted.speed, fitted.run_time) == pytest.approx((20, 1.5), rel=0.2)
+
+
+CHECKS = {"paper": check_paper, "scan": check_scan, "chip": check_chip, "film": check_film}
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("site"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PICTURES)
+def test_a_tutorial_does_what_it_says(name, installed, tmp_path):
+    printed = follow(name, tmp_path, installed)
+    for path in [*re.findall(r"`(results/[^`]+)`", page(name)), *PICTURES[name].values()]:
+        assert (tmp_path / path).exists()
+    CHECKS[name](tmp_path, printed)
+
+
+def test_every_tutorial_is_followed_and_has_small_pictures():
+    assert {path.stem for path in TUTORIALS.glob("*.md")} == set(PICTURES)
+    for name, pictures in PICTURES.items():
+        assert set(re.findall(r"\]\((\w+\.png)\)", page(name))) == set(pictures)
+        assert all((TUTORIALS / picture).stat().st_size < 120_000 for picture in pictures)
+
+
+def keep_pictures(name, folder):
+    for picture, source in PICTURES[name].items():
+        image = Image.open(folder / source).convert("RGB")
+        image.thumbnail((900, 560) if image.width > 1.4 * image.height else (640, 640), Image.Resampling.LANCZOS)
+        image.quantize(256).save(TUTORIALS / picture, optimize=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as site:
+        environment = install(Path(site))
+        for name in sys.argv[1:] or PICTURES:
+            with tempfile.TemporaryDirectory() as folder:
+                print(follow(name, Path(folder), environment))
+                keep_pictures(name, Path(folder))
