@@ -3,11 +3,16 @@ FITS := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))'
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do $$name $(FITS) 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 READY := .venv/installed
+DOCS_READY := .venv/installed-docs
 
-.PHONY: figures test test-slow test-lowest test-espresso test-slurm lint benchmark
+.PHONY: figures docs test test-slow test-lowest test-espresso test-slurm lint benchmark
 
 figures: $(READY)
-	$(BIN)/snakemake --cores all
+	@$(BIN)/poreswim run config/config.yaml
+
+docs: $(DOCS_READY)
+	$(BIN)/mkdocs build
+	@echo "Open this page in a browser: $(CURDIR)/site/index.html"
 
 test: $(READY)
 	$(BIN)/pytest -n auto --dist loadgroup
@@ -36,6 +41,10 @@ lint: $(READY)
 benchmark: $(READY)
 	$(BIN)/pip install --quiet -r envs/benchmark.txt
 	$(BIN)/python -m benchmarks.compare
+
+$(DOCS_READY): envs/docs.txt $(READY)
+	$(BIN)/pip install --quiet -c envs/requirements.txt -r envs/docs.txt
+	touch $@
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(or $(PYTHON),false) $(FITS) || { echo "poreswim needs Python 3.11, 3.12 or 3.13. Install one, or name it: make PYTHON=path"; exit 1; }

@@ -1,0 +1,87 @@
+# The manual as a site: `make docs`. docs/theme/pages.py gathers the pages, which keep their paths in the repository.
+site_name: poreswim
+site_description: Which way of swimming explores a porous material best?
+docs_dir: docs/theme
+exclude_docs: "/pages.py\n__pycache__/"
+hooks: [docs/theme/pages.py]
+watch: [README.md, CONTRIBUTING.md, config/README.md, docs, src]
+use_directory_urls: false  # so that it opens from the disk
+
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Start: README.md
+  - Tutorials:
+      - docs/tutorials/paper.md
+      - docs/tutorials/scan.md
+      - docs/tutorials/chip.md
+      - docs/tutorials/film.md
+  - Your own study:
+      - config/README.md
+      - docs/patterns.md
+      - docs/cells.md
+      - docs/samples.md
+      - docs/chips.md
+      - docs/tracks.md
+  - What you get:
+      - docs/pictures.md
+      - docs/results.md
+      - docs/reruns.md
+      - docs/upgrading.md
+  - Python:
+      - docs/python.md
+      - docs/api.md
+  - Methods:
+      - docs/model.md
+      - docs/numerics.md
+      - docs/validation.md
+      - docs/performance.md
+  - Findings:
+      - docs/paper/README.md
+      - docs/claims.md
+      - docs/search.md
+      - docs/ecoli.md
+  - Other machines:
+      - docs/clusters.md
+      - docs/espresso.md
+      - envs/README.md
+  - Development:
+      - CONTRIBUTING.md
+      - docs/architecture.md
+
+theme:
+  name: material
+  font: false  # it would be fetched from the network
+  palette: {primary: teal, accent: teal}
+  features: [navigation.sections, navigation.footer, content.code.copy]
+extra_css: [manual.css]
+
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as GitHub does
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            show_signature_annotations: true
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            filters: ["!^_"]
