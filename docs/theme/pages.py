@@ -4,6 +4,7 @@ import inspect
 import logging
 import os
 import re
+import textwrap
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -17,6 +18,7 @@ log = logging.getLogger("mkdocs.hooks.pages")
 PAGES = ("README.md", "CONTRIBUTING.md", "config/README.md", "envs/README.md", "docs/**/*.md")
 _LINK = re.compile(r"(?<=\]\()[^)\s]+")
 _HTML_LINK = re.compile(r'<(?:img|a|video|source)\b[^>]*?\b(?:src|href)="([^"]+)"')
+_FENCE_OR_INDENTED_BLOCK = re.compile(r"^```.*?^```|(?<=\n\n)((?:  \S[^\n]*\n)+)", re.MULTILINE | re.DOTALL)
 _LISTING = "index.md"
 
 
@@ -34,10 +36,17 @@ def _page_of(folder: Path) -> str:
     return "README.md" if (folder / "README.md").exists() else _LISTING
 
 
+def _with_deeper_lists(markdown: str) -> str:
+    """GitHub keeps a block within a list item if it is indented by two spaces. MkDocs needs four."""
+    return _FENCE_OR_INDENTED_BLOCK.sub(
+        lambda found: textwrap.indent(found[1], "  ") + "\n" if found[1] else found[0], markdown
+    )
+
+
 def api_reference() -> str:
     """The package imports lazily, so each name is looked up where it is defined."""
     lines = ["# API reference", "Everything that `import poreswim` offers. [The guide](python.md) has examples."]
-    for name in poreswim.__all__:
+    for name in sorted(poreswim.__all__, key=lambda name: (name[0].isupper(), name)):
         thing = getattr(poreswim, name)
         if inspect.isclass(thing) or inspect.isroutine(thing):
             options = f"{{heading: poreswim.{name}, toc_label: {name}}}"
@@ -89,4 +98,4 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
         target = _target(path, link[0])
         return f"{link[0].rstrip('/')}/{_page_of(target)}" if target and target.is_dir() else link[0]
 
-    return _LINK.sub(to_page, markdown)
+    return _LINK.sub(to_page, _with_deeper_lists(markdown))
