@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from poreswim.api.results import Results, load
     from poreswim.errors import InputError, PoreswimError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FittedSwimmer",
     "Image",
