@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from helpers import PORESWIM, ROOT, call, planned_jobs, snakemake, tables_in
+from matplotlib.text import Text
 
 from poreswim.aliases import MOVED
 from poreswim.analysis.csv_files import read_table, write_table
@@ -112,7 +113,7 @@ def test_figures_name_the_varied_values_and_hold_their_key(finished, tmp_path):
         write_table(varied, tmp_path / f"tables/{name}.csv")
     source = Source(tmp_path, Rod())
     for module in (fig4_msd, fig6_tumble_angles, fig7_tumble_suppression):
-        assert any("run_time_s = 0.123456" in axes.get_title() for axes in module.draw(source).axes)
+        assert any("run_time_s = 0.123456" in text.get_text() for text in module.draw(source).findobj(Text))
     figure = fig5_diffusivity.draw(source)
     figure.draw_without_rendering()
     assert figure.legends[0].get_window_extent().x0 >= 0 and figure.axes[0].bbox.height > 2 * figure.dpi
