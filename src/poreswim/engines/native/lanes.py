@@ -11,7 +11,7 @@ from functools import reduce
 from typing import Any
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -213,6 +213,10 @@ def lanes_unequal(_: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), generate
 
 
+# LLVM has the instruction from version 19 on, and crashes if it is given a single lane.
+_CAN_COMPRESS = WIDTH > 1 and binding.llvm_version_info >= (19,)
+
+
 @intrinsic
 def append_lanes(_: Any, items: Any, end: Any, bits: Any, first: Any) -> Any:
     """Write `first` + lane to the uint32 items[end:] for each lane whose bit is set. Returns the new end.
@@ -224,6 +228,12 @@ def append_lanes(_: Any, items: Any, end: Any, bits: Any, first: Any) -> Any:
         array = context.make_array(items)(context, builder, arguments[0])
         at, chosen = (context.cast(builder, arguments[each], signature.args[each], types.int64) for each in (1, 2))
         start = _registers(context, builder, arguments[3], first, LanesType(types.uint32, 1))[0]
+        if not _CAN_COMPRESS:
+            for lane in range(WIDTH):
+                number = builder.add(builder.extract_element(start, at.type(0)), _WORDS.element(lane))
+                builder.store(number, builder.gep(array.data, [at]))
+                at = builder.add(at, builder.and_(builder.lshr(chosen, at.type(lane)), at.type(1)))
+            return at
         mask = builder.bitcast(builder.trunc(chosen, ir.IntType(WIDTH)), ir.VectorType(ir.IntType(1), WIDTH))
         kind = ir.FunctionType(_WORDS, [_WORDS, mask.type, _WORDS])
         compress = cgutils.get_or_insert_function(
