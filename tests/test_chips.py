@@ -11,6 +11,7 @@ from PIL import Image
 from poreswim.errors import InputError
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
+from poreswim.media.images.extent import extent_doubts
 from poreswim.media.masks import Mask
 from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.pillars import Pillars
@@ -134,5 +135,10 @@ sweeps: [{name: pore_size, media: [open, forest, drawn], swimmers: [run_and_reve
     assert table.d_eff_um2_s.tolist() == pytest.approx((table.d_eff_x_um2_s + table.d_eff_y_um2_s) / 2)
     assert media.percolates_x.all() and not media.percolates_z.any()
     assert len(list(results.glob("media/*/*/preview.png"))) == len(list(results.glob("paraview/*/sample.vti"))) == 3
-    assert len(list(results.glob("movies/*.gif"))) == len(list(results.glob("figure_data/whereabouts/*"))) == 3
+    assert len(list(results.glob("movies/*.gif"))) == len(list(results.glob("figure_data/whereabouts/*.npz"))) == 3
     assert (results / "figures" / "fig2_pore_slice.png").exists() and not (results / "tables" / "claims.csv").exists()
+
+
+def test_a_design_that_repeats_may_have_an_open_margin():
+    pore = (np.abs(np.indices((60, 60, 1))[:2] - 29.5).max(axis=0) > 18) | (np.indices((60, 60, 1))[0] % 6 < 3)
+    assert [len(list(extent_doubts(pore, (1, 1, 1), periodic))) for periodic in (False, True)] == [1, 0]

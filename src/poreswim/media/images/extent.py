@@ -225,7 +225,8 @@ def as_crop(box: Box, shape: tuple[int, ...]) -> str:
 
 
 def extent_doubts(pore: np.ndarray, voxel_size: Sequence[float], periodic: bool) -> Iterator[str]:
-    if surround := surround_of(pore):
+    is_tile = periodic and 1 in pore.shape  # the open margin of a design that repeats is meant
+    if not is_tile and (surround := surround_of(pore)):
         yield (
             f"the sample does not fill the image: {surround.words}. What lies around it counts as part of it. "
             f"`crop: auto` or --crop auto would keep {as_crop(automatic_box(pore, None), pore.shape)}."
