@@ -84,7 +84,9 @@ def test_a_rod_that_a_coarse_wedge_heats_stays_out_of_the_solid():
     ],
 )
 def test_what_the_voxels_decide_is_marked(count, seed, voxel, pattern, resolved, tmp_path):
-    run = make_run(pattern, agents=128, warmup=20, duration=200 if pattern == "straight" else 100)
+    run = make_run(
+        pattern, agents=128, warmup=20, duration={"straight": 200, "reverse_when_stuck": 300}.get(pattern, 100)
+    )
     results = {wall: measure(image_of(count, seed, voxel, wall), run, tmp_path) for wall in ("best", "sharp", "wide")}
     assert (image_doubts(results.pop("best"), results) == []) == resolved
 
