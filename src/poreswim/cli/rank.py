@@ -190,3 +190,4 @@ def rank_patterns(
         advice = "Run this again to go on, or raise --budget." if lengthens else "Leave out --duration."
         console.print(f"Some values have not settled, and longer runs may change the order. {advice}")
     console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")
+    console.print(f"The page to open in a browser is {results / 'summary.html'}.")

@@ -163,6 +163,8 @@ def fit_swimmer(
     pattern = _simplest_good({name: search.misfit for name, search in searches.items()})
     (chosen := searches[pattern]).step(repeats=2)
     simulated = describe([bench.film(pattern, chosen.values, seed) for seed in range(CHECK_FILMS)], bench.method)
+    if progress:
+        progress(total, total)  # hopeless patterns were spared their trials
     misfits = {name: math.sqrt(search.misfit / len(search.target.features)) for name, search in searches.items()}
     warnings = _doubts(bench, pattern, misfits, simulated)
     return Fit(
