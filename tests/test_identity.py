@@ -165,7 +165,8 @@ def wait_for(condition):
 
 def start_simulating(folder, command):
     process = subprocess.Popen(command, cwd=folder, start_new_session=True, stderr=subprocess.PIPE, text=True)
-    wait_for(lambda: process.poll() is not None or list(folder.rglob("frames.raw")))
+    # Unlike rglob, a walk does not mind folders that vanish under it.
+    wait_for(lambda: process.poll() is not None or any("frames.raw" in files for *_, files in os.walk(folder)))
     assert process.poll() is None, process.stderr.read()
     return process
 
