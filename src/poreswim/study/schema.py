@@ -148,7 +148,7 @@ class MediumSpec(Section):
         0.0, description="A pillar's largest shift along each axis."
     )
 
-    @field_validator("crop", mode="before", json_schema_input_type=Literal["auto"] | CropSpec | None)
+    @field_validator("crop", mode="before")
     @classmethod
     def _is_auto_or_a_box(cls, given: Any) -> Any:
         if isinstance(given, str) and given.strip().lower() != "auto":
