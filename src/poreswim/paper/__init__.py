@@ -1,1 +1,1 @@
-"""What only the study of Lohrmann & Holm needs: its sweeps, its claims and its eight figures."""
+"""What only the study of Lohrmann & Holm needs: its sweeps, its claims and its figures."""
