@@ -32,7 +32,7 @@ media:
   large80: {spheres: 80, sphere_radius: 10 um}
   large110: {spheres: 110, sphere_radius: 10 um}
   large150: {spheres: 150, sphere_radius: 10 um}
-  large200: {spheres: 200, sphere_radius: 10 um}
+  large190: {spheres: 190, sphere_radius: 10 um}
   large250: {spheres: 250, sphere_radius: 10 um}
   large320: {spheres: 320, sphere_radius: 10 um}
 
@@ -177,14 +177,14 @@ sweeps:
     vary: {run_time: [0.03 s, 0.15 s, 1 s]}
 
   - name: large_spheres
-    media: [large40, large60, large80, large110, large150, large200, large250, large320]
+    media: [large40, large60, large80, large110, large150, large190, large250, large320]
     swimmers: [run_and_reverse, run_reverse_flick, reverse_when_stuck]
     replicas: 5
     characterised: 2
     simulation: {warmup: 300 s, duration: 3000 s}
   - name: traps among large spheres
     part_of: large_spheres
-    media: [large40, large60, large80, large110, large150, large200, large250, large320]
+    media: [large40, large60, large80, large110, large150, large190, large250, large320]
     swimmers: [straight, run_and_tumble]
     replicas: 4
     characterised: 2
