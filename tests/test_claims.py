@@ -263,6 +263,8 @@ def test_a_study_without_the_sweeps_says_what_is_missing():
 def test_a_kept_study_is_whole_and_gives_its_kept_claims(study):
     kept = (ROOT / "docs" / "paper" / study).parent
     evidence = Evidence(**{name: read_table(kept / f"tables/{name}.csv") for name in Evidence.__annotations__})
-    planned = sorted((case.sweep, case.medium_name, case.replicas) for case in load_plan(ROOT / "docs/paper" / study).cases)
+    planned = sorted(
+        (case.sweep, case.medium_name, case.replicas) for case in load_plan(ROOT / "docs/paper" / study).cases
+    )
     assert sorted(evidence.diffusivity[["sweep", "medium", "replicas"]].itertuples(index=False)) == planned
     assert claims_table(evidence).values.tolist() == read_table(kept / "tables/claims.csv").values.tolist()

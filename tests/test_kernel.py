@@ -11,12 +11,14 @@ from poreswim.engines.native import table as rows
 from poreswim.engines.native.sphere_law import fit_sphere_law
 from poreswim.engines.run import draw_start
 from poreswim.errors import InputError, SimulationError
+from poreswim.media.build import build_medium
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.time_step import longest_time_step
+from poreswim.study.plan import load_plan
 
 TIGHT = Spheres.random(60, box=28)
 FOREST = Pillars(np.random.default_rng(1).uniform(0, (28, 20), (14, 2)), 2.5, (28, 20), 1.5)
@@ -133,3 +135,14 @@ def test_the_kernel_is_right_without_wide_vectors(switch):
     call(
         sys.executable, "-m", "pytest", __file__, "-k", "oracle or threads or stops", cwd=ROOT, env=os.environ | switch
     )
+
+
+def test_a_rod_in_a_tunnel_between_large_spheres_stays_out_of_them():
+    """Three spheres press on all five beads there, which is as stiff as the paper's step can follow."""
+    changes = {"media": {"tunnel": {"spheres": 200, "sphere_radius": "10 um"}}}
+    changes |= {"sweeps": [{"name": "a", "media": ["tunnel"], "swimmers": ["straight"], "replicas": 2}]}
+    planned = load_plan(ROOT / "config/confirmation.yaml", changes=changes).media["tunnel"]
+    medium = build_medium(planned.recipe_of("replica_2", 2026))
+    positions = started(medium, make_run(agents=256)).advance(0, np.arange(100, 30_001, 100))[0]
+    assert np.linalg.norm(positions % 80 - (40, 20.7, 58.2), axis=2).min() < 1  # some rod finds the tunnel
+    assert medium.clearance(positions).min() > 0.2

@@ -86,7 +86,7 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
             for block in range(len(table.floats)):
                 push_off_lids(table, block, lids, step, step.gains[bathed])
         for block in range(len(table.floats)):
-            move(table, block, step, step.gains[bathed], False)
+            move(table, block, step, step.gains[bathed], contacts > 0)
     if step.contact_gap:
         note_sphere_contact(table, contacts, grid.radius + step.contact_gap, step.arm, flat)
     return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm, flat)

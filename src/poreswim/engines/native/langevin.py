@@ -34,12 +34,15 @@ def bathe(table: Table, block: int, step: Coefficients) -> None:
 
 
 @inlined
-def move(table: Table, block: int, step: Coefficients, gains: Gains, kinked: bool) -> None:
-    """A `kinked` wall's force jumps, which heats a wedged rod until it leaps into the solid. So its pace is bounded."""
+def move(table: Table, block: int, step: Coefficients, gains: Gains, near_walls: bool) -> None:
+    """An image's kinks, or a tunnel's stiffness, can heat a wedged rod until it leaps into the solid.
+
+    So near walls its pace is bounded, far above anything that it reaches otherwise.
+    """
     floats = table.floats
     director, swing = load3(floats, block, DIRECTOR), load3(floats, block, SWING)
     velocity = load3(floats, block, VELOCITY) + gains.thrust * load(floats, block, THRUST) * director
-    if kinked:
+    if near_walls:
         velocity = at_least(at_most(velocity, step.fastest), -step.fastest)
         swing = at_least(at_most(swing, step.fastest_swing), -step.fastest_swing)
     # The rod is rigid: a tension along it takes away what would change the director's length.
