@@ -8,7 +8,7 @@ import pytest
 from helpers import FREE, ROOT, assert_mean, call, make_run, plan_of, started
 
 from poreswim.engines.native import table as rows
-from poreswim.engines.native.sphere_law import fit_sphere_law
+from poreswim.engines.native.wall_law import fit_plane_law, fit_sphere_law
 from poreswim.engines.run import draw_start
 from poreswim.errors import InputError, SimulationError
 from poreswim.media.build import build_medium
@@ -53,10 +53,35 @@ def test_an_interval_matches_the_oracle(name):
     assert np.quantile(errors, 0.995 if "image" in name else 1) < 1e-3
 
 
-@pytest.mark.parametrize("radius, tolerance", [(50, 1e-4), (5, 1e-4), (1, 1e-3), (1 / 3, 2e-3)])
-def test_the_sphere_law_is_the_wca_force(radius, tolerance):
-    law, gaps = fit_sphere_law(radius, 1 / 3), np.linspace(0.7, 0.999, 500) / 3
-    assert law.per_distance(radius + gaps) * (radius + gaps) == pytest.approx(oracle.wca(gaps, 1 / 3), rel=tolerance)
+def repulsion_of(law, argument):
+    """In the precision of the argument, and without fused operations."""
+    x = np.minimum(argument, law.edge)
+    for addend in law.addends:
+        x = x * x + addend
+    return x
+
+
+@pytest.mark.parametrize("bead", [0.05, 1 / 3, 5])
+@pytest.mark.parametrize("beads_per_radius", [0.01, 0.3, 1, 3, 15, 150, 3000, "plane"])
+def test_a_walls_law_is_the_wca_force(bead, beads_per_radius):
+    gaps = np.linspace(0.7, 0.999, 500) * bead
+    if beads_per_radius == "plane":
+        law = fit_plane_law(bead)
+        force = law.strength * repulsion_of(law, law.scale * gaps - law.start)
+    else:
+        law = fit_sphere_law(beads_per_radius * bead, bead)
+        scaled = law.scale * (beads_per_radius * bead + gaps)
+        force = law.strength * scaled * repulsion_of(law, scaled**2 - law.start)
+    assert force == pytest.approx(oracle.wca(gaps, bead), rel=5e-3 if beads_per_radius == 0.01 else 2.5e-3)
+    far = np.float32([0, 1e20])
+    assert not repulsion_of(law, far).any() and not repulsion_of(law, far.astype(float)).any()
+
+
+def test_a_copied_field_gives_the_same_run_as_one_that_is_too_large_to_copy(monkeypatch):
+    medium, run = MEDIA["mirrored anisotropic image"](), make_run("run_and_reverse", agents=50)
+    copied = started(medium, run).advance(0, np.array([2000]))[0]
+    monkeypatch.setattr("poreswim.engines.native.field.MOST_COPIED_VOXELS", 0)
+    assert np.array_equal(copied, started(medium, run).advance(0, np.array([2000]))[0])
 
 
 def test_the_noise_is_white_and_has_a_gaussians_fourth_moment():

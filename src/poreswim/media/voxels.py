@@ -28,6 +28,7 @@ from poreswim.physics.scales import Scales, scales_of_image
 
 _CHOICES = ("shape", "dtype", "dataset", "files", "series", "channel", "frame")  # which say how to read a file
 MOST_RESAMPLED_VOXELS = 512**3
+MOST_COPIED_VOXELS = 400**3  # up to here, each simulation has a copy of the field in a faster order
 MOST_POINTS_PER_AXIS = 256  # for viewing
 
 
@@ -98,7 +99,7 @@ class Voxels(Medium):
 
     @classmethod
     def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
-        return Footprint(18e-9, 4 * voxels, field_voxels=voxels)
+        return Footprint(14e-9, 4 * voxels * (2 if voxels <= MOST_COPIED_VOXELS else 1), field_voxels=voxels)
 
     @classmethod
     def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:

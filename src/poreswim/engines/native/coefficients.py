@@ -20,11 +20,6 @@ class Gains(NamedTuple):
     thrust: float
     velocity_per_force: float
     swing_per_lever: float
-    swing_per_velocity: float  # their ratio
-
-    @classmethod
-    def of(cls, thrust: float, velocity_per_force: float, swing_per_lever: float) -> "Gains":
-        return cls(thrust, velocity_per_force, swing_per_lever, swing_per_lever / velocity_per_force)
 
 
 class Coefficients(NamedTuple):
@@ -96,8 +91,8 @@ def step_coefficients(
         bead_radius=float(rod.radius),
         thrust_per_speed=moving.per_force * dynamics.friction,
         gains=(
-            Gains.of(1.0, moving.per_force, turning.per_force),
-            Gains.of(1 - moving.drag, (1 - moving.drag) * moving.per_force, (1 - turning.drag) * turning.per_force),
+            Gains(1.0, moving.per_force, turning.per_force),
+            Gains(1 - moving.drag, (1 - moving.drag) * moving.per_force, (1 - turning.drag) * turning.per_force),
         ),
         steps_per_kick=steps_per_kick,
         drag=moving.drag,

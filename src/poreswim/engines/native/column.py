@@ -42,6 +42,27 @@ def column_at(_: Any, table: Any, index: Any) -> Any:
     return ColumnType(table.dtype)(table, index), generate
 
 
+@intrinsic
+def column_from(_: Any, table: Any, start: Any) -> Any:
+    """The column whose first number is table.flat[start]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(table)(context, builder, arguments[0])
+        return builder.gep(array.data, [context.cast(builder, arguments[1], start, types.intp)])
+
+    return ColumnType(table.dtype)(table, start), generate
+
+
+@intrinsic
+def as_words(_: Any, column: Any) -> Any:
+    """The same column, read as uint32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+    return ColumnType(types.uint32)(column), generate
+
+
 def _element(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.gep(arguments[0], [builder.mul(row, row.type(WIDTH))])

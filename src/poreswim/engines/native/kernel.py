@@ -1,7 +1,7 @@
 """The time loop: control, find nearby walls, then alternate forces and Langevin steps.
 
-Each part of a step runs over all blocks before the next starts. Blocks are independent, so the CPU overlaps their
-long chains of arithmetic. No agent's numbers depend on its neighbours in the table.
+Each step runs over all blocks before the next starts. Blocks are independent, so the CPU overlaps their long chains
+of arithmetic. No agent's numbers depend on its neighbours in the table.
 """
 
 import math
@@ -13,24 +13,16 @@ from poreswim.compiled import EntryPoint, helper, inlined
 from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
-from poreswim.engines.native.field_contact import (
-    DistanceField,
-    any_bead_in_a_wall,
-    feel_walls,
-    fetch_corners,
-    find_walls,
-    note_wall_contact,
-    order_corners,
-    push_off_walls,
-)
-from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store
-from poreswim.engines.native.langevin import bath_is_due, bathe, move
-from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, push_off_lids
+from poreswim.engines.native.field import DistanceField
+from poreswim.engines.native.field_cells import fetch_corners, find_walls, note_strays, order_corners
+from poreswim.engines.native.field_contact import any_bead_in_a_wall, push_of_walls
+from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store, vector
+from poreswim.engines.native.langevin import Push, bath_is_due, move
+from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, with_lids
 from poreswim.engines.native.sphere_contact import (
     any_bead_in_a_sphere,
-    list_contacts,
     note_sphere_contact,
-    push_off_spheres,
+    push_of_spheres,
 )
 from poreswim.engines.native.sphere_grid import SphereGrid
 from poreswim.engines.native.sphere_lists import find_spheres
@@ -47,11 +39,13 @@ from poreswim.engines.native.table import (
     blocks_with,
     read3,
 )
+from poreswim.engines.native.wall_law import WallLaw
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
 
 SOUND, INSIDE_OBSTACLE, DIVERGED = range(3)
 _EXACT_CELLS = 2.0**22  # float32 counts and wraps this many cells exactly: metres, for the paper's media
+_WEDGING_SPHERES, _WEDGING_PILLARS, _WEDGING_IN_IMAGE = 3, 2, 1  # contacts; a rod slips out from between fewer
 _RUNAWAY = 5.0  # moving this many reaches in one interval is an instability
 
 
@@ -64,12 +58,13 @@ class Frames(NamedTuple):
 
 
 @inlined
-def _bathe_if_due(table: Table, step: Coefficients, index: int) -> int:
-    if not bath_is_due(step, index):
-        return 0
+def _step_among_spheres(table: Table, law: WallLaw, lids: Lids | None, step: Coefficients, bathed: bool) -> None:
     for block in range(len(table.floats)):
-        bathe(table, block, step)
-    return 1
+        push = push_of_spheres(table, block, law, step.arm, lids is not None)
+        if lids is None:
+            move(table, block, step, bathed, push, _WEDGING_SPHERES)
+        else:
+            move(table, block, step, bathed, with_lids(push, table, block, lids, step.arm), _WEDGING_PILLARS)
 
 
 @helper
@@ -77,46 +72,42 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
     """Returns whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
     flat = lids is not None
     find_spheres(table, grid, step, flat)
-    contacts = list_contacts(table)
     for index in range(step.steps):
-        bathed = _bathe_if_due(table, step, index)
-        if contacts:
-            push_off_spheres(table, contacts, grid.laws[bathed], step.arm, step.gains[bathed], flat)
-        if lids is not None:
-            for block in range(len(table.floats)):
-                push_off_lids(table, block, lids, step, step.gains[bathed])
-        for block in range(len(table.floats)):
-            move(table, block, step, step.gains[bathed], contacts > 0)
+        if bath_is_due(step, index):  # two calls, so that each is compiled for its case
+            _step_among_spheres(table, grid.law, lids, step, True)
+        else:
+            _step_among_spheres(table, grid.law, lids, step, False)
     if step.contact_gap:
-        note_sphere_contact(table, contacts, grid.radius + step.contact_gap, step.arm, flat)
-    return any_bead_in_a_sphere(table, contacts, grid.radius, step.arm, flat)
+        note_sphere_contact(table, grid.law, grid.radius + step.contact_gap, step.arm, flat)
+    return any_bead_in_a_sphere(table, grid.law, grid.radius, step.arm, flat)
+
+
+@inlined
+def _order_for(table: Table, half: int, field: DistanceField, arm: float, flat: bool) -> int:
+    strays = 0
+    for block in range(half, blocks_with(table, 1), 2):
+        strays = note_strays(table, block, field, arm, strays)
+    order_corners(table, field, strays, flat)
+    return strays
 
 
 @helper
 def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
-    flat = lids is not None
+    flat, nothing = lids is not None, Push(vector(0, 0, 0), vector(0, 0, 0), field.law.strength)
     find_walls(table, field, step)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
-    ordered, turns = order_corners(table, field, step.arm, 0, flat), 2 * step.steps
+    near, turns, strays = blocks_with(table, 1), 2 * step.steps, _order_for(table, 0, field, step.arm, flat)
     for turn in range(turns):
-        half, bathed = turn % 2, int(bath_is_due(step, turn // 2))
-        fetch_corners(table, field, ordered, flat)
+        half, bathed = turn % 2, bath_is_due(step, turn // 2)
+        fetch_corners(table, field, strays, flat)
         if turn + 1 < turns:
-            ordered = order_corners(table, field, step.arm, 1 - half, flat)
-        for block in range(half, blocks_with(table, 1), 2):
-            feel_walls(table, block, field, step, flat)
-            if step.contact_gap and turn >= turns - 2:
-                note_wall_contact(table, block, step)
-        for block in range(half, bathed * len(table.floats), 2):
-            bathe(table, block, step)
-        for block in range(half, blocks_with(table, 1), 2):
-            push_off_walls(table, block, field, step, step.gains[bathed])
-        if lids is not None:
-            for block in range(half, len(table.floats), 2):
-                push_off_lids(table, block, lids, step, step.gains[bathed])
+            strays = _order_for(table, 1 - half, field, step.arm, flat)
         for block in range(half, len(table.floats), 2):
-            move(table, block, step, step.gains[bathed], True)
+            push = push_of_walls(table, block, field, step, flat) if block < near else nothing
+            if lids is not None:
+                push = with_lids(push, table, block, lids, step.arm)
+            move(table, block, step, bathed, push, _WEDGING_IN_IMAGE)
     return any_bead_in_a_wall(table)
 
 

@@ -267,7 +267,7 @@ def _loader(count: int) -> Any:
     return intrinsic(typer)
 
 
-load, load3, load5 = _loader(1), _loader(3), _loader(5)
+load, load3 = _loader(1), _loader(3)
 
 
 @intrinsic

@@ -3,8 +3,6 @@
 from typing import NamedTuple
 
 from poreswim.compiled import inlined
-from poreswim.engines.native.algebra import wca_force
-from poreswim.engines.native.coefficients import Coefficients, Gains
 from poreswim.engines.native.lanes import (
     Lanes,
     absolute,
@@ -13,10 +11,12 @@ from poreswim.engines.native.lanes import (
     lanes_below,
     load,
     maximum,
-    store,
+    vector,
     with_sign,
 )
-from poreswim.engines.native.table import CELL, DIRECTOR, OFFSET, SWING, VELOCITY, Table
+from poreswim.engines.native.langevin import Push
+from poreswim.engines.native.table import CELL, DIRECTOR, OFFSET, Table
+from poreswim.engines.native.wall_law import WallLaw, repulsion
 
 _Z = 2
 
@@ -24,6 +24,7 @@ _Z = 2
 class Lids(NamedTuple):
     half_depth: float
     cell_height: float
+    law: WallLaw
 
 
 @inlined
@@ -37,15 +38,12 @@ def _heights(table: Table, block: int, lids: Lids, arm: float) -> Lanes:
 
 
 @inlined
-def push_off_lids(table: Table, block: int, lids: Lids, step: Coefficients, gains: Gains) -> None:
-    floats, unit = table.floats, 12 / step.bead_radius
-    heights = _heights(table, block, lids, step.arm)
-    outwards = with_sign(wca_force(step.bead_radius / (lids.half_depth - absolute(heights))), heights)
+def with_lids(push: Push, table: Table, block: int, lids: Lids, arm: float) -> Push:
+    heights, law, inwards = _heights(table, block, lids, arm), lids.law, -lids.law.strength / push.unit
+    outwards = with_sign(repulsion(law, law.scale * (lids.half_depth - absolute(heights)) - law.start), heights)
     tail, back, middle, front, head = components(outwards)
-    total, ends = head + tail + (front + back) + middle, head - tail
-    per_force, per_moment = unit * gains.velocity_per_force, unit * gains.swing_per_lever * step.arm / 2
-    store(floats, block, VELOCITY + _Z, load(floats, block, VELOCITY + _Z) - per_force * total)
-    store(floats, block, SWING + _Z, load(floats, block, SWING + _Z) - per_moment * (ends + ends + (front - back)))
+    total, moment = head + tail + (front + back) + middle, 2 * (head - tail) + (front - back)
+    return Push(push.force + vector(0, 0, inwards * total), push.lever + vector(0, 0, inwards * moment), push.unit)
 
 
 @inlined

@@ -11,8 +11,8 @@ import numpy as np
 from poreswim.compiled import EntryPoint
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import WIDTH
-from poreswim.engines.native.sphere_law import SphereLaw, fit_sphere_law
 from poreswim.engines.native.table import FAR_AWAY, aligned_blocks
+from poreswim.engines.native.wall_law import WallLaw, fit_sphere_law
 
 CELL_EDGE = 0.6  # of the distance at which a sphere matters; finer cells do not repay their cache misses
 FREE_CELL_EDGE = 4.0  # µm
@@ -26,7 +26,7 @@ class SphereGrid(NamedTuple):
     counts: tuple[int, int, int]  # of cells
     cell_edges: tuple[float, float, float]
     radius: float
-    laws: tuple[SphereLaw, SphereLaw]  # as a change of velocity, for each of the `Coefficients.gains`
+    law: WallLaw
 
 
 @EntryPoint
@@ -73,10 +73,9 @@ def _cell_counts(spheres: int, box: np.ndarray, reach: float) -> np.ndarray:
 def build_sphere_grid(centres: np.ndarray, radius: float, box: np.ndarray, step: Coefficients) -> SphereGrid:
     """`centres` and `box` have three axes for spheres, and two for pillars."""
     law = fit_sphere_law(radius or step.bead_radius, step.bead_radius)
-    plain, damped = (law.times(gains.velocity_per_force) for gains in step.gains)
     nothing = aligned_blocks(0, 3).view(np.float32)
     if not len(centres):
-        return SphereGrid(np.zeros(2, np.uint32), nothing, (1, 1, 1), (FREE_CELL_EDGE,) * 3, radius, (plain, damped))
+        return SphereGrid(np.zeros(2, np.uint32), nothing, (1, 1, 1), (FREE_CELL_EDGE,) * 3, radius, law)
     reach = radius + step.bead_radius + step.arm + step.longest_reach
     cells = _cell_counts(len(centres), box, reach)
     nx, ny, nz = [*cells.astype(int).tolist(), 1][:3]
@@ -87,4 +86,4 @@ def build_sphere_grid(centres: np.ndarray, radius: float, box: np.ndarray, step:
     entries = aligned_blocks(int(starts[-1]) + 1, 3).view(np.float32)  # the last is for the empty cells
     entries[:] = FAR_AWAY
     _visit_cells(centres, (nx, ny, nz), (dx, dy, dz), reach, np.zeros_like(found), starts, entries)
-    return SphereGrid(starts, entries, (nx, ny, nz), (dx, dy, dz), radius, (plain, damped))
+    return SphereGrid(starts, entries, (nx, ny, nz), (dx, dy, dz), radius, law)

@@ -7,7 +7,7 @@ import numpy as np
 from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import dot, projected
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import Column, column_at
+from poreswim.engines.native.column import Column, as_words, column_at, column_from
 from poreswim.engines.native.lanes import (
     WIDTH,
     append_lanes,
@@ -39,8 +39,8 @@ from poreswim.engines.native.table import (
 )
 
 ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell
-# The agent's cell, where that cell's blocks of spheres start and end, and a bit for each of the first that is near.
-_CELL, _FIRST, _END, _NEAR = range(LISTED, LISTED + 4)
+# The agent's cell, its first block of spheres, how many more it has, and a bit for each early sphere that is near.
+_CELL, _FIRST, _MORE, _NEAR = range(LISTED, LISTED + 4)
 _NOTED_BLOCKS = 32 // WIDTH
 
 
@@ -65,46 +65,50 @@ def _follow_cells(table: Table, grid: SphereGrid) -> int:
         if index < len(table.column_of):  # not a spare lane
             words, number = column_at(table.words, index), np.uint32(column_at(floats, index)[_CELL])
             first, end = grid.starts[np.uint32(number - 1)], grid.starts[number]
-            words[_FIRST], words[_END] = first if end > first else grid.starts[-1], end
+            words[_FIRST], words[_MORE] = (first, end - first - 1) if end > first else (grid.starts[-1], 0)
             table.changed[np.uint64(agents)] = words[AGENT]
             agents += words[_NEAR] != 0  # an empty list holds for any cell
     return agents
 
 
 @inlined
-def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int, flat: bool) -> int:
+def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int, limit: float, flat: bool) -> int:
     """A bit for each sphere in a block of the grid that is near the agent's axis. Here the lanes hold spheres."""
     apart, (x, y, z) = projected(load3(grid.centres, block, 0) - read3(column, OFFSET), flat), read3(column, DIRECTOR)
     along, length_squared = dot(apart, (x, y, z)), x * x + y * y + np.float32(1e-9) if flat else np.float32(1)
     nearest = maximum(minimum(along * (np.float32(1) / length_squared), step.arm), -step.arm)
     squared = dot(apart, apart) + nearest * (length_squared * nearest - (along + along))
-    return lanes_below(squared, _limit_squared(column[REACH], grid, step))
+    return lanes_below(squared, limit)
 
 
 @inlined
-def _spheres_near(table: Table, index: int, grid: SphereGrid, step: Coefficients, flat: bool) -> int:
-    """A bit for each of the first spheres in the agent's cell that is near. In a crowded cell, any new bits."""
-    column, words = column_at(table.floats, index), column_at(table.words, index)
-    first, end = np.int64(words[_FIRST]), np.int64(words[_END])
-    near = _within_reach(column, grid, step, first, flat)
-    if end > first + 1:
-        for block in range(1, min(int(end - first), _NOTED_BLOCKS)):
-            near |= _within_reach(column, grid, step, first + block, flat) << (block * WIDTH)
-        if end - first > _NOTED_BLOCKS:
-            return 1 + (words[_NEAR] == 1)
-    return near
+def _note_near_spheres(table: Table, block: int, grid: SphereGrid, step: Coefficients, flat: bool) -> None:
+    """Leave a bit in the scratch row for each of the first spheres in an agent's cell that is near."""
+    start = block * table.floats.shape[1] * WIDTH
+    store(table.floats, block, SCRATCH, _limit_squared(load(table.floats, block, REACH), grid, step))
+    for lane in range(min(WIDTH, len(table.column_of) - block * WIDTH)):
+        column = column_from(table.floats, start + lane)
+        words, limit = as_words(column), column[SCRATCH]
+        first, more = np.int64(words[_FIRST]), words[_MORE]
+        near = _within_reach(column, grid, step, first, limit, flat)
+        if more:
+            for other in range(1, min(more + 1, _NOTED_BLOCKS)):
+                near |= _within_reach(column, grid, step, first + other, limit, flat) << (other * WIDTH)
+            if more >= _NOTED_BLOCKS:
+                near = 1 + (words[_NEAR] == 1)  # in a crowded cell, any new bits
+        words[SCRATCH] = near
 
 
 @inlined
 def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients, flat: bool) -> None:
     column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
-    listed = 0
-    for block in range(np.int64(words[_FIRST]), np.int64(words[_END])):
-        near = _within_reach(column, grid, step, block, flat)
+    listed, limit = 0, _limit_squared(column[REACH], grid, step)
+    for block in range(np.int64(words[_FIRST]), np.int64(words[_FIRST]) + words[_MORE] + 1):
+        near = _within_reach(column, grid, step, block, limit, flat)
         while near:
             sphere = column_at(grid.centres, block * WIDTH + np.int64(lowest_lane(near)))
             for axis in range(3):
-                column[WALL_ROWS + ROWS_PER_SPHERE * listed + axis] = sphere[axis]
+                column[WALL_ROWS + ROWS_PER_SPHERE * listed + axis] = np.float32(grid.law.scale) * sphere[axis]
             listed += 1
             near &= near - 1
     for slot in range(listed, words[CONTACTS]):
@@ -120,13 +124,12 @@ def find_spheres(table: Table, grid: SphereGrid, step: Coefficients, flat: bool)
         return
     changed = first = _follow_cells(table, grid)
     for block in range(len(table.floats)):
-        for index in range(block * WIDTH, min((block + 1) * WIDTH, len(table.column_of))):
-            column_at(table.words, index)[SCRATCH] = _spheres_near(table, index, grid, step, flat)
+        _note_near_spheres(table, block, grid, step, flat)
     for block in range(len(table.floats)):
         near = load(table.words, block, SCRATCH)
-        changed = append_lanes(
-            table.changed, changed, lanes_unequal(near, load(table.words, block, _NEAR)), block * WIDTH
-        )
+        differing = lanes_unequal(near, load(table.words, block, _NEAR))
+        taken = (1 << min(WIDTH, len(table.column_of) - block * WIDTH)) - 1
+        changed = append_lanes(table.changed, changed, differing & taken, block * WIDTH)
         store(table.words, block, _NEAR, near)
     for at in range(first, changed):  # relisting moves columns
         table.changed[at] = column_at(table.words, table.changed[at])[AGENT]

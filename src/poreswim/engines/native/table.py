@@ -31,7 +31,6 @@ LISTED = 27  # four words that identify the spheres in the agent's list
 SCRATCH = 31  # the first row that does not travel
 WALL_ROWS = 32  # from here on, the source of contact keeps what it knows of nearby walls
 FAR_AWAY = 1e6  # marks a wall row as unused
-_WORK_ROWS = 20
 
 
 class Table(NamedTuple):
@@ -40,8 +39,6 @@ class Table(NamedTuple):
     column_of: np.ndarray  # [agent]
     # Columns are sorted by falling number of contacts, so that no block waits for one busy lane.
     with_at_least: np.ndarray  # [contacts]: how many agents
-    contacts: np.ndarray  # scratch: [contact, (block, row)]
-    work: np.ndarray  # scratch: [block, row, lane], for what one pass over the contacts hands to the next
     changed: np.ndarray  # scratch: agents or beads whose contacts need an update
     indices: np.ndarray  # scratch: where to look for each of them
 
@@ -66,11 +63,9 @@ def new_table(state: np.ndarray, wall_rows: int) -> Table:
     with_at_least = np.zeros(wall_rows + 2, np.int64)
     with_at_least[0] = agents
     columns = np.arange(agents, dtype=np.uint64)
-    work = aligned_blocks(blocks, _WORK_ROWS).view(np.float32)
-    contacts = np.zeros((blocks * wall_rows + 2, 2), np.uint32)
-    most_changes = 12 * blocks * WIDTH  # two lists of five beads each, and room to overshoot
-    changed, indices = np.zeros(most_changes, np.uint32), np.zeros((most_changes, 5), np.uint32)
-    return Table(words.view(np.float32), words, columns, with_at_least, contacts, work, changed, indices)
+    most_changes = 6 * blocks * WIDTH  # five beads each, and room to overshoot
+    changed, indices = np.zeros(most_changes, np.uint32), np.zeros(5 * most_changes, np.uint32)
+    return Table(words.view(np.float32), words, columns, with_at_least, changed, indices)
 
 
 def state_of(table: Table) -> np.ndarray:
@@ -90,8 +85,8 @@ def blocks_with(table: Table, contacts: int) -> int:
 
 
 @inlined
-def most_contacts(table: Table) -> int:
-    return column_at(table.words, 0)[CONTACTS]
+def most_contacts(table: Table, block: int) -> int:
+    return column_at(table.words, block * WIDTH)[CONTACTS]
 
 
 @inlined

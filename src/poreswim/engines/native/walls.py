@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.field_contact import FIELD_ROWS, DistanceField, build_field
+from poreswim.engines.native.field import DistanceField, build_field
+from poreswim.engines.native.field_cells import FIELD_ROWS
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.lid_contact import Lids
 from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
 from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
+from poreswim.engines.native.wall_law import fit_plane_law
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
@@ -38,7 +40,7 @@ def _field(medium: Voxels, step: Coefficients) -> Walls:
 def _between_lids(side_walls: Law) -> Law:
     def law(medium: Any, step: Coefficients) -> Walls:
         walls = side_walls(medium, step)
-        return walls._replace(lids=Lids(medium.depth / 2, walls.cell_edges[2]))
+        return walls._replace(lids=Lids(medium.depth / 2, walls.cell_edges[2], fit_plane_law(step.bead_radius)))
 
     return law
 

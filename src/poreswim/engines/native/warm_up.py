@@ -30,7 +30,7 @@ def spheres() -> None:
 
 
 def field() -> None:
-    _prepare(Voxels(np.full((2, 2, 2), 10.0), (1.0, 1.0, 1.0)))
+    _prepare(Voxels(np.full((16, 16, 16), 10.0), (1.0, 1.0, 1.0)))
 
 
 def pillars() -> None:
