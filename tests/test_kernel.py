@@ -16,6 +16,7 @@ from poreswim.media.distance_field import voxel_medium
 from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
+from poreswim.media.voxels import Voxels
 from poreswim.physics.rod import Dynamics, Fluid, Rod
 from poreswim.physics.time_step import longest_time_step
 from poreswim.study.plan import load_plan
@@ -55,26 +56,43 @@ def test_an_interval_matches_the_oracle(name):
 
 def repulsion_of(law, argument):
     """In the precision of the argument, and without fused operations."""
+    if law.shift is not None:
+        sixth = (1 / argument + law.shift) ** 6
+        return sixth * np.maximum(sixth - 1, 0)
     x = np.minimum(argument, law.edge)
     for addend in law.addends:
         x = x * x + addend
     return x
 
 
-@pytest.mark.parametrize("bead", [0.05, 1 / 3, 5])
+@pytest.mark.parametrize("deepest", [0.8, 0.65, 0.6, 0.45, 0.3])
 @pytest.mark.parametrize("beads_per_radius", [0.01, 0.3, 1, 3, 15, 150, 3000, "plane"])
-def test_a_walls_law_is_the_wca_force(bead, beads_per_radius):
-    gaps = np.linspace(0.7, 0.999, 500) * bead
-    if beads_per_radius == "plane":
-        law = fit_plane_law(bead)
-        force = law.strength * repulsion_of(law, law.scale * gaps - law.start)
-    else:
-        law = fit_sphere_law(beads_per_radius * bead, bead)
-        scaled = law.scale * (beads_per_radius * bead + gaps)
-        force = law.strength * scaled * repulsion_of(law, scaled**2 - law.start)
-    assert force == pytest.approx(oracle.wca(gaps, bead), rel=5e-3 if beads_per_radius == 0.01 else 2.5e-3)
-    far = np.float32([0, 1e20])
-    assert not repulsion_of(law, far).any() and not repulsion_of(law, far.astype(float)).any()
+def test_a_walls_law_is_the_wca_force(deepest, beads_per_radius):
+    for bead in (0.05, 1 / 3, 12):
+        gaps = np.linspace(deepest, 0.999, 500) * bead
+        if beads_per_radius == "plane":
+            law = fit_plane_law(bead, deepest)
+            force = law.strength * repulsion_of(law, law.scale * gaps - law.start)
+        else:
+            law = fit_sphere_law(beads_per_radius * bead, bead, deepest)
+            scaled = law.scale * (beads_per_radius * bead + gaps)
+            force = law.strength * scaled * repulsion_of(law, scaled**2 - law.start)
+        moved = (1e-2 if deepest < 0.7 and beads_per_radius in (0.01, 0.3, 1) else 1e-3) * bead
+        assert np.all((oracle.wca(gaps + moved, bead) < force) & (force < oracle.wca(gaps - moved, bead)))
+        far = np.float32([1.01 * max(law.edge, 0), 1e20])
+        assert not repulsion_of(law, far).any() and not repulsion_of(law, far.astype(float)).any()
+
+
+@pytest.mark.parametrize("walls", ["spheres", "image"])
+def test_a_large_cell_presses_as_deep_as_the_wca_force_lets_it(walls):
+    rod, sphere = Rod(50, 10, 300), Spheres(np.full((1, 3), 100.0), 20, 200)
+    medium = sphere if walls == "spheres" else Voxels(sphere.clearance(np.indices((50,) * 3).T * 4.0 + 2), (4,) * 3)
+    run = make_run("straight", rod, agents=16, density=2e5, time_step=2e-4, control_interval=3e-3)
+    start, thrust = draw_start(medium, run), run.dynamics.friction * rod.speed
+    start.positions[:], start.directors[:] = (100, 100, 74 - rod.arm), (0, 0, 1)
+    positions, directors = started(medium, run, start=start).advance(0, np.arange(45, 65))
+    pushes = oracle.wca(medium.clearance(positions + rod.arm * directors), rod.radius)
+    assert pushes.mean() == pytest.approx(thrust, rel=0.05)
 
 
 def test_a_copied_field_gives_the_same_run_as_one_that_is_too_large_to_copy(monkeypatch):

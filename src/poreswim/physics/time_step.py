@@ -15,12 +15,23 @@ RARE_THERMAL_ENERGY = 20.0  # kT
 MAX_ROTATION_PER_STEP = 0.1  # rad, from thermal motion alone
 
 
-def _bounce_frequency(rod: Rod, dynamics: Dynamics, kinetic_energy: float, push: float) -> float:
-    """The angular frequency of an end bead at the deepest point of a rare, hard collision."""
+def _closeness(rod: Rod, kinetic_energy: float, push: float) -> float:
+    """A bead's radius over its gap, at the deepest point of a rare, hard collision."""
     energy = impact = (math.sqrt(kinetic_energy) + math.sqrt(RARE_THERMAL_ENERGY)) ** 2
     for _ in range(20):  # the push adds work on the way in, which in turn sets the depth
-        closeness = (1 + math.sqrt(energy)) ** (1 / 6)  # radius / gap
+        closeness = (1 + math.sqrt(energy)) ** (1 / 6)
         energy = impact + push * rod.radius * (1 - 1 / closeness)
+    return closeness
+
+
+def deepest_gap(rod: Rod, dynamics: Dynamics) -> float:
+    """In bead radii: how near a bead comes to a wall that the rod swims into."""
+    return 1 / _closeness(rod, dynamics.mass * rod.speed**2 / 2, dynamics.friction * rod.speed)
+
+
+def _bounce_frequency(rod: Rod, dynamics: Dynamics, kinetic_energy: float, push: float) -> float:
+    """The angular frequency of an end bead at the deepest point of such a collision."""
+    closeness = _closeness(rod, kinetic_energy, push)
     stiffness = (156 * closeness**14 - 84 * closeness**8) / rod.radius**2
     return math.sqrt(stiffness * (1 / dynamics.mass + rod.arm**2 / dynamics.inertia))
 

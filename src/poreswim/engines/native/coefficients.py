@@ -7,6 +7,7 @@ from poreswim.engines.native.noise import NOISE_SPREAD
 from poreswim.physics.rod import Dynamics, Rod
 from poreswim.physics.settings import Simulation
 from poreswim.physics.theory import thermal_spread
+from poreswim.physics.time_step import deepest_gap
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
 FASTEST_IN_STANDARD_DEVIATIONS = 5.0
@@ -26,6 +27,7 @@ class Coefficients(NamedTuple):
     steps: int  # in a control interval
     arm: float
     bead_radius: float
+    deepest_gap: float  # in bead radii
     thrust_per_speed: float
     gains: tuple[Gains, Gains]  # in a step without the bath, and in one with it
     # The heat bath.
@@ -89,6 +91,7 @@ def step_coefficients(
         steps=simulation.steps_per_interval,
         arm=float(rod.arm),
         bead_radius=float(rod.radius),
+        deepest_gap=deepest_gap(rod, dynamics),
         thrust_per_speed=moving.per_force * dynamics.friction,
         gains=(
             Gains(1.0, moving.per_force, turning.per_force),

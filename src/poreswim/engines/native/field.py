@@ -70,7 +70,11 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
     folds = np.zeros((len(nodes), FOLDS_PER_NODE // 2, 2), np.uint32)
     for axis in range(3):
         folds[:, axis] = shares[axis][voxels.fold(nodes, axis)]
-    (px, py, pz), (dx, dy, dz), law = voxels.periods, voxels.voxel_size, fit_plane_law(step.bead_radius)
+    (px, py, pz), (dx, dy, dz), law = (
+        voxels.periods,
+        voxels.voxel_size,
+        fit_plane_law(step.bead_radius, step.deepest_gap),
+    )
     return DistanceField(
         values,
         folds.reshape(-1),

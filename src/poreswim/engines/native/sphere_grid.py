@@ -72,7 +72,7 @@ def _cell_counts(spheres: int, box: np.ndarray, reach: float) -> np.ndarray:
 
 def build_sphere_grid(centres: np.ndarray, radius: float, box: np.ndarray, step: Coefficients) -> SphereGrid:
     """`centres` and `box` have three axes for spheres, and two for pillars."""
-    law = fit_sphere_law(radius or step.bead_radius, step.bead_radius)
+    law = fit_sphere_law(radius or step.bead_radius, step.bead_radius, step.deepest_gap)
     nothing = aligned_blocks(0, 3).view(np.float32)
     if not len(centres):
         return SphereGrid(np.zeros(2, np.uint32), nothing, (1, 1, 1), (FREE_CELL_EDGE,) * 3, radius, law)
