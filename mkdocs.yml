@@ -21,6 +21,7 @@ nav:
       - docs/tutorials/scan.md
       - docs/tutorials/chip.md
       - docs/tutorials/film.md
+  - docs/glossary.md
   - Your own study:
       - config/README.md
       - docs/patterns.md
