@@ -2,6 +2,8 @@
 
 Blocks of `sh` and `python` are run, and one of `yaml` is saved under the name in its first line.
 `python tests/test_tutorials.py [NAME...]` makes their pictures again.
+
+Trajectories differ between CPUs, so each bound lies about five standard deviations or more from the mean over seeds.
 """
 
 import os
@@ -51,28 +53,42 @@ def follow(name, folder, environment):
     return printed
 
 
+def ranked_d_eff(folder, study):
+    """A row for each swimmer, and a column for each medium."""
+    ranking = pd.read_csv(folder / "results" / study / "tables" / "ranking.csv")
+    return ranking.pivot(index="swimmer", columns="medium", values="d_eff_um2_s")
+
+
 def check_paper(folder, printed):
-    ranking = pd.read_csv(folder / "results/small/tables/ranking.csv")
-    assert set(ranking.swimmer[ranking["rank"] == 1]) == {"reverse_when_stuck"}
-    d_eff = ranking.set_index(["medium", "swimmer"]).d_eff_um2_s
-    assert (d_eff["tight"] / d_eff["loose"] < 1).all()
+    """Straight swimming has no fixed rank in the loose medium: one trap can take it from first to last."""
+    d_eff = ranked_d_eff(folder, "small")
+    kept = d_eff.tight / d_eff.loose
+    assert (kept < 0.85).all() and kept.straight < 0.3
+    assert (d_eff.loc["reverse_when_stuck"] / d_eff.loc["run_and_reverse"]).between(1.5, 3.2).all()
+    assert list(d_eff.tight.sort_values().index) == ["straight", "run_and_reverse", "reverse_when_stuck"]
     assert "summary.html" in printed.splitlines()[-1]
 
 
 def check_scan(folder, printed):
     assert "Porosity 0.55" in printed
-    assert len(pd.read_csv(folder / "results/rock/tables/ranking.csv")) == 5
+    d_eff, leaders = ranked_d_eff(folder, "rock")["sample"], ["straight", "reverse_when_stuck"]
+    assert len(d_eff) == 5 and set(d_eff.nlargest(2).index) == set(leaders)
+    assert (d_eff[leaders] / d_eff.run_and_reverse).between(1.4, 2.5).all()
+    assert d_eff.straight == pytest.approx(d_eff.reverse_when_stuck, rel=0.3)
 
 
 def check_chip(folder, printed):
-    d_eff = pd.read_csv(folder / "results/chips/tables/ranking.csv").set_index(["medium", "swimmer"]).d_eff_um2_s
-    assert (d_eff["cups"] / d_eff["empty"] < 1).all()
+    d_eff = ranked_d_eff(folder, "chips")
+    for design in ("round", "cups"):
+        assert (d_eff[design] / d_eff["empty"]).between(0.45, 0.95).all()
+    assert (d_eff.loc["run_and_tumble"] > 1.3 * d_eff.loc["run_and_reverse"]).all()
 
 
 def check_film(folder, printed):
     assert "The pattern is run_and_reverse" in printed and "no pattern fits" not in printed
     fitted = pd.read_csv(folder / "results/mine/tables/fit.csv").set_index("parameter").value
-    assert (fitted.speed, fitted.run_time) == pytest.approx((20, 1.5), rel=0.2)
+    assert fitted.speed == pytest.approx(20, rel=0.1)
+    assert fitted.run_time == pytest.approx(1.5, rel=0.3)
 
 
 CHECKS = {"paper": check_paper, "scan": check_scan, "chip": check_chip, "film": check_film}
@@ -111,5 +127,6 @@ if __name__ == "__main__":
         environment = install(Path(site))
         for name in sys.argv[1:] or PICTURES:
             with tempfile.TemporaryDirectory() as folder:
-                print(follow(name, Path(folder), environment))
+                print(printed := follow(name, Path(folder), environment))
+                CHECKS[name](Path(folder), printed)
                 keep_pictures(name, Path(folder))
