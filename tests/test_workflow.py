@@ -119,6 +119,15 @@ def test_figures_name_the_varied_values_and_hold_their_key(finished, tmp_path):
     assert figure.legends[0].get_window_extent().x0 >= 0 and figure.axes[0].bbox.height > 2 * figure.dpi
 
 
+def test_no_tick_labels_touch_in_the_figure_of_tumble_angles(finished):
+    figure = fig6_tumble_angles.draw(Source(finished / "results/small", Rod()))
+    figure.draw_without_rendering()
+    (main,) = figure.axes
+    corners = [axis.get_ticklabels()[-1].get_window_extent() for axis in (main.yaxis, main.xaxis)]
+    labels = [*main.child_axes[0].get_yticklabels(), *main.child_axes[1].get_xticklabels()]
+    assert labels and not any(label.get_window_extent().count_overlaps(corners) for label in labels)
+
+
 def test_the_report_and_the_export_for_paraview(finished):
     snakemake("--report", "report.html", cwd=finished)
     assert "paper's 13 claims" in (finished / "report.html").read_text().replace("\\u0027", "'").replace("\\u2019", "'")

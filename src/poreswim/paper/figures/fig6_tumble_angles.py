@@ -25,7 +25,8 @@ def draw(source: Source) -> Figure:
     side.tick_params(labelleft=False)
     top.set_ylabel("%")
     side.set_xlabel("%")
-    side.xaxis.set_major_locator(MaxNLocator(2, prune="lower"))
+    for axis in (top.yaxis, side.xaxis):  # their zero would touch the main panel's 180
+        axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], prune="lower"))
     sns.despine(ax=top)
     sns.despine(ax=side)
     if bins.empty:
