@@ -82,7 +82,7 @@ def test_rank_with_a_search(tmp_path):
     options = ["--voxel-size", "0.5um", "--agents", 32, "--duration", "80s", "--warmup", "5s", "--replicas", 2]
     assert "10 (" in call(PORESWIM, "rank", "my rock.tif", *options, cwd=tmp_path, ok=False)
     printed = call(PORESWIM, "rank", "my rock.tif", "--pore-range", "0:89", "--optimise", *options, cwd=tmp_path)
-    assert f"porosity {pore.mean():.4f}" in printed
+    assert printed.count(f"porosity {pore.mean():.4f}") == 1
     ranking = pd.read_csv(tmp_path / "results/my_rock/tables/ranking.csv")
     assert list(ranking["rank"]) == list(range(1, 10)) and ranking.swimmer[0].startswith("reverse_when_stuck")
     search = pd.read_csv(tmp_path / "results/my_rock_search/tables/replicas.csv")

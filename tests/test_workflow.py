@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 from poreswim.aliases import MOVED
 from poreswim.analysis.csv_files import read_table, write_table
+from poreswim.cli.workflow import _follow
 from poreswim.figures.source import Source
 from poreswim.paper.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
 from poreswim.physics.rod import Rod
@@ -241,6 +242,14 @@ def test_a_study_with_its_own_sweeps_gets_the_claims_only_if_asked(tmp_path):
     assert planned_jobs(cwd=tmp_path).keys().isdisjoint({"judge_claims", "choose_slice"})
     asked = planned_jobs("results/small/tables/claims.csv", "results/small/figures/fig2_pore_slice.pdf", cwd=tmp_path)
     assert asked["judge_claims"] == asked["choose_slice"] == 1
+
+
+def test_a_second_round_does_not_repeat_the_notes_on_the_sample(capsys):
+    lines, told = ["poreswim: a: 9 voxels", "poreswim: a: warning: coarse", "poreswim: error: no"], set()
+    told.add(lines[0])
+    for _ in range(2):
+        _follow(lines, told)
+    assert [*map(capsys.readouterr().err.count, lines)] == [0, 1, 2]
 
 
 def test_rank_refuses_another_directory(tmp_path):

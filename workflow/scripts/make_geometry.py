@@ -12,5 +12,6 @@ with running() as task:
         from poreswim.figures.preview import save_preview
 
         preview = Path(task.output).with_name("preview.png")
-        logging.getLogger("poreswim").info(f"{save_preview(recipe, preview)}; slices are in {preview}")
+        save_preview(recipe, preview)
+        logging.getLogger("poreswim").info(f"slices are in {preview}")
     save_medium(task.output, build_medium(recipe), recipe)

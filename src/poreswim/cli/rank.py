@@ -89,10 +89,10 @@ def _refuse_another_samples_name(study: dict[str, Any]) -> None:
             raise InputError(f"results/{study['study']} belongs to {path}, which has another sample. Give --name.")
 
 
-def _run(study: dict[str, Any], targets: Sequence[str], options: Sequence[str]) -> Path:
+def _run(study: dict[str, Any], targets: Sequence[str], options: Sequence[str], told: set[str]) -> Path:
     results = Path("results") / study["study"]
     targets = [] if only_asks(options) else targets
-    if (status := run_workflow(_keep(study), results, [*targets, *options])) or only_asks(options):
+    if (status := run_workflow(_keep(study), results, [*targets, *options], told)) or only_asks(options):
         raise typer.Exit(status)
     return results
 
@@ -105,7 +105,7 @@ def best_time_scales(replicas: Any) -> dict[str, float]:
     }
 
 
-def _search(study: dict[str, Any], options: Sequence[str]) -> dict[str, dict[str, str]]:
+def _search(study: dict[str, Any], options: Sequence[str], told: set[str]) -> dict[str, dict[str, str]]:
     """The tuned swimmers. The search has a seed of its own, so that its luck does not carry into the ranking."""
     sweeps = [
         {"name": pattern, "media": [MEDIUM], "swimmers": [pattern], "replicas": SEARCH_REPLICAS}
@@ -113,7 +113,7 @@ def _search(study: dict[str, Any], options: Sequence[str]) -> dict[str, dict[str
         for pattern, (parameter, values) in TIME_SCALES.items()
     ]
     search = {**study, "study": f"{study['study']}_search", "seed": study["seed"] + 1, "sweeps": sweeps}
-    replicas = read_table(_run(search, ["replicas.csv"], options) / "tables" / "replicas.csv")
+    replicas = read_table(_run(search, ["replicas.csv"], options, told) / "tables" / "replicas.csv")
     if replicas.d_eff_um2_s.isna().any():
         raise InputError("--duration: the runs are too short for a fit, so there is nothing to optimise.")
     tuned = {}
@@ -139,13 +139,13 @@ def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int, option
     return {**study, "swimmers": swimmers}
 
 
-def _settle(study: dict[str, Any], deadline: float, options: Sequence[str]) -> Path:
+def _settle(study: dict[str, Any], deadline: float, options: Sequence[str], told: set[str]) -> Path:
     """Lengthen the runs that have not settled while time is left. An earlier call's longer runs are built on."""
     study = _earlier_version(study) or study
     plan = _plan(study, options)
     with_probes = 1 + len(plan.probe_runs) / len(plan.runs)
     while True:
-        results = _run(study, [], options)
+        results = _run(study, [], options, told)
         names = unsettled(read_table(results / "tables" / "ranking.csv"))
         times = read_table(results / "wall_times.csv").set_index("swimmer").wall_time_s
         coming = next_round(dict(with_probes * times[names]), cores_of(options), deadline - time.monotonic())
@@ -171,12 +171,13 @@ def rank_patterns(
         sample = read_sample(plan.media[MEDIUM].recipe)
     console.print(sample.summary)
     show_slice(sample.pore)
+    told = {f"poreswim: {MEDIUM}: {sample.summary}"}  # every round of the workflow looks at the sample anew
     del sample
     if optimise:
-        study = {**study, "swimmers": _search(study, options)}
+        study = {**study, "swimmers": _search(study, options, told)}
         swimmers += study["swimmers"]
     study = {**study, "sweeps": [sweep]}
-    results = _settle(study, deadline, options) if lengthens else _run(study, [], options)
+    results = _settle(study, deadline, options, told) if lengthens else _run(study, [], options, told)
 
     medium = read_table(results / "tables" / "media.csv").iloc[0]
     axes = ", ".join(axis for axis in "xyz" if medium[f"percolates_{axis}"]) or "no axis"

@@ -5,7 +5,7 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ from poreswim.text import unknown
 INTERRUPTED = 130
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _TOTAL = re.compile(r"total +(\d+)$")
+_WARNING = re.compile(r"poreswim: (.+: )?warning: ")
 _CHATTER = re.compile(
     r"\[\w{3} \w{3} .*\]$|Finished job|Select jobs|Execute \d+ jobs|Using (workflow specific )?profile|Using shell"
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
@@ -112,17 +113,18 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     return resolved
 
 
-def _follow(process: subprocess.Popen[str]) -> None:
+def _follow(lines: Iterable[str], told: set[str]) -> None:
     """Turn Snakemake's account of its jobs into a bar, and pass on everything else."""
-    assert process.stderr
     with counting("steps") as show:
-        for line in map(str.rstrip, process.stderr):
+        for line in map(str.rstrip, lines):
             if done := _PROGRESS.match(line):
                 show(int(done[1]), int(done[2]))
             elif total := _TOTAL.match(line):
                 show(0, int(total[1]))
-            elif not _CHATTER.match(line):
+            elif not _CHATTER.match(line) and line not in told:
                 errors.print(line)
+                if _WARNING.match(line):
+                    told.add(line)
 
 
 def only_asks(arguments: Sequence[str]) -> bool:
@@ -136,8 +138,11 @@ def asks_for_everything(arguments: Sequence[str]) -> bool:
     return not targets or "all" in targets
 
 
-def run_workflow(study: Path, results: Path, arguments: Sequence[str]) -> int:
-    """`arguments` are targets and then Snakemake's options. Returns Snakemake's exit status."""
+def run_workflow(study: Path, results: Path, arguments: Sequence[str], told: set[str] | None = None) -> int:
+    """`arguments` are targets and then Snakemake's options. Returns Snakemake's exit status.
+
+    Lines already `told` are not printed again, and each warning is added to them.
+    """
     command = [sys.executable, "-m", "snakemake", *_resolve(arguments, results)]
     if not _has(arguments, "--cores", "-c", "--jobs", "-j", "--profile"):
         command += ["--cores", "all"]
@@ -149,8 +154,9 @@ def run_workflow(study: Path, results: Path, arguments: Sequence[str]) -> int:
     if not _has(arguments, "--quiet", "-q", "--verbose", "--printshellcmds", "-p"):
         command += ["--quiet", "rules", "reason", "host"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace", env=environment) as process:
+        assert process.stderr
         try:
-            _follow(process)
+            _follow(process.stderr, set() if told is None else told)
         except KeyboardInterrupt:
             # Snakemake and its jobs got it too. They clean up, and what they say meanwhile is of no use.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
