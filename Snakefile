@@ -11,7 +11,7 @@ include: "rules/common.smk"
 report: "workflow/report/workflow.rst"
 
 
-TABLES = (catalog.table_files, paper.claim_files, experiments.table_files)
+TABLES = (catalog.table_files, catalog.warning_files, paper.claim_files, experiments.table_files)
 FIGURES = (catalog.ranking_files, pictures.sweep_files, paper.figure_files, experiments.figure_files)
 
 

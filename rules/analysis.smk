@@ -58,6 +58,28 @@ rule tabulate_media:
         RUN
 
 
+rule tabulate_warnings:
+    """Those from before the runs, so that they stay with the tables."""
+    input:
+        WARNINGS.inputs,
+    output:
+        table=report(
+            layout.WARNINGS,
+            caption="../workflow/report/warnings.rst",
+            category="Tables",
+            labels={"table": "warnings"},
+        ),
+    log:
+        "results/{study}/logs/tabulate/warnings.log",
+    localrule: True
+    conda:
+        CONDA_ENVIRONMENT
+    params:
+        command=WARNINGS.command("tabulate_warnings.py"),
+    shell:
+        RUN
+
+
 rule tabulate_wall_times:
     """It lies outside tables/, whose files are the same from run to run."""
     input:

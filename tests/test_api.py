@@ -19,10 +19,13 @@ from helpers import DATA, FREE, PORESWIM, ROOT, call, plan_of
 import poreswim
 from poreswim import InputError, PoreswimWarning
 from poreswim.analysis.case import analyse_case
+from poreswim.analysis.csv_files import write_warnings
 from poreswim.api.media import study_entry
 from poreswim.api.studies import plan_for
 from poreswim.api.values import as_written
 from poreswim.engines.simulate import simulate
+from poreswim.jobs import catalog
+from poreswim.jobs.stages import StudyJobs
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
 from poreswim.study.units import parse_quantity
@@ -155,6 +158,21 @@ def test_load_gives_each_table_and_tells_of_doubts():
         _ = old.difusivity
 
 
+def test_the_warnings_from_before_a_run_come_with_any_table_and_go_with_their_cause(here):
+    def kept(notes):
+        jobs = StudyJobs(plan_of(), notes=notes)
+        return [job.settings["warnings"] for job in catalog.table(jobs, "msd").needs if "warnings" in job.settings]
+
+    assert kept(["rock: 9 voxels"]) == []
+    assert kept(["rock: 9 voxels", "rock: warning: coarse"]) == [["rock: coarse"]]
+    write_warnings(["rock: coarse"], "results/small/tables/warnings.csv")
+    with pytest.warns(PoreswimWarning, match="^rock: coarse$"):
+        assert poreswim.load("results/small").warnings == ["rock: coarse"]
+    assert kept([]) == [[]]
+    write_warnings([], "results/small/tables/warnings.csv")
+    assert poreswim.load("results/small").warnings == []
+
+
 def test_tracks_from_a_dataframe_have_their_true_msd():
     true = paths("reverse", cells=30, seconds=4)
     points = filmed(true, noise=0).set_index("frame")
@@ -222,6 +240,7 @@ sweeps: [{{name: all, media: [spheres, given, sample, chip], swimmers: [run_and_
     )
     call(PORESWIM, "run", "study.yaml", "tables", "--cores", 1, cwd=here)
     study = poreswim.load("results/same")
+    assert any(warning.startswith("sample: voxels of 1 um are too coarse") for warning in study.warnings)
     media = {
         "spheres": poreswim.Spheres.random(12, box="20 um"),
         "given": given,

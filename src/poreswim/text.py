@@ -10,6 +10,7 @@ from pathlib import Path
 from poreswim.errors import InputError
 from poreswim.files import PathLike
 
+WARNING = "warning: "
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -68,6 +69,11 @@ def decode(path: PathLike, most_bytes: int) -> tuple[str, str]:
         if "\0" not in text:
             return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)), encoding
     raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252.")
+
+
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    """Of the lines that a command would print, those that warn, without their mark."""
+    return [note.replace(WARNING, "", 1) for note in notes if WARNING in note]
 
 
 def micrometres_in(unit: object) -> float:

@@ -1,5 +1,6 @@
 """Tables on disk."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,10 @@ _TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     with whole_file(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n", encoding="utf-8")
+
+
+def write_warnings(warnings: Iterable[str], path: PathLike) -> None:
+    write_table(pd.DataFrame({"warning": list(warnings)}), path)
 
 
 def read_table(path: PathLike) -> pd.DataFrame:

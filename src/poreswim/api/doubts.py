@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-_MARK = "warning: "
+from poreswim.text import WARNING
+
 _WIDTH = 100
 
 
@@ -24,11 +25,6 @@ def warn(doubts: Iterable[str]) -> None:
         level, frame = level + 1, frame.f_back
     for doubt in doubts:
         warnings.warn(doubt, PoreswimWarning, stacklevel=level)
-
-
-def warnings_among(notes: Iterable[str]) -> list[str]:
-    """Of the lines that a command would print, those that warn, without their mark."""
-    return [note.replace(_MARK, "", 1) for note in notes if _MARK in note]
 
 
 def marks_of(row: Any) -> list[str]:
@@ -52,4 +48,4 @@ def doubts_of(diffusivity: pd.DataFrame) -> list[str]:
 
 def printed(lines: Iterable[str], doubts: Iterable[str]) -> str:
     """A result's own lines, and then its warnings."""
-    return "\n".join([*lines, *(textwrap.fill(_MARK + doubt, _WIDTH, subsequent_indent="  ") for doubt in doubts)])
+    return "\n".join([*lines, *(textwrap.fill(WARNING + doubt, _WIDTH, subsequent_indent="  ") for doubt in doubts)])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from poreswim.api.doubts import printed, warn, warnings_among
+from poreswim.api.doubts import printed, warn
 from poreswim.api.fitted import FittedSwimmer, in_pythons_words
 from poreswim.api.progress import showing
 from poreswim.api.studies import plan_for, scratch_folder
@@ -16,6 +16,7 @@ from poreswim.errors import InputError
 from poreswim.files import PathLike
 from poreswim.study.fields import about, in_range
 from poreswim.study.units import as_frame_rate
+from poreswim.text import warnings_among
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from poreswim.api.doubts import warnings_among
 from poreswim.files import PathLike
 from poreswim.physics.rod import Rod
 from poreswim.study.reader import parse_yaml
+from poreswim.text import warnings_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from poreswim.api.doubts import warn, warnings_among
+from poreswim.api.doubts import warn
 from poreswim.api.fitted import FittedSwimmer
 from poreswim.api.measurement import Measurement
 from poreswim.api.media import AnyMedium, study_entry
@@ -17,7 +17,7 @@ from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
 from poreswim.study.preflight import preflight
 from poreswim.study.reader import overlay
-from poreswim.text import unknown
+from poreswim.text import unknown, warnings_among
 
 AnySwimmer: TypeAlias = str | Mapping[str, Any] | FittedSwimmer
 """A pattern or organism by name, a swimmer's keys as in `{"pattern": "straight", "speed": "9 um/s"}`, or a fit."""

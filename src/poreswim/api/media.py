@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from poreswim.api.doubts import printed, warnings_among
+from poreswim.api.doubts import printed
 from poreswim.api.studies import scratch_folder
 from poreswim.api.values import Quantity, as_written
 from poreswim.errors import InputError
@@ -19,6 +19,7 @@ from poreswim.media.build import build_medium
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.schema import Study, validate_study
+from poreswim.text import warnings_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS, MOST_WARNINGS = 40, 6  # in print
 _USUAL = (*layout.CASE_TABLES, *layout.MEDIA_TABLES, *layout.EXPERIMENT_TABLES)
+_WARNING_TABLES = ("warnings", "tracks_warnings", "fit_warnings")  # of `run`, `tracks` and `fit`
 
 
 class MissingTableError(InputError, AttributeError):
@@ -51,7 +52,7 @@ class Results:
         turns: The mean attempted and actual angles of the cases that turn.
         media: The porosity and pore radius of each medium, and along which axes a swimmer can pass.
         tables: These and any others, by name.
-        warnings: Every doubt about the values, in words.
+        warnings: Every doubt about the input and the values, in words.
     """
 
     diffusivity: pd.DataFrame
@@ -133,7 +134,7 @@ def load(folder: PathLike) -> Results:
         folder: The one that holds `tables/`, such as `"results/quick"`.
 
     Warns:
-        PoreswimWarning: Once, if any value is in doubt.
+        PoreswimWarning: Once, if any value is in doubt, or if the command warned of its input.
     """
     folder = Path(folder)
     files = sorted((folder / "tables").glob("[!.]*.csv"))
@@ -142,9 +143,10 @@ def load(folder: PathLike) -> Results:
         others = f" There are results in: {', '.join(str(each.parent) for each in near)}." * bool(near)
         raise InputError(f"{folder} holds no tables/. Name a folder such as results/quick, once it has run.{others}")
     tables = {file.stem: read_table(file) for file in [*files, *folder.glob("wall_times.csv")]}
+    doubts = [each for name in _WARNING_TABLES if name in tables for each in tables.pop(name).warning]
     is_outdated = any("resolved" not in tables[name] for name in tables.keys() & {"diffusivity", "ranking"})
-    doubts = [f"{folder} is from poreswim 0.1.0, which missed slow drift, rare traps and coarse voxels. Run it again."]
-    results = Results(tables, doubts * is_outdated, "Run the study with no target.")
+    old = f"{folder} is from poreswim 0.1.0, which missed slow drift, rare traps and coarse voxels. Run it again."
+    results = Results(tables, [*[old] * is_outdated, *dict.fromkeys(doubts)], "Run the study with no target.")
     if results.warnings:
         more = len(results.warnings) - 1
         warn([results.warnings[0] + f" And {more} more: see .warnings." * bool(more)])

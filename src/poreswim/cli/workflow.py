@@ -38,6 +38,7 @@ _ONLY_ASKS = re.compile(
 )
 _SHORT_TARGETS = {
     "wall_times.csv": ".",
+    "warnings.csv": "tables",
     **{f"{table}.csv": "tables" for table in (*MEDIA_TABLES, *CASE_TABLES, *EXPERIMENT_TABLES, "claims", "crosscheck")},
     **{
         f"{stem}.{extension}": "figures"

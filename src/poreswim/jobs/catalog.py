@@ -10,7 +10,7 @@ from poreswim.study import layout
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case
 from poreswim.study.swimmers import Swimmer
-from poreswim.text import unknown
+from poreswim.text import unknown, warnings_among
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")
@@ -49,6 +49,16 @@ def fit(jobs: StudyJobs, engine: str, medium: str, swimmer: str, replicas: str) 
     return jobs.shared(FitJob(jobs, engine, _medium(jobs, medium), _swimmer(jobs, swimmer), int(replicas)))
 
 
+def warnings(jobs: StudyJobs) -> Job:
+    return DerivedJob([jobs.path(layout.WARNINGS)], {"warnings": warnings_among(jobs.notes)})
+
+
+def warning_files(jobs: StudyJobs) -> list[str]:
+    """Only a study with warnings has this table. Once made, it is kept up to date."""
+    files = [jobs.path(layout.WARNINGS)]
+    return files if warnings_among(jobs.notes) or jobs.has_any(files) else []
+
+
 def _of_cases(jobs: StudyJobs, output: str, table: str) -> Job:
     with_media, with_probes = table == "diffusivity", table in ("diffusivity", "ranking")
     rows: list[dict[str, Any]] = []
@@ -62,7 +72,8 @@ def _of_cases(jobs: StudyJobs, output: str, table: str) -> Job:
                 [*map(jobs.locate, row["characterisations"])],
             )
             rows.append(row | {"probes": {wall: jobs.locate(path) for wall, path in row["probes"].items()}})
-    return DerivedJob([output], {"table": table, "cases": rows}, needs)
+    after = [warnings(jobs)] if jobs.once(warning_files) else []  # so that no table lies there without them
+    return DerivedJob([output], {"table": table, "cases": rows}, needs, after)
 
 
 def of_media(jobs: StudyJobs, output: str, sweep: str | None = None) -> Job:
