@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import warnings
+from unittest import mock
 
 import matplotlib
 import numpy as np
@@ -23,12 +24,16 @@ from poreswim.analysis.csv_files import write_warnings
 from poreswim.api.media import study_entry
 from poreswim.api.studies import plan_for
 from poreswim.api.values import as_written
+from poreswim.cli.films import describe_tracks
 from poreswim.engines.simulate import simulate
 from poreswim.jobs import catalog
+from poreswim.jobs.experiments import check_experiments
 from poreswim.jobs.stages import StudyJobs
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
 from poreswim.study.units import parse_quantity
+from poreswim.tracks.biases import Biases
+from poreswim.tracks.fitting import Fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::poreswim.PoreswimWarning")
 TINY = {"agents": 8, "warmup": "1 s", "duration": "15 s", "replicas": 2}
@@ -182,6 +187,21 @@ def test_tracks_from_a_dataframe_have_their_true_msd():
         poreswim.read_tracks(points, pixel_size="2 um")
     with pytest.warns(PoreswimWarning, match="drift together"):
         poreswim.read_tracks(points.assign(x=points.x + points.index), pixel_size="1 um", frame_rate="20 /s")
+
+
+def test_a_films_drift_is_told_by_load_and_before_a_study_but_does_not_taint_a_fit(here):
+    points = filmed(paths("reverse", cells=30, seconds=4), noise=0)
+    points.assign(x=points.x + points.frame).to_csv("film.csv")
+    plan = plan_of("experiments: {bulk: {tracks: [film.csv], pixel_size: 1 um, frame_rate: 20 /s}}")
+    assert "the experiment in bulk: warning: the cells drift" in " ".join(check_experiments(plan))
+    with mock.patch("poreswim.cli.films.tracks_figure"), mock.patch("poreswim.cli.films.save_figure"):
+        describe_tracks([here / "film.csv"], "film", "1 um", "20")
+    with pytest.warns(PoreswimWarning, match="drift together"):
+        poreswim.load("results/film")
+    biases = Biases([], 0, 0, 0, [np.ones(2)], lost_share=0.2, lost_at=1)
+    parameters = pd.DataFrame({"parameter": ["speed"], "determined": True})
+    (doubt,) = Fit("straight", parameters, {}, None, None, biases, []).doubts
+    assert doubt.startswith("fast cells leave")
 
 
 @pytest.mark.slow

@@ -8,7 +8,6 @@ import pandas as pd
 from poreswim.files import PathLike
 from poreswim.physics.rod import Rod
 from poreswim.study.reader import parse_yaml
-from poreswim.text import warnings_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,15 +40,13 @@ class FittedSwimmer:
         from poreswim.tracks.fitted_study import study_text
 
         study = parse_yaml(study_text(fit, "fitted", body, depth, {}), "the fit")
-        open_ones = [name for name in fit.parameters.parameter[~fit.parameters.determined] if name != "noise"]
         self._fit, self._films = fit, films
         self.pattern: str = fit.pattern
         self.parameters: pd.DataFrame = fit.parameters
         self.misfits: dict[str, float] = fit.misfits
         self.keys: dict[str, Any] = study["swimmers"]["fitted"]
         self.patterns: dict[str, Any] = study.get("patterns", {})
-        self.warnings: list[str] = [*map(in_pythons_words, warnings_among(fit.warnings))]
-        self.warnings += [f"the tracks do not determine: {', '.join(open_ones)}."] * bool(open_ones)
+        self.warnings: list[str] = [*map(in_pythons_words, fit.doubts)]
 
     def __repr__(self) -> str:
         return in_pythons_words(str(self._fit))

@@ -48,8 +48,7 @@ def check(study: StudyFile) -> None:
     from poreswim.study.preflight import preflight
 
     plan = load_plan(study)
-    notes, cost = preflight(plan), plan.total_cost()
-    check_experiments(plan)
+    notes, cost = [*preflight(plan), *check_experiments(plan)], plan.total_cost()
     lines = [
         f"{study} is valid.",
         *notes,

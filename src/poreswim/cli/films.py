@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from poreswim.analysis.csv_files import write_table
+from poreswim.analysis.csv_files import write_table, write_warnings
 from poreswim.cli.terminal import console, counting, show_table
 from poreswim.errors import InputError
 from poreswim.figures import tracks as tracks_figure
@@ -17,6 +17,7 @@ from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import check_folder_name
 from poreswim.study.plan import load_plan
 from poreswim.study.units import as_frame_rate
+from poreswim.text import warnings_among
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe
@@ -59,6 +60,7 @@ def describe_tracks(paths: Sequence[Path], name: str, pixel_size: str | None, fr
     show_table(seen.summary())
     biases = find_biases(films, seen.method)
     console.print(f"Localisation noise: {f'about {biases.noise:.2g} um' if biases.noise else 'too small to see'}.")
+    write_warnings(warnings_among(biases.warnings()), folder / "tables" / "tracks_warnings.csv")
     for warning in biases.warnings():
         console.print(warning)
     console.print(f"The tables are in {folder / 'tables'}, and the figure is {folder / 'figures' / 'tracks.pdf'}.")
@@ -98,6 +100,7 @@ def fit_tracks(
     with whole_file(study) as scratch:
         scratch.write_bytes(text.encode())
     write_table(fit.parameters, folder / "tables" / "fit.csv")
+    write_warnings(fit.doubts, folder / "tables" / "fit_warnings.csv")
     write_table(
         pd.DataFrame(fit.misfits.items(), columns=["pattern", "misfit"]), folder / "tables" / "fit_patterns.csv"
     )

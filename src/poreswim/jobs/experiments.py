@@ -24,12 +24,19 @@ def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
     }
 
 
-def check_experiments(plan: Plan) -> None:
-    """So that tracks which cannot be read stop a study before it starts."""
-    if experiments := plan.experiments()[0]:
-        from poreswim.tracks.reading import read_experiments
+def check_experiments(plan: Plan) -> list[str]:
+    """Tracks that cannot be read stop a study before it starts. Returns warnings of what the simulated films lack."""
+    if not (experiments := plan.experiments()[0]):
+        return []
+    from poreswim.tracks.biases import find_biases
+    from poreswim.tracks.measures import Method
+    from poreswim.tracks.reading import read_experiments
 
-        read_experiments({name: each.model_dump() for name, each in experiments.items()})
+    return [
+        f"the experiment in {name}: {warning}"
+        for name, films in read_experiments({name: each.model_dump() for name, each in experiments.items()}).items()
+        for warning in find_biases(films, Method.of(films)).warnings(allowed_for=["noise"])
+    ]
 
 
 def measured_msd(jobs: StudyJobs) -> Job:

@@ -86,10 +86,8 @@ class Session:
         self.jobs_of, self._store_of = cache(self._jobs_of), cache(self._open_store)
         with _refusing():
             self.plan = study_of(workflow, config)
-            self._notes = preflight(self.plan) if workflow.is_main_process else []
+            self._notes = [*preflight(self.plan), *check_experiments(self.plan)] if workflow.is_main_process else []
             _tell(self._notes)
-            if workflow.is_main_process:
-                check_experiments(self.plan)
         self.uses_conda = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
         # Two modules in one workflow must not claim each other's files.
         own = f"{re.escape(self.plan.study.study)}|{CROSSCHECK}"

@@ -1,6 +1,6 @@
 """What would make the tracks tell of something other than the swimming."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,16 +25,17 @@ class Biases:
     lost_share: float  # by how much lower the squared speed is in the tracks that last for `lost_at` s
     lost_at: float
 
-    def warnings(self) -> list[str]:
+    def warnings(self, allowed_for: Collection[str] = ()) -> list[str]:
+        """`allowed_for` may name "idle", "noise" and "drift", where a result does not suffer from them."""
         found = []
-        if self.idle_share > 0.01:
+        if self.idle_share > 0.01 and "idle" not in allowed_for:
             count = sum(map(np.count_nonzero, self.idle))
             found.append(f"{count} cells, with {self.idle_share:.0%} of the points, do not swim, and lower the MSD.")
-        if self.noise_share > NOTABLE:
+        if self.noise_share > NOTABLE and "noise" not in allowed_for:
             found.append(
                 f"localisation noise of {self.noise:.2g} um makes up {self.noise_share:.0%} of the MSD at one frame."
             )
-        if fastest := max(float(np.linalg.norm(drift)) for drift in self.drifts):
+        if (fastest := max(float(np.linalg.norm(drift)) for drift in self.drifts)) and "drift" not in allowed_for:
             found.append(f"the cells drift together at up to {fastest:.2g} um/s, which raises the MSD at long lags.")
         if self.lost_share > NOTABLE:
             found.append(

@@ -12,6 +12,7 @@ from poreswim.media.chips import check_depth
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.physics.rod import Rod
+from poreswim.text import warnings_among
 from poreswim.tracks import candidates
 from poreswim.tracks.biases import Biases, find_biases
 from poreswim.tracks.camera import Camera
@@ -43,6 +44,13 @@ class Fit:
     @property
     def settings(self) -> Values:
         return dict(zip(self.parameters.parameter, self.parameters.value, strict=True))
+
+    @property
+    def doubts(self) -> list[str]:
+        """All that bear on the fitted values, without their marks."""
+        open_ones = [name for name in self.parameters.parameter[~self.parameters.determined] if name != "noise"]
+        found = warnings_among([*self.biases.warnings(allowed_for=("idle", "noise", "drift")), *self.warnings])
+        return found + [f"the tracks do not determine: {', '.join(open_ones)}."] * bool(open_ones)
 
     def __str__(self) -> str:
         misfits = ", ".join(f"{name} {misfit:.1f}" for name, misfit in self.misfits.items())
