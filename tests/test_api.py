@@ -31,6 +31,7 @@ from poreswim.jobs.experiments import check_experiments
 from poreswim.jobs.stages import StudyJobs
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
+from poreswim.study.preflight import preflight
 from poreswim.study.units import parse_quantity
 from poreswim.tracks.biases import Biases
 from poreswim.tracks.fitting import Fit
@@ -100,6 +101,13 @@ def test_a_doubt_about_an_image_can_stop_a_script_before_any_run():
     stopping = warnings.catch_warnings(action="error", category=PoreswimWarning)
     with stopping, pytest.raises(PoreswimWarning, match=r"^sample: "):
         poreswim.measure(scan, "straight", **TINY)
+
+
+@pytest.mark.parametrize("scale, is_doubted", [(1e-6, True), (0.5, True), (1, False)])
+def test_centres_that_leave_most_of_the_box_empty_are_doubted(scale, is_doubted, tmp_path):
+    medium = poreswim.Spheres(scale * Spheres.random(30).centres)
+    notes = preflight(plan_for(study_entry(medium, tmp_path), ["straight"]))
+    assert any("warning: the centres span only" in note for note in notes) == is_doubted
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ FEW_PAIRS = 4e6  # below this, comparing all with all is quicker than importing 
 ROOMY = 0.02  # a share of the box in which a rod fits any way round; above it no search is needed
 PAPERS_VOXEL, PAPERS_RADII, PAPERS_VOXELS_ACROSS = 0.25, (4.0, 10.0), 320
 POINTS_PER_AXIS = 128  # for viewing
+_ENOUGH_TO_FILL, _LEAST_SPAN = 10, 0.6  # so many centres, random or on a lattice, span more than this share of the box
 _FURTHEST = 1e3  # µm; stands for the infinite distance in free space
 
 
@@ -61,6 +62,16 @@ def check_span(centres: np.ndarray, radius: float, box: float) -> None:
             f"the centres span {np.ptp(centres, axis=0).max():g} um, more than the box of {box:g} um. "
             "Set box, and give the centres in um."
         )
+
+
+def _span_warnings(centres: np.ndarray, box: float) -> list[str]:
+    """Centres in another unit, or from a smaller box, leave most of this one as free space."""
+    if len(centres) < _ENOUGH_TO_FILL or (span := np.ptp(centres, axis=0).max()) >= _LEAST_SPAN * box:
+        return []
+    return [
+        f"warning: the centres span only {span:.3g} um of the box of {box:g} um, and the rest is free space. "
+        "Set box, and give the centres in um."
+    ]
 
 
 def _count_centres(path: str, radius: float, box: float) -> int:
@@ -143,7 +154,7 @@ class Spheres(Medium):
             room = expected_porosity(recipe["spheres"], recipe["sphere_radius"] + rod.length / 2, recipe["box"])
             if room <= ROOMY or "centres" in recipe:
                 place_rods(cls.build(recipe), rod, RODS_TO_PLACE, np.random.default_rng(seed))
-        return []
+        return _span_warnings(read_centres(recipe["centres"]), recipe["box"]) if "centres" in recipe else []
 
     @classmethod
     def espresso_objection(cls, recipe: Recipe, rod: Rod) -> tuple[str, str] | None:
