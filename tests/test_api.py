@@ -90,6 +90,11 @@ def test_given_spheres_are_simulated_as_they_are(tmp_path):
     assert build_medium(planned.recipe).digest == given.digest
 
 
+def test_a_parameter_of_none_leaves_the_swimmers_own_value():
+    swimmer = {"pattern": "run_and_reverse", "run_time": "0.2 s"}
+    assert poreswim.measure(FREE, swimmer, run_time=None, **TINY).results.diffusivity.run_time_s[0] == 0.2
+
+
 def test_too_short_a_run_has_no_value_and_says_so():
     with pytest.warns(PoreswimWarning, match="no value .the window ends"):
         result = poreswim.measure(FREE, "straight", window=("5 s", "50 s"), **TINY)
@@ -146,6 +151,9 @@ def test_errors_are_those_of_a_study_file(arguments, change):
         (lambda: poreswim.measure(FREE, "straight", settings={"fluids": {}}), "Did you mean 'fluid'"),
         (lambda: poreswim.measure(FREE, "straight", settings={"simulation": {"agents": 5}}), "argument of its own"),
         (lambda: poreswim.measure(poreswim.Pillars("none", depth="0.5 um"), "straight"), "too shallow"),
+        (lambda: poreswim.measure(FREE, "straight", seed=None), "seed: expected a value"),
+        (lambda: poreswim.measure(FREE, "straight", duration=None), "duration: expected a value"),
+        (lambda: poreswim.compare(FREE, 5), "expected a list"),
         (lambda: poreswim.compare(FREE, ["straight", "Straight"]), "listed twice"),
         (lambda: poreswim.Spheres(600), "use Spheres.random"),
         (lambda: poreswim.Spheres([[0, 0, 0], [500, 0, 0]]), "more than the box"),

@@ -1,6 +1,6 @@
 """From a medium and swimmers to D_eff, by the workflow's own plan, checks and analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from poreswim.api.doubts import warn
@@ -43,6 +43,9 @@ def _name_of(swimmer: AnySwimmer) -> str:
 
 
 def _sections(settings: Mapping[str, Any] | None, size: Mapping[str, Any], seed: int, window: Any) -> dict[str, Any]:
+    for key, value in {**size, "seed": seed}.items():
+        if value is None:  # a study's default would step in, and a seed of None would not draw afresh
+            raise InputError(f"{key}: expected a value, but found None. Leave it out for the default.")
     settings = {} if settings is None else settings
     if not isinstance(settings, Mapping) or not all(isinstance(each, Mapping) for each in settings.values()):
         raise InputError('settings: expected sections of a study file, as in {"fluid": {"viscosity": "2 mPa*s"}}.')
@@ -79,7 +82,8 @@ def _simulate(
     fits = {name: swimmer for name, swimmer in swimmers.items() if isinstance(swimmer, FittedSwimmer)}
     for fit in fits.values():
         sections = overlay({"patterns": fit.patterns}, sections)
-    entries = {name: {**_keys_of(swimmer), **parameters} for name, swimmer in swimmers.items()}
+    given = {key: value for key, value in parameters.items() if value is not None}  # None erases nothing
+    entries = {name: {**_keys_of(swimmer), **given} for name, swimmer in swimmers.items()}
     with scratch_folder() as folder:
         plan = plan_for(study_entry(medium, folder), list(entries), replicas, {**sections, "swimmers": entries})
         doubts = [f"{name}: {doubt}" for name, fit in fits.items() for doubt in fit.warnings]
@@ -151,7 +155,7 @@ def measure(
 def _by_name(swimmers: Sequence[AnySwimmer] | Mapping[str, AnySwimmer] | None) -> Mapping[str, AnySwimmer]:
     if isinstance(swimmers, Mapping) and "pattern" not in swimmers:
         return swimmers
-    if isinstance(swimmers, str | Mapping | FittedSwimmer):
+    if isinstance(swimmers, str | Mapping) or not isinstance(swimmers, Iterable | None):
         raise InputError("swimmers: expected a list, or a dict by name. poreswim.measure takes a single one.")
     listed: list[AnySwimmer] = list(built_in_specs() if swimmers is None else swimmers)
     names = [_name_of(swimmer) for swimmer in listed]
