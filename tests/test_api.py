@@ -161,6 +161,7 @@ def test_errors_are_those_of_a_study_file(arguments, change):
         (lambda: poreswim.Spheres.random(5, porosity=0.5), "either a count or a porosity"),
         (lambda: poreswim.Pillars("square", depth="5 um", pitch="9 um"), "needs pillar_diameter"),
         (lambda: poreswim.Image(pore_space(), pore_labels=[1]), ": array.npy does not state its voxel size"),
+        (lambda: poreswim.Pillars("none", depth="5 um").plot("chip"), "kind of picture"),
         (lambda: poreswim.read_tracks([]), "there are none"),
         (lambda: poreswim.load(DATA / "format_1/study/results"), "There are results in: .*old"),
     ],
@@ -177,6 +178,11 @@ def test_load_gives_each_table_and_tells_of_doubts():
     assert not hasattr(old, "msd")
     with pytest.raises(InputError, match="Did you mean 'diffusivity'"):
         _ = old.difusivity
+
+
+def test_a_path_may_start_at_the_home_folder(monkeypatch):
+    monkeypatch.setenv("HOME", str(DATA))
+    assert "diffusivity" in poreswim.load("~/format_1/study/results/old").tables
 
 
 def test_the_warnings_from_before_a_run_come_with_any_table_and_go_with_their_cause(here):

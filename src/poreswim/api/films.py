@@ -11,7 +11,7 @@ from poreswim.api.doubts import printed, warn
 from poreswim.api.fitted import FittedSwimmer, in_pythons_words
 from poreswim.api.progress import showing
 from poreswim.api.studies import plan_for, scratch_folder
-from poreswim.api.values import Quantity, as_written
+from poreswim.api.values import Quantity, as_path, as_written
 from poreswim.errors import InputError
 from poreswim.files import PathLike
 from poreswim.study.fields import about, in_range
@@ -97,7 +97,7 @@ class Tracks:
 
 def _file_of(film: AnyFilm, spare: Path) -> PathLike:
     if isinstance(film, str | os.PathLike):
-        return film
+        return as_path(film)
     if not isinstance(film, pd.DataFrame):
         raise InputError(f"films: expected a file or a DataFrame for each film, but found {type(film).__name__}.")
     only_in_index = [name for name in film.index.names if name is not None and name not in film.columns]

@@ -11,7 +11,7 @@ import numpy as np
 
 from poreswim.api.doubts import printed
 from poreswim.api.studies import scratch_folder
-from poreswim.api.values import Quantity, as_written
+from poreswim.api.values import Quantity, as_path, as_written
 from poreswim.errors import InputError
 from poreswim.files import PathLike
 from poreswim.media import spheres
@@ -194,7 +194,7 @@ class Image:
             labels = [int(label) if isinstance(label, bool) else label for label in labels]
         keys = {"voxel_size": voxel_size, "pore_labels": labels, "pore_range": pore_range, "depth": depth}
         self._keys = as_written({**keys, "periodic": periodic, "crop": crop, **reading})
-        self._source = Path(source).absolute() if isinstance(source, str | os.PathLike) else np.array(source)
+        self._source = as_path(source).absolute() if isinstance(source, str | os.PathLike) else np.array(source)
         sample = self._read()
         self._summary, self._doubts = sample.summary, warnings_among(sample.warnings(math.inf))
 

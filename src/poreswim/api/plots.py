@@ -9,9 +9,12 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from poreswim.api.doubts import marks_of
+from poreswim.api.values import as_path
+from poreswim.errors import InputError
 from poreswim.figures import ranking, style
 from poreswim.figures.preview import PHASES
 from poreswim.figures.source import Source, curve_names, key_columns
@@ -26,12 +29,19 @@ def _as_png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
+def _figure_path(path: PathLike) -> Path:
+    if (file := as_path(path)).suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"path: '{path}' does not end in a kind of picture, such as .png, .pdf or .svg.")
+    return file
+
+
 def made(draw: Callable[[], Figure], path: PathLike | None) -> Figure:
     """A figure that a notebook shows, with or without pyplot. The user's own rcParams stay as they were."""
+    paths = [_figure_path(path)] if path else []
     with matplotlib.rc_context():
         figure = draw()
         figure.draw_without_rendering()  # ticks take their style when they are first drawn
-        style.save_figure(figure, [path] if path else [])
+        style.save_figure(figure, paths)
     figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
     return figure
 

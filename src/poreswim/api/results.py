@@ -1,13 +1,13 @@
 """A study's tables, as DataFrames."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.api.doubts import doubts_of, marks_of, printed, warn
+from poreswim.api.values import as_path
 from poreswim.errors import InputError
 from poreswim.figures.source import curve_names, with_later_columns
 from poreswim.files import PathLike
@@ -116,7 +116,7 @@ class Results:
         """The ranking in each medium, or in one; the MSDs if there is nothing to rank. A `path` saves it."""
         from poreswim.api import plots
 
-        if self.ranking.empty:
+        if "ranking" not in self.tables or self.ranking.empty:
             return self.plot_msd(path, medium=medium)
         return plots.made(lambda: plots.ranking_bars(self._in(self.ranking, medium)), path)
 
@@ -136,7 +136,7 @@ def load(folder: PathLike) -> Results:
     Warns:
         PoreswimWarning: Once, if any value is in doubt, or if the command warned of its input.
     """
-    folder = Path(folder)
+    folder = as_path(folder)
     files = sorted((folder / "tables").glob("[!.]*.csv"))
     if not files:
         near = sorted({*folder.glob("*/tables"), *folder.parent.glob("*/tables")} - {folder / "tables"})

@@ -2,15 +2,23 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
+
+from poreswim.files import PathLike
 
 if TYPE_CHECKING:
     import pint
 
 Quantity: TypeAlias = Union[str, "pint.Quantity"]
 """A number with its unit: text such as `"10 s"` or `"1/3 um"`, or a pint quantity."""
+
+
+def as_path(path: PathLike) -> Path:
+    """No shell has replaced its `~`."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (pathlib's raises for an unknown user)
 
 
 def _quantity_as_written(quantity: Any) -> Any:
