@@ -13,7 +13,7 @@ from helpers import make_run, plan_of
 from PIL import Image
 
 from poreswim.analysis.csv_files import write_table
-from poreswim.figures import painting, sweep
+from poreswim.figures import lettering, painting, style, sweep
 from poreswim.figures.movie import save_movie
 from poreswim.figures.report.answer import answer
 from poreswim.figures.section import Section
@@ -131,6 +131,19 @@ def test_an_even_spread_maps_to_one_and_a_trap_to_its_place(medium):
     assert abs(section.seen(trap)[2]) <= 1
     picture = painting.paint_occupancy(section.solid(100), occupancy(section, points, 1)).convert("RGB")
     assert sum(picture.getpixel(tuple(painting.in_pixels(section.seen(trap), picture.size).astype(int)))) < 250
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_letters_that_the_font_lacks_come_from_another_or_are_spelt(monkeypatch):
+    monkeypatch.setattr(lettering, "SPARE_FAMILIES", ("STIXGeneral",))  # it comes with matplotlib
+    lettering.fonts.cache_clear()
+    try:
+        axes = style.new_figure(1, 1)[1]
+        assert axes.set_title(style.plain("Жの岩")).get_text() == r"Жの\u5ca9"
+        axes.title.get_window_extent()
+        assert "STIX" in lettering.font_for("aの") and lettering.font_for("a") == lettering.OWN_FILE
+    finally:
+        lettering.fonts.cache_clear()
 
 
 def test_a_track_is_cut_at_a_periodic_face():

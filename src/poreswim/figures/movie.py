@@ -1,14 +1,13 @@
 """The swimmers side by side in the same medium, as an animated GIF."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
-import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from poreswim.engines.tracks import short_tracks
 from poreswim.figures import painting
+from poreswim.figures.lettering import OWN_FILE, font_for, legible
 from poreswim.figures.section import SLABS, Section
 from poreswim.figures.style import looks_of
 from poreswim.figures.whereabouts import crossing_time
@@ -21,8 +20,7 @@ CROSSINGS, LONGEST = 3, 60.0  # of the view by the fastest swimmer; in s
 IN_VIEW = 16  # swimmers in a panel, on average
 TRAIL, SUBSTEPS = 8, 3  # in frames; points in a frame
 MOST_IN_A_ROW = 5
-_GAP, _LINE, _NARROWEST = 8, 22, 150  # pixels
-_FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
+_GAP, _LINE, _LETTERS, _NARROWEST = 8, 22, 13, 150  # pixels
 
 
 def _filmed(section: Section, run: Run, duration: float, points: int) -> np.ndarray:
@@ -59,14 +57,15 @@ def save_movie(
     section, looks = Section.through_middle(medium), looks_of(runs)
     duration = crossing_time(section, list(runs.values()), CROSSINGS * frames / FRAMES, LONGEST)
     films = {name: _filmed(section, runs[name], duration, frames * SUBSTEPS + 1) for name in looks}
-    walls, font = painting.walls(section.solid(2 * pixels)).reduce(2), ImageFont.truetype(_FONT, 13)
+    walls, font = painting.walls(section.solid(2 * pixels)).reduce(2), ImageFont.truetype(OWN_FILE, _LETTERS)
     rows = -(-len(runs) // MOST_IN_A_ROW)
     columns, across, down = -(-len(runs) // rows), max(walls.width, _NARROWEST) + _GAP, walls.height + _LINE
     corners = [(_GAP + at % columns * across, _LINE + at // columns * down) for at in range(len(runs))]
     stage = Image.new("RGB", (columns * across + _GAP, rows * down + _LINE + 4), "white")
     pen, baseline = ImageDraw.Draw(stage), stage.height - _LINE // 2
     for name, (x, y) in zip(looks, corners, strict=True):
-        pen.text((x, y - 6), _shortened(name, font, across - _GAP), "black", font, "ls")
+        own = ImageFont.truetype(file := font_for(name), _LETTERS)
+        pen.text((x, y - 6), _shortened(legible(name, [file]), own, across - _GAP), "black", own, "ls")
         pen.rectangle((x - 1, y - 1, x + walls.width, y + walls.height), outline=painting.SOLID)
     length = painting.round_length(section.size[0])
     end = _GAP + length / section.size[0] * walls.width

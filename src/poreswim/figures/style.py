@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from poreswim.figures.lettering import fonts, legible
 from poreswim.figures.painting import round_length
 from poreswim.files import PathLike, whole_file
 
@@ -42,7 +43,7 @@ _RING: dict[str, Any] = {"marker": "o", "markersize": 8.5, "mfc": "none", "lines
 
 def plain(name: str) -> str:
     """A user's name, which matplotlib must neither typeset as maths nor hide for its underscore."""
-    return ("\u200a" if name.startswith("_") else "") + name.replace("$", r"\$")
+    return ("\u200a" if name.startswith("_") else "") + legible(name).replace("$", r"\$")
 
 
 def looks_of(swimmers: Iterable[str]) -> dict[str, Look]:
@@ -63,7 +64,8 @@ def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
     }
     legend = {"legend.fontsize": 7, "legend.title_fontsize": 7, "legend.frameon": False}
     lines = {"axes.linewidth": 0.7, "lines.linewidth": 1.1, "lines.markersize": 3.8}
-    sns.set_theme("paper", "ticks", font="DejaVu Sans", rc={**sizes, **legend, **lines, "pdf.fonttype": 42})
+    lettering = {"font.family": list(fonts()), "pdf.fonttype": 42}
+    sns.set_theme("paper", "ticks", rc={**sizes, **legend, **lines, **lettering})
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(**grid)
 

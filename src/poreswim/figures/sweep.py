@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from poreswim.figures import style
+from poreswim.figures.lettering import legible
 from poreswim.figures.source import Source, key_columns
 from poreswim.study.units import KINDS
 
@@ -30,7 +31,7 @@ def _parameter(column: str) -> tuple[str, str]:
 
 
 def _wrapped(name: str, width: int) -> str:
-    return style.plain(textwrap.fill(name, width))
+    return style.plain(textwrap.fill(legible(name), width))
 
 
 def _with_curves(cases: pd.DataFrame) -> pd.DataFrame:
