@@ -13,11 +13,11 @@ from helpers import make_run, plan_of
 from PIL import Image
 
 from poreswim.analysis.csv_files import write_table
-from poreswim.figures import lettering, painting, style, sweep
+from poreswim.figures import lettering, painting, ranking, style, sweep
 from poreswim.figures.movie import save_movie
 from poreswim.figures.report.answer import answer
 from poreswim.figures.section import Section
-from poreswim.figures.source import Source
+from poreswim.figures.source import Source, closeness
 from poreswim.figures.summary import write_summary
 from poreswim.figures.whereabouts import keep_whereabouts, occupancy
 from poreswim.jobs import pictures
@@ -106,6 +106,16 @@ def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, cu
 def test_the_answer_admits_ties_and_doubts(first, second, words):
     text = html.unescape(re.sub("<.*?>", "", answer(ranking_of(first, second), cases_of()))).replace("\xa0", " ")
     assert re.search(words, text)
+
+
+def test_the_rankings_figure_keeps_a_tie_with_any_name_and_draws_no_bar_for_no_value(tmp_path):
+    rows = ranking_of({"tied_with": ODD}, {"tied_with": "straight"})[::-1]
+    write_table(
+        pd.concat([rows, rows[:1].assign(swimmer="short", d_eff_um2_s=np.nan)]), tmp_path / "tables/ranking.csv"
+    )
+    (axes,) = ranking.draw(Source(tmp_path, Rod())).axes
+    assert [text.get_text() for text in axes.texts] == ["", "tied with the one above", "no value"]
+    assert len(axes.patches) == 2 and closeness(rows.iloc[1], rows) == [f"tied with {ODD}"]
 
 
 def test_the_answer_without_a_ranking():

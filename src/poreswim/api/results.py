@@ -9,7 +9,7 @@ from poreswim.analysis.csv_files import read_table
 from poreswim.api.doubts import doubts_of, marks_of, printed, warn
 from poreswim.api.values import as_path
 from poreswim.errors import InputError
-from poreswim.figures.source import curve_names, with_later_columns
+from poreswim.figures.source import closeness, curve_names, with_later_columns
 from poreswim.files import PathLike
 from poreswim.study import layout
 from poreswim.study.fields import about
@@ -30,13 +30,7 @@ class MissingTableError(InputError, AttributeError):
 
 def _closeness(ranking: pd.DataFrame) -> dict[tuple[str, str, float], list[str]]:
     """By medium, swimmer and D_eff: the others that it cannot be ranked against."""
-    words = {"tied_with": "tied with", "unclear_with": "too noisy to tell from"}
-    return {
-        (row["medium"], row["swimmer"], row["d_eff_um2_s"]): [
-            f"{phrase} {row[column].replace(';', ',')}" for column, phrase in words.items() if row[column]
-        ]
-        for row in ranking.fillna(dict.fromkeys(words, "")).to_dict("records")
-    }
+    return {(row.medium, row.swimmer, row.d_eff_um2_s): closeness(row, ranking) for row in ranking.itertuples()}
 
 
 class Results:

@@ -12,6 +12,8 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
+from poreswim.figures.source import closeness
+
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 SLICE_COLUMNS = 48
@@ -57,11 +59,11 @@ _ASCII = str.maketrans("█▀▄", "#^_")
 def show_ranking(ranking: pd.DataFrame) -> None:
     table = Table("rank", "swimmer", "D_eff (um2/s)", "remarks", box=None)
     notes = []
-    for row in ranking.fillna({"tied_with": "", "unclear_with": "", "note": ""}).itertuples():
+    for row in ranking.fillna({"note": ""}).itertuples():
         remarks = ["trapped" if row.trapped else "not settled"] * (not row.diffusive)
         remarks += ["not resolved"] * (not row.resolved)
-        remarks += [f"tied with {row.tied_with.replace(';', ',')}"] * bool(row.tied_with)
-        remarks += [f"too noisy to tell from {row.unclear_with.replace(';', ',')}"] * bool(row.unclear_with)
+        remarks = remarks if pd.notna(row.d_eff_um2_s) else ["no value"]
+        remarks += closeness(row, ranking)
         notes += [f"{row.swimmer}: {row.note}."] * bool(row.note)
         error = f" +- {row.d_eff_sem_um2_s:.2g}" if pd.notna(row.d_eff_sem_um2_s) else ""
         rank = f"{row.rank:g}{'' if row.rank_certain else '?'}" if pd.notna(row.rank) else ""

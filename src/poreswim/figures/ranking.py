@@ -2,10 +2,11 @@
 
 import textwrap
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from poreswim.figures import style
-from poreswim.figures.source import Source
+from poreswim.figures.source import Source, names_in
 
 
 def draw(source: Source) -> Figure:
@@ -20,25 +21,27 @@ def draw(source: Source) -> Figure:
         5.0, height, nrows=len(media), squeeze=False, sharex=True, height_ratios=media.size()
     )
     for axes, (medium, rows) in zip(panels[:, 0], media, strict=True):
-        above = None
-        for place, row in enumerate(
-            rows.fillna({"d_eff_um2_s": 0, "d_eff_sem_um2_s": 0, "tied_with": "", "unclear_with": ""}).itertuples()
-        ):
+        above: list[str] = []
+        for place, row in enumerate(rows.fillna({"d_eff_sem_um2_s": 0}).itertuples()):
+            if pd.isna(row.d_eff_um2_s):
+                axes.annotate("no value", (0, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
+                continue
             colour = looks[row.swimmer].colour
             fill = colour if row.diffusive and row.resolved else "white"
             axes.barh(place, row.d_eff_um2_s, 0.7, color=fill, edgecolor=colour, hatch="" if row.resolved else "////")
             axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
             remarks = ["trapped" if row.trapped else "not diffusive"] * (not row.diffusive)
             remarks += ["not resolved"] * (not row.resolved)
-            remarks += ["tied with the one above"] * (above in row.tied_with.split("; "))
-            remarks += ["too noisy to tell from the one above"] * (above in row.unclear_with.split("; "))
+            remarks += ["tied with the one above"] * len(names_in(row.tied_with, above))
+            remarks += ["too noisy to tell from the one above"] * len(names_in(row.unclear_with, above))
             end = max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s)
             words = textwrap.fill(", ".join(remarks), 32)
             axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
-            above = row.swimmer
+            above = [row.swimmer]
         axes.set_yticks(range(len(rows)), [looks[name].label for name in rows.swimmer])
         axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(medium))
         axes.spines[["top", "right"]].set_visible(False)
         style.explain_if_unfitted(axes, rows)
+    axes.set_xlim(left=min(0, axes.get_xlim()[0]) if ranking.d_eff_um2_s.notna().any() else 0)
     axes.set_xlabel(style.D_EFF_LABEL + ", with its standard error")
     return figure

@@ -1,7 +1,9 @@
 """What a figure may draw on: a results folder, and the study's rod."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,6 +64,21 @@ def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
         if column != along and varies.any():
             names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]
     return names
+
+
+def names_in(cell: object, candidates: Iterable[str]) -> list[str]:
+    """Those that `tied_with` or `unclear_with` holds. A name may itself contain their separator."""
+    return [name for name in candidates if isinstance(cell, str) and f"; {name}; " in f"; {cell}; "]
+
+
+def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
+    """In words, the others that a row of the ranking cannot be ranked against."""
+    rivals = ranking.swimmer[ranking.medium == row.medium]
+    return [
+        f"{words} {', '.join(others)}"
+        for words, cell in (("tied with", row.tied_with), ("too noisy to tell from", row.unclear_with))
+        if (others := names_in(cell, rivals))
+    ]
 
 
 def radius_label(radius: float) -> str:

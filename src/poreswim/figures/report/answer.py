@@ -1,12 +1,11 @@
 """Which swimmer spreads fastest, in one sentence that claims no more than the tables do."""
 
 from html import escape
-from typing import Any
 
 import pandas as pd
 
 from poreswim.figures.report.markup import D_EFF, listed, with_error
-from poreswim.figures.source import key_columns
+from poreswim.figures.source import key_columns, names_in
 
 MOST_CLAUSES = 4
 _VERBS = {
@@ -15,11 +14,6 @@ _VERBS = {
     "tied": "are tied for first place",
     "unclear": "vie for first place, too noisy to tell apart,",
 }
-
-
-def names_in(cell: Any, candidates: pd.Series) -> list[str]:
-    """Those that `tied_with` or `unclear_with` holds. A name may itself contain their separator."""
-    return [name for name in candidates if isinstance(cell, str) and f"; {name}; " in f"; {cell}; "]
 
 
 def _lead(rows: pd.DataFrame) -> tuple[tuple[str, ...], str]:

@@ -4,8 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from poreswim.figures.report.answer import names_in
 from poreswim.figures.report.markup import D_EFF, with_error
+from poreswim.figures.source import closeness
 from poreswim.figures.style import Look
 
 _INTRODUCTION = f"""<p>The effective diffusivity {D_EFF}, in µm²/s, says how fast swimmers spread. Errors are one
@@ -19,9 +19,7 @@ def _bar(row: pd.Series, rows: pd.DataFrame, colour: str) -> str:
         return f"<li>{name}<span>no value</span></li>"
     remarks = ["trapped" if row.trapped else "not diffusive"] * (not row.diffusive)
     remarks += ["not resolved"] * (not row.resolved)
-    for words, column in (("tied with", "tied_with"), ("too noisy to tell from", "unclear_with")):
-        if others := names_in(row[column], rows.swimmer):
-            remarks.append(f"{words} {', '.join(others)}")
+    remarks += closeness(row, rows)
     full = max((rows.d_eff_um2_s + rows.d_eff_sem_um2_s.fillna(0)).max(), 1e-300) / 100
     length, error = max(0, row.d_eff_um2_s) / full, row.d_eff_sem_um2_s / full
     kind = "hatched" if not row.resolved else "filled" if row.diffusive else "open"
