@@ -91,6 +91,22 @@ def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, cu
     assert ("not diffusive" in [text.get_text() for text in figure.legends[0].texts]) == (name == "varied")
 
 
+def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
+    cases = cases_of().assign(swimmer=["A", ODD, "straight", ODD, ODD, ODD])
+    cases.insert(4, "length_um", 2.0)
+    cases.insert(4, "follower_s", 2 * cases.run_time_s)
+    cases.loc[4, "d_eff_um2_s"] = np.nan
+    write_table(cases, tmp_path / "tables/diffusivity.csv")
+    write_table(cases.iloc[:, :6].assign(lag_s=1.0, msd_um2=1.0, msd_sem_um2=0.1), tmp_path / "tables/msd.csv")
+    figure = sweep.draw(Source(tmp_path, Rod()), "varied", ["run_time_s", "length_um"])
+    key = {line.get_label(): line.get_color() for line in figure.legends[0].legend_handles}
+    assert figure.axes[0].get_xlabel() == "run_time (s)" and "1 without a value" in key
+    assert key[f"{style.plain(ODD)}, length_um = 2"] == style.looks_of(cases.swimmer)[ODD].colour
+    assert figure.axes[0].lines[-1].get_xdata()[0] > 10  # the mark of the level line
+    plan = plan_of("sweeps: [{name: a, media: [bulk], swimmers: [run_and_reverse], vary: {speed: [9 um/s]}}]")
+    assert plan.varied_columns("a") == ["speed_um_s"]
+
+
 @pytest.mark.parametrize(
     "first, second, words",
     [

@@ -236,7 +236,7 @@ def redraw(
     for stem in [*figures_of(plan), *(sweeps if has_curves else ())]:
         paths = [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
         if stem in sweeps:
-            save_figure(sweep.draw(source, sweeps[stem]), paths)
+            save_figure(sweep.draw(source, sweeps[stem], plan.varied_columns(sweeps[stem])), paths)
         else:
             draw_figure(stem, source, paths)
     typer.echo(f"The figures are in {folder / 'figures'}")

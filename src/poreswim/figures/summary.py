@@ -63,7 +63,8 @@ def write_summary(
     read = {Path(file).stem: read_as_current(file) for file in tables.values()}
     cases, media = read.get("diffusivity"), read.get("media")
     ranking = read.get("ranking", pd.DataFrame(columns=["medium", "swimmer"]))
-    looks, is_whole = looks_of(ranking.swimmer), cases is not None and media is not None
+    looks = looks_of([*ranking.swimmer, *(() if cases is None else cases.swimmer)])
+    is_whole = cases is not None and media is not None
     sections = {
         "Ranking": bars(ranking, looks) if "ranking" in read else "",
         "Tracks and traps": samples(whereabouts, media, ranking, looks) if is_whole else "",

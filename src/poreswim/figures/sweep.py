@@ -1,6 +1,7 @@
 """One sweep: D_eff against whatever it varies, or by medium, and the MSD curves behind it."""
 
 import textwrap
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -34,11 +35,17 @@ def _wrapped(name: str, width: int) -> str:
     return style.plain(textwrap.fill(legible(name), width))
 
 
-def _with_curves(cases: pd.DataFrame) -> pd.DataFrame:
-    """Adds `along`, a swimmer's parameter with the most values; `curve`, its name with the others; and `shade`."""
-    cases = cases.assign(along="", curve=cases.swimmer, shade=1.0)
+def _with_curves(cases: pd.DataFrame, parameters: Collection[str] | None) -> pd.DataFrame:
+    """Adds `along`, a swimmer's parameter with the most values; `curve`, its name with the others; and `shade`.
+
+    `fixed` names those that the sweep sets to a single value.
+    """
+    columns = [column for column in key_columns(cases)[3:] if parameters is None or column in parameters]
+    cases = cases.assign(along="", curve=cases.swimmer, fixed="", shade=1.0)
     for _, own in cases.groupby("swimmer"):
-        counts = own[key_columns(cases)[3:]].nunique().sort_values(ascending=False, kind="stable")
+        counts = own[columns].nunique().sort_values(ascending=False, kind="stable")
+        for column in counts.index[counts == 1] if parameters else ():
+            cases.loc[own.index, "fixed"] += f", {column} = {own[column].max():g}"
         if varied := list(counts.index[counts > 1]):
             cases.loc[own.index, "along"] = varied[0]
             places = own[varied[0]].rank(method="dense") - 1
@@ -46,6 +53,15 @@ def _with_curves(cases: pd.DataFrame) -> pd.DataFrame:
         for column in varied[1:]:
             cases.loc[own.index, "curve"] += [f", {column} = {value:g}" for value in own[column]]
     return cases
+
+
+def _looks(cases: pd.DataFrame, everyone: pd.Series) -> dict[str, style.Look]:
+    """Of each curve. A swimmer has one colour throughout the study, if that leaves these curves one each."""
+    looks, usual = style.looks_of(cases.curve), style.looks_of(everyone)
+    if looks.keys() <= usual.keys() and len({usual[name].colour for name in looks}) == len(looks):
+        looks = {name: usual[name] for name in looks}
+    fixed = dict(zip(cases.curve, cases.fixed, strict=True))
+    return {name: look._replace(label=look.label + style.plain(fixed[name])) for name, look in looks.items()}
 
 
 def _tick_decades(axis: Axis) -> None:
@@ -87,6 +103,15 @@ def _draw_by_medium(axes: Axes, cases: pd.DataFrame, looks: dict[str, style.Look
     _finish_d_eff(axes, cases)
 
 
+def _beyond(axes: Axes, values: np.ndarray, share: float) -> float:
+    """Past the last value by a share of their range, so that a mark there hides none of theirs."""
+    if not len(values):
+        return 1 + share
+    if axes.get_xscale() == "log":
+        return values[-1] * (values[-1] / values[0]) ** share
+    return values[-1] + share * (values[-1] - values[0])
+
+
 def _draw_along(axes: Axes, cases: pd.DataFrame, column: str, looks: dict[str, style.Look]) -> None:
     """A swimmer of which nothing is varied is a level line, with its mark at the right."""
     values = np.unique(cases[column][cases.along == column])
@@ -97,9 +122,10 @@ def _draw_along(axes: Axes, cases: pd.DataFrame, column: str, looks: dict[str, s
             axes.set_xticks(values, [f"{value:.3g}" for value in values])
     for name, rows in cases[cases.along == column].sort_values(column).groupby("curve"):
         _draw_points(axes, rows[column].to_numpy(float), rows, looks[name], joined=True)
-    for name, rows in cases[cases.along == ""].dropna(subset="d_eff_um2_s").groupby("curve"):
+    levels = cases[cases.along == ""].dropna(subset="d_eff_um2_s").groupby("curve")
+    for at, (name, rows) in enumerate(levels, 1):
         axes.axhline(rows.d_eff_um2_s.iloc[0], color=looks[name].colour, linestyle=":")
-        _draw_points(axes, np.full(len(rows), values[-1] if len(values) else 1.0), rows, looks[name])
+        _draw_points(axes, np.full(len(rows), _beyond(axes, values, 0.06 * at)), rows, looks[name])
     axes.set_xlabel("".join(_parameter(column)))
     _finish_d_eff(axes, cases)
 
@@ -116,10 +142,11 @@ def _draw_msd(axes: Axes, cases: pd.DataFrame, msd: pd.DataFrame, looks: dict[st
     _tick_decades(axes.yaxis)
 
 
-def draw(source: Source, sweep: str) -> Figure:
+def draw(source: Source, sweep: str, parameters: Collection[str] | None = None) -> Figure:
+    """`parameters` are the columns that it varies. Others may follow them, as a threshold does the cell's length."""
     cases = source.cases(sweep)
-    msd, cases = source.joined("msd", cases), _with_curves(cases)
-    looks, varied = style.looks_of(cases.curve), sorted(set(cases.along) - {""})
+    msd, cases = source.joined("msd", cases), _with_curves(cases, parameters)
+    looks, varied = _looks(cases, source.table("diffusivity").swimmer), sorted(set(cases.along) - {""})
     every = cases.medium.unique()
     media = every[np.unique(np.linspace(0, len(every) - 1, MOST_MEDIA).round().astype(int))]
     if varied:
@@ -147,6 +174,8 @@ def draw(source: Source, sweep: str) -> Figure:
     if len(looks) > MOST_CURVES_NAMED:
         entries.append(style.key_entry(f"and {len(looks) - MOST_CURVES_NAMED} more", linestyle=""))
     entries += style.verdict_entries(cases)
+    if missing := int(cases.d_eff_um2_s.isna().sum()):
+        entries.append(style.key_entry(f"{missing} without a value", linestyle=""))
     if varied:
         entries.append(style.key_entry("paler MSD: lower value", "#BBBBBB"))
     if len(media) < len(every):

@@ -111,7 +111,7 @@ def figure_files(jobs: StudyJobs, stem: str) -> list[str]:
     return [jobs.path(layout.FIGURE, figure=stem, extension=extension) for extension in FORMATS]
 
 
-def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job], **options: str) -> Job:
+def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job], **options: Any) -> Job:
     """`module` has the function `draw`, which takes a source and the `options`."""
     settings = {"module": module, "rod": jobs.rod_shape, "options": options}
     return DerivedJob(figure_files(jobs, stem), settings, needs, preparations=DRAWING)

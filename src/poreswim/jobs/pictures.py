@@ -31,7 +31,8 @@ def sweep_figure(jobs: StudyJobs, stem: str) -> Job:
     if stem not in (stems := sweep_stems(jobs.plan)):
         raise InputError(unknown("figure", stem, stems))
     needs = [catalog.table(jobs, name) for name in ("diffusivity", "msd")]
-    return catalog.drawing(jobs, stem, "poreswim.figures.sweep", needs, sweep=stems[stem])
+    varied = jobs.plan.varied_columns(stems[stem])
+    return catalog.drawing(jobs, stem, "poreswim.figures.sweep", needs, sweep=stems[stem], parameters=varied)
 
 
 def sweep_files(jobs: StudyJobs) -> list[str]:

@@ -204,6 +204,12 @@ class Plan:
         shown = {(name, case.swimmer.parameters[name].kind) for case in self.cases for name in case.varied}
         return {name + KINDS[kind].column_suffix: (name, kind) for name, kind in [("run_time", "time"), *sorted(shown)]}
 
+    def varied_columns(self, sweep: str) -> list[str]:
+        """Those of `key_of` whose values this sweep sets."""
+        cases = [case for case in self.cases if case.sweep == sweep]
+        varied = {(name, case.swimmer.parameters[name].kind) for case in cases for name in case.varied}
+        return [column for column, parameter in self._columns.items() if parameter in varied]
+
     def key_of(self, case: Case) -> dict[str, Any]:
         """The columns that identify a case in the tables."""
         key: dict[str, Any] = {"sweep": case.sweep, "medium": case.medium_name, "swimmer": case.swimmer.name}
