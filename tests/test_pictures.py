@@ -31,6 +31,7 @@ pytestmark = pytest.mark.xdist_group("pictures")
 ODD, ROCK = '_<em>"$^$; &', "<em>$_$"
 SPHERES = Spheres.random(20, box=25)
 SOUND = {"d_eff_sem_um2_s": 1.0, "diffusive": True, "trapped": False, "resolved": True, "note": None}
+SOUND["dimensions"] = 3
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
@@ -96,13 +97,17 @@ def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
     cases.insert(4, "length_um", 2.0)
     cases.insert(4, "follower_s", 2 * cases.run_time_s)
     cases.loc[4, "d_eff_um2_s"] = np.nan
-    write_table(cases, tmp_path / "tables/diffusivity.csv")
-    write_table(cases.iloc[:, :6].assign(lag_s=1.0, msd_um2=1.0, msd_sem_um2=0.1), tmp_path / "tables/msd.csv")
+    write_table(cases.assign(dimensions=2), tmp_path / "tables/diffusivity.csv")
+    write_table(
+        cases.iloc[:, :6].assign(lag_s=1.0, msd_um2=3.0, msd_xy_um2=2.0, msd_xy_sem_um2=0.1),
+        tmp_path / "tables/msd.csv",
+    )
     figure = sweep.draw(Source(tmp_path, Rod()), "varied", ["run_time_s", "length_um"])
     key = {line.get_label(): line.get_color() for line in figure.legends[0].legend_handles}
     assert figure.axes[0].get_xlabel() == "run_time (s)" and "1 without a value" in key
     assert key[f"{style.plain(ODD)}, length_um = 2"] == style.looks_of(cases.swimmer)[ODD].colour
     assert figure.axes[0].lines[-1].get_xdata()[0] > 10  # the mark of the level line
+    assert "in the plane" in figure.axes[1].get_title() and figure.axes[1].lines[0].get_ydata() == [2]
     plan = plan_of("sweeps: [{name: a, media: [bulk], swimmers: [run_and_reverse], vary: {speed: [9 um/s]}}]")
     assert plan.varied_columns("a") == ["speed_um_s"]
 
@@ -111,6 +116,7 @@ def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
     "first, second, words",
     [
         ({}, {}, r"^straight spreads fastest in .*= 20.0 ± 1.0 µm²/s\.$"),
+        ({"dimensions": 2}, {}, "µm²/s in the plane"),
         ({"tied_with": ODD}, {}, "and straight are tied"),
         ({"unclear_with": ODD}, {}, "too noisy to tell apart"),
         ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),

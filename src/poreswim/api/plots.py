@@ -17,7 +17,7 @@ from poreswim.api.values import as_path
 from poreswim.errors import InputError
 from poreswim.figures import ranking, style
 from poreswim.figures.preview import PHASES
-from poreswim.figures.source import Source, curve_names, key_columns
+from poreswim.figures.source import Source, curve_names, fitted_msd, key_columns, titled
 from poreswim.files import PathLike
 from poreswim.physics.rod import Rod
 
@@ -68,10 +68,9 @@ def ranking_bars(rows: pd.DataFrame) -> Figure:
 
 
 def _fitted_msd(case: pd.Series, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """The MSD that D_eff is taken from, and its error. In a chip, that is the one in the plane."""
-    name = "msd_xy" if case.dimensions == 2 else "msd"
-    error = msd[f"{name}_sem_um2"]
-    return msd[f"{name}_um2"], error.fillna(msd.msd_agent_sem_um2) if "msd_agent_sem_um2" in msd else error
+    """With one replica, the error is over agents."""
+    mean, error = fitted_msd(case.dimensions, msd)
+    return mean, error.fillna(msd.msd_agent_sem_um2) if "msd_agent_sem_um2" in msd else error
 
 
 def msd_and_fit(case: pd.Series, msd: pd.DataFrame, title: str) -> Figure:
@@ -104,7 +103,9 @@ def msd_curves(cases: pd.DataFrame, msd: pd.DataFrame) -> Figure:
             own, look = rows.loc[[at], key].merge(msd, on=key), looks[names[at]]
             line = {"linestyle": "--" if marks_of(case) else "-", "marker": look.marker, "markevery": [len(own) - 1]}
             style.draw_band(axes, own.lag_s, *_fitted_msd(case, own), look.colour, **line)
-        axes.set(xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)", title=style.plain(medium))
+        axes.set(
+            xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)", title=style.plain(titled(medium, rows))
+        )
     entries = [style.key_entry(*look) for look in looks.values()]
     is_doubted = any(marks_of(case) for case in cases.itertuples())
     style.key_above(figure, entries + [style.key_entry("in doubt", linestyle="--")] * is_doubted)

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from poreswim.figures import style
-from poreswim.figures.source import Source, names_in
+from poreswim.figures.source import Source, names_in, titled
 
 
 def draw(source: Source) -> Figure:
@@ -39,7 +39,7 @@ def draw(source: Source) -> Figure:
             axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
             above = [row.swimmer]
         axes.set_yticks(range(len(rows)), [looks[name].label for name in rows.swimmer])
-        axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(medium))
+        axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(titled(medium, rows)))
         axes.spines[["top", "right"]].set_visible(False)
         style.explain_if_unfitted(axes, rows)
     axes.set_xlim(left=min(0, axes.get_xlim()[0]) if ranking.d_eff_um2_s.notna().any() else 0)

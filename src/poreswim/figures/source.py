@@ -15,7 +15,7 @@ from poreswim.physics.rod import Rod
 # Columns that tables kept from release 0.1.0 lack.
 _LATER: dict[str, dict[str, object]] = {
     "diffusivity": {"resolved": True, "dimensions": 3},
-    "ranking": {"resolved": True, "unclear_with": ""},
+    "ranking": {"resolved": True, "unclear_with": "", "dimensions": 3},
 }
 
 
@@ -79,6 +79,17 @@ def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
         for words, cell in (("tied with", row.tied_with), ("too noisy to tell from", row.unclear_with))
         if (others := names_in(cell, rivals))
     ]
+
+
+def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The MSD that D_eff is taken from, and its error over replicas. In a chip, that is the one in the plane."""
+    name = "msd_xy" if dimensions == 2 else "msd"
+    return msd[f"{name}_um2"], msd[f"{name}_sem_um2"]
+
+
+def titled(medium: str, rows: pd.DataFrame) -> str:
+    """A chip's values are not to be mistaken for those in three dimensions."""
+    return medium + ", in the plane" * bool((rows.dimensions == 2).any())
 
 
 def radius_label(radius: float) -> str:

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from poreswim.figures import style
 from poreswim.figures.lettering import legible
-from poreswim.figures.source import Source, key_columns
+from poreswim.figures.source import Source, fitted_msd, key_columns, titled
 from poreswim.study.units import KINDS
 
 ROW_HEIGHT = 2.0  # inches
@@ -133,7 +133,7 @@ def _draw_along(axes: Axes, cases: pd.DataFrame, column: str, looks: dict[str, s
 def _draw_msd(axes: Axes, cases: pd.DataFrame, msd: pd.DataFrame, looks: dict[str, style.Look]) -> None:
     for case, curve in msd[msd.case.isin(cases.index) & (msd.msd_um2 > 0)].groupby("case"):
         colour = 1 - cases.shade[case] * (1 - np.array(to_rgb(looks[cases.curve[case]].colour)))
-        lags, mean, error = (curve[column].to_numpy(float) for column in ("lag_s", "msd_um2", "msd_sem_um2"))
+        lags, mean, error = (each.to_numpy(float) for each in (curve.lag_s, *fitted_msd(cases.dimensions[case], curve)))
         axes.plot(lags, mean, color=colour, linewidth=0.9)
         if np.isfinite(error).any():
             axes.fill_between(lags, np.maximum(mean - error, mean / 10), mean + error, color=colour, alpha=0.2, lw=0)
@@ -169,7 +169,7 @@ def draw(source: Source, sweep: str, parameters: Collection[str] | None = None) 
             _draw_along(panels[f"{column} {at}"], own, column, looks)
         _draw_msd(panels[f" {at}"], own, msd, looks)
         for column in (*varied, ""):
-            panels[f"{column} {at}"].set_title(_wrapped(medium, 32), y=1)
+            panels[f"{column} {at}"].set_title(_wrapped(titled(medium, own), 32), y=1)
     entries = [style.key_entry(*look) for look in list(looks.values())[:MOST_CURVES_NAMED]]
     if len(looks) > MOST_CURVES_NAMED:
         entries.append(style.key_entry(f"and {len(looks) - MOST_CURVES_NAMED} more", linestyle=""))

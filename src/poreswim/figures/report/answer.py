@@ -47,7 +47,7 @@ def _caveat(rows: pd.DataFrame, leading: pd.Series) -> str:
 
 
 def _value(row: pd.Series) -> str:
-    return f"{with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)}&nbsp;µm²/s"
+    return f"{with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)}&nbsp;µm²/s" + " in the plane" * int(row.dimensions == 2)
 
 
 def _of_ranking(ranking: pd.DataFrame) -> str:

@@ -5,7 +5,7 @@ from html import escape
 import pandas as pd
 
 from poreswim.figures.report.markup import D_EFF, with_error
-from poreswim.figures.source import closeness
+from poreswim.figures.source import closeness, titled
 from poreswim.figures.style import Look
 
 _INTRODUCTION = f"""<p>The effective diffusivity {D_EFF}, in µm²/s, says how fast swimmers spread. Errors are one
@@ -35,7 +35,7 @@ def bars(ranking: pd.DataFrame, looks: dict[str, Look]) -> str:
     if ranking.empty:
         return "<p>There is nothing to rank, because every sweep varies a parameter.</p>"
     media = [
-        f'<div><h3>{escape(medium)}</h3><ol class="ranking">'
+        f'<div><h3>{escape(titled(medium, rows))}</h3><ol class="ranking">'
         + "".join(_bar(row, rows, looks[row.swimmer].colour) for _, row in rows.iterrows())
         + "</ol></div>"
         for medium, rows in ranking.groupby("medium")
