@@ -187,6 +187,7 @@ def test_the_page_stands_alone_and_names_stay_text(page):
     sections = ["ranking", "tracks", "sweeps", "experiment", "warnings", "tables", "settings"]
     assert re.findall(r'id="(\w+)"', page) == ["answer", *sections]
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page))
+    assert page.index("There is a warning about the input") < page.index("<nav>")
     assert "<script" not in page and "url(" not in page
     assert not any(raw in page for raw in (ODD, ROCK, "it <em>"))
     assert all(words in page for words in ("too coarse", "it &lt;em&gt; drifts", "no way across", "No map"))

@@ -190,5 +190,7 @@ def rank_patterns(
     if unsettled(ranking):
         advice = "Run this again to go on, or raise --budget." if lengthens else "Leave out --duration."
         console.print(f"Some values have not settled, and longer runs may change the order. {advice}")
+    if (kept := results / "tables" / "warnings.csv").exists() and len(read_table(kept)):
+        console.print(f"Mind the warnings from before the runs, which are kept in {kept}.")
     console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")
     console.print(f"The page to open in a browser is {results / 'summary.html'}.")

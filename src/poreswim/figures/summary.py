@@ -12,7 +12,7 @@ from poreswim import __version__
 from poreswim.figures.report import markup
 from poreswim.figures.report.answer import answer
 from poreswim.figures.report.bars import bars
-from poreswim.figures.report.doubts import doubts
+from poreswim.figures.report.doubts import doubts, pointer
 from poreswim.figures.report.samples import samples
 from poreswim.figures.report.sheet import SHEET
 from poreswim.figures.source import read_as_current
@@ -80,6 +80,7 @@ def write_summary(
         f"{_HEAD}<title>{name} · poreswim</title><style>{SHEET}</style>",
         f"<h1>{name} · poreswim {__version__}</h1>",
         f'<p id="answer">{answer(ranking, cases)}</p>' if cases is not None and "ranking" in read else "",
+        pointer(notes) * is_whole,
         "<nav>" + "".join(f'<a href="#{key}">{title}</a>' for key, (title, _) in shown.items()) + "</nav>",
         *(f'<section id="{key}"><h2>{title}</h2>{content}</section>' for key, (title, content) in shown.items()),
     ]

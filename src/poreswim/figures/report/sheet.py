@@ -17,6 +17,7 @@ pre {font-size: 0.8rem; white-space: pre-wrap; background: #f5f6f8; padding: 0.8
 table {border-collapse: collapse; font-size: 0.8rem; overflow-wrap: normal}
 td, th {border-bottom: 1px solid #d5d9de; padding: 0.2em 0.6em; text-align: left; vertical-align: top}
 #answer {font-size: clamp(1.1rem, 3vw, 1.4rem); line-height: 1.4; margin: 0.5rem 0 1rem}
+.caution {background: #fff4d6; border-left: 4px solid #e69f00; padding: 0.4rem 0.8rem}
 .scrolls {overflow-x: auto}
 .media {display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 22rem), 1fr)); gap: 0 2.5rem}
 .ranking {list-style: none; margin: 0; padding: 0; font-size: 0.92rem}
