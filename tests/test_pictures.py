@@ -193,6 +193,13 @@ def test_the_page_stands_alone_and_names_stay_text(page):
     assert all(words in page for words in ("too coarse", "it &lt;em&gt; drifts", "no way across", "No map"))
 
 
+def test_the_settings_leave_out_the_defaults_of_other_kinds_of_medium(here):
+    plan = plan_of("media: {chip: {pillars: square, pitch: 15 um, pillar_diameter: 9 um, depth: 5 um}}")
+    media = pictures.summary(StudyJobs(plan), []).settings["study"]["media"]
+    assert media["chip"].keys() == {"pillars", "pitch", "pillar_diameter", "depth"}
+    assert media["tight"] == {"spheres": 30, "sphere_radius": 5, "box": 25}
+
+
 def test_a_movie_moves_and_loops(tmp_path):
     save_movie(SPHERES, {"straight": make_run(), ODD * 5: make_run()}, tmp_path / "a.gif", pixels=60, frames=4)
     with Image.open(tmp_path / "a.gif") as movie:

@@ -113,6 +113,9 @@ def summary(jobs: StudyJobs, first: list[Job]) -> Job:
     for section, keys in _CHOSEN.items():
         for key in set(keys) - getattr(study, section).model_fields_set:
             shown[section][key] = "chosen for each case"
+    for name, keys in shown["media"].items():  # every kind has the defaults of all, such as a scan a sphere_radius
+        given, recipe = study.media[name].model_fields_set, jobs.plan.media[name].recipe
+        shown["media"][name] = {key: value for key, value in keys.items() if key in given or recipe.get(key) == value}
 
     def png(figure: Job) -> str:
         return jobs.locate(figure.outputs[catalog.FORMATS.index("png")])
