@@ -42,6 +42,7 @@ def draw(source: Source) -> Figure:
         axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(titled(medium, rows)))
         axes.spines[["top", "right"]].set_visible(False)
         style.explain_if_unfitted(axes, rows)
-    axes.set_xlim(left=min(0, axes.get_xlim()[0]) if ranking.d_eff_um2_s.notna().any() else 0)
+    if ranking.d_eff_um2_s.isna().all():
+        axes.set(xlim=(0, 1), xticks=[])
     axes.set_xlabel(style.D_EFF_LABEL + ", with its standard error")
     return figure
