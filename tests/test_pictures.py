@@ -122,7 +122,7 @@ def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
         ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),
         ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not diffusive"),
         ({}, {"diffusive": False, "trapped": True}, "fastest.*; but 1 slower value is trapped"),
-        ({}, {"d_eff_um2_s": np.nan}, "only swimmer with a value.*1 case has no value"),
+        ({}, {"d_eff_um2_s": np.nan}, "only swimmer ranked.*1 case has no value"),
     ],
 )
 def test_the_answer_admits_ties_and_doubts(first, second, words):
@@ -138,6 +138,13 @@ def test_the_rankings_figure_keeps_a_tie_with_any_name_and_draws_no_bar_for_no_v
     (axes,) = ranking.draw(Source(tmp_path, Rod())).axes
     assert [text.get_text() for text in axes.texts] == ["", "tied with the one above", "no value"]
     assert len(axes.patches) == 2 and closeness(rows.iloc[1], rows) == [f"tied with {ODD}"]
+
+
+def test_the_answer_tells_of_a_varied_case_that_beats_the_ranking():
+    cases = cases_of().assign(d_eff_um2_s=[20.0, 10, 25, 1, 11, 2])  # 25 is the winner's, from other replicas
+    assert "not ranked" not in answer(ranking_of(), cases)
+    cases.loc[5, "d_eff_um2_s"] = 30
+    assert re.search("lie higher, such as 30.0.*run_time_s = 10.*not diffusive", answer(ranking_of(), cases))
 
 
 def test_the_answer_without_a_ranking():

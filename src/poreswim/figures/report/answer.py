@@ -9,7 +9,7 @@ from poreswim.figures.source import key_columns, names_in
 
 MOST_CLAUSES = 4
 _VERBS = {
-    "only": "is the only swimmer with a value",
+    "only": "is the only swimmer ranked",
     "ahead": "spreads fastest",
     "tied": "are tied for first place",
     "unclear": "vie for first place, too noisy to tell apart,",
@@ -67,22 +67,41 @@ def _of_ranking(ranking: pd.DataFrame) -> str:
     return f"{'; '.join(clauses)}{value}{_caveat(ranking, leading)}."
 
 
-def _of_varied(cases: pd.DataFrame) -> str:
-    best = cases.loc[cases.d_eff_um2_s.idxmax()]
+def _case(best: pd.Series, cases: pd.DataFrame) -> str:
     own = cases[cases.swimmer == best.swimmer]
     values = [f"{key} = {best[key]:g}" for key in key_columns(cases)[3:] if own[key].nunique() > 1]
     at = f" at {escape(', '.join(values))}" * bool(values)
+    return f"{_value(best)}, of {listed([best.swimmer])}{at} in {listed([best.medium])}"
+
+
+def _of_varied(cases: pd.DataFrame) -> str:
+    best = cases.loc[cases.d_eff_um2_s.idxmax()]
     return (
-        f"The highest {D_EFF} is {_value(best)}, of {listed([best.swimmer])}{at} in {listed([best.medium])}, "
-        f"with no test of whether its lead exceeds the errors"
+        f"The highest {D_EFF} is {_case(best, cases)}, with no test of whether its lead exceeds the errors"
         f"{_caveat(cases, pd.Series(cases.index == best.name, cases.index))}."
+    )
+
+
+def _above_the_ranking(ranking: pd.DataFrame, cases: pd.DataFrame) -> str:
+    """Cases with a varied parameter are not ranked, but may beat all that are."""
+    key, same = key_columns(cases)[1:], ["medium", "swimmer", "d_eff_um2_s"]
+    ranked = cases.merge(ranking[same], on=same)[key].drop_duplicates()
+    is_ranked = cases[key].merge(ranked, how="left", indicator=True)["_merge"].eq("both").to_numpy()
+    gain = cases.d_eff_um2_s - cases.medium.map(ranking.groupby("medium").d_eff_um2_s.max())
+    if (gain := gain[~is_ranked & (gain > 0)]).empty:
+        return ""
+    best = cases.loc[gain.idxmax()]
+    marks = _marks(cases.loc[[best.name]])
+    return (
+        f" Cases with a varied parameter are not ranked, and some lie higher, such as {_case(best, cases)}"
+        f"{f', which is {marks}' * bool(marks)}."
     )
 
 
 def answer(ranking: pd.DataFrame, cases: pd.DataFrame) -> str:
     """From the tables `ranking` and `diffusivity`."""
     if len(ranking) and ranking.d_eff_um2_s.notna().any():
-        return _of_ranking(ranking)
+        return _of_ranking(ranking) + _above_the_ranking(ranking, cases)
     if cases.d_eff_um2_s.notna().any():
         return _of_varied(cases)
     return f"There is no answer, because no case has a {D_EFF}: see the warnings."
