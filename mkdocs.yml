@@ -2,8 +2,8 @@
 site_name: poreswim
 site_description: Which way of swimming explores a porous material best?
 docs_dir: docs/theme
-exclude_docs: "/pages.py\n__pycache__/"
-hooks: [docs/theme/pages.py]
+exclude_docs: "/pages.py\n/flowchart.py\n__pycache__/"
+hooks: [docs/theme/pages.py, docs/theme/flowchart.py]
 watch: [README.md, CONTRIBUTING.md, config/README.md, docs, src]
 use_directory_urls: false  # so that it opens from the disk
 
