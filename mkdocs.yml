@@ -58,7 +58,7 @@ theme:
   name: material
   font: false  # it would be fetched from the network
   palette: {primary: teal, accent: teal}
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  features: [navigation.sections, navigation.footer, content.code.copy, toc.integrate]  # that leaves room for code
 extra_css: [manual.css]
 
 markdown_extensions:
@@ -83,5 +83,6 @@ plugins:
             show_signature_annotations: true
             separate_signature: true
             merge_init_into_class: true
+            docstring_section_style: list  # a table leaves a phone one word to a line
             members_order: source
             filters: ["!^_"]
