@@ -185,6 +185,12 @@ def test_letters_that_the_font_lacks_come_from_another_or_are_spelt(monkeypatch)
         lettering.fonts.cache_clear()
 
 
+def test_swimmers_start_all_over_a_repeated_medium_and_among_the_same_walls():
+    section, starts = Section.through_middle(SPHERES), np.tile([3.0, 4, 5], (1, 4, 1))
+    scattered = section.scattered(starts)
+    assert len(np.unique(section.seen(scattered)[0], axis=0)) == 4 and (SPHERES.folded(scattered) == starts).all()
+
+
 def test_a_track_is_cut_at_a_periodic_face():
     track = np.array([[0.8, 0.5, 0], [0.9, 0.5, 0], [0.1, 0.5, 0], [0.2, 0.5, 0]])
     assert list(painting.strokes(track, (10, 10))) == [[8, 5, 9, 5], [1, 5, 2, 5]]

@@ -27,6 +27,7 @@ def _filmed(section: Section, run: Run, duration: float, points: int) -> np.ndar
     """[time, agent, axis]. In three dimensions most agents are out of the slab at any time, so there are more."""
     agents = IN_VIEW * (SLABS if section.medium.dimensions == 3 else 1)
     times, positions = short_tracks(section.medium, run, agents, duration)
+    positions = section.scattered(positions)
     at = np.interp(np.linspace(0, duration, points), times, np.arange(len(times)))
     before = np.minimum(at.astype(int), len(times) - 2)
     share = (at - before)[:, None, None]

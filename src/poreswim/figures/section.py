@@ -53,6 +53,11 @@ class Section:
         x, y = (np.indices(tuple(counts)) + 0.5) * (self.size / counts)[:, None, None]
         return self.medium.side_clearance(np.stack([x, y, np.full_like(x, self.height)], axis=-1)) < 0
 
+    def scattered(self, tracks: np.ndarray) -> np.ndarray:
+        """Tracks [time, agent, axis], dealt out over the repeats in view. They all start in the first."""
+        tiles = np.random.default_rng(0).permutation(np.indices((*self.repeats, 1)).reshape(3, -1).T)
+        return tracks + np.resize(tiles, tracks.shape[1:]) * extent_of(self.medium)
+
     def seen(self, positions: np.ndarray) -> np.ndarray:
         """Unwrapped positions [..., axis] as x and y in shares of the view, and z in half slabs from the plane."""
         folded = self.medium.folded(positions)

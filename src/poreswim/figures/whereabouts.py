@@ -72,7 +72,7 @@ def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any
     duration, porosity = crossing_time(section, runs, 1, LONGEST_TRACK), _porosity(medium)
     arrays = {"solid": section.solid()}
     for at, (run, positions) in enumerate(zip(runs, recorded, strict=True)):
-        tracks = short_tracks(medium, run, TRACKS, duration)[1]
+        tracks = section.scattered(short_tracks(medium, run, TRACKS, duration)[1])
         arrays[f"tracks_{at}"] = section.seen(tracks[:: math.ceil(len(tracks) / TRACK_POINTS)]).astype(np.float32)
         if len(positions):
             arrays[f"occupancy_{at}"] = occupancy(section, positions, porosity).astype(np.float32)
