@@ -2,8 +2,8 @@
 site_name: poreswim
 site_description: Which way of swimming explores a porous material best?
 docs_dir: docs/theme
-exclude_docs: "/pages.py\n__pycache__/"
-hooks: [docs/theme/pages.py]
+exclude_docs: "/pages.py\n/flowchart.py\n__pycache__/"
+hooks: [docs/theme/pages.py, docs/theme/flowchart.py]
 watch: [README.md, CONTRIBUTING.md, config/README.md, docs, src]
 use_directory_urls: false  # so that it opens from the disk
 
@@ -59,7 +59,7 @@ theme:
   name: material
   font: false  # it would be fetched from the network
   palette: {primary: teal, accent: teal}
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  features: [navigation.sections, navigation.footer, content.code.copy, toc.integrate]  # that leaves room for code
 extra_css: [manual.css]
 
 markdown_extensions:
@@ -84,5 +84,6 @@ plugins:
             show_signature_annotations: true
             separate_signature: true
             merge_init_into_class: true
+            docstring_section_style: list  # a table leaves a phone one word to a line
             members_order: source
             filters: ["!^_"]

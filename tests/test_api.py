@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import warnings
+from unittest import mock
 
 import matplotlib
 import numpy as np
@@ -19,13 +20,21 @@ from helpers import DATA, FREE, PORESWIM, ROOT, call, plan_of
 import poreswim
 from poreswim import InputError, PoreswimWarning
 from poreswim.analysis.case import analyse_case
+from poreswim.analysis.csv_files import write_warnings
 from poreswim.api.media import study_entry
 from poreswim.api.studies import plan_for
 from poreswim.api.values import as_written
+from poreswim.cli.films import describe_tracks
 from poreswim.engines.simulate import simulate
+from poreswim.jobs import catalog
+from poreswim.jobs.experiments import check_experiments
+from poreswim.jobs.stages import StudyJobs
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
+from poreswim.study.preflight import preflight
 from poreswim.study.units import parse_quantity
+from poreswim.tracks.biases import Biases
+from poreswim.tracks.fitting import Fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::poreswim.PoreswimWarning")
 TINY = {"agents": 8, "warmup": "1 s", "duration": "15 s", "replicas": 2}
@@ -81,6 +90,11 @@ def test_given_spheres_are_simulated_as_they_are(tmp_path):
     assert build_medium(planned.recipe).digest == given.digest
 
 
+def test_a_parameter_of_none_leaves_the_swimmers_own_value():
+    swimmer = {"pattern": "run_and_reverse", "run_time": "0.2 s"}
+    assert poreswim.measure(FREE, swimmer, run_time=None, **TINY).results.diffusivity.run_time_s[0] == 0.2
+
+
 def test_too_short_a_run_has_no_value_and_says_so():
     with pytest.warns(PoreswimWarning, match="no value .the window ends"):
         result = poreswim.measure(FREE, "straight", window=("5 s", "50 s"), **TINY)
@@ -92,6 +106,13 @@ def test_a_doubt_about_an_image_can_stop_a_script_before_any_run():
     stopping = warnings.catch_warnings(action="error", category=PoreswimWarning)
     with stopping, pytest.raises(PoreswimWarning, match=r"^sample: "):
         poreswim.measure(scan, "straight", **TINY)
+
+
+@pytest.mark.parametrize("scale, is_doubted", [(1e-6, True), (0.5, True), (1, False)])
+def test_centres_that_leave_most_of_the_box_empty_are_doubted(scale, is_doubted, tmp_path):
+    medium = poreswim.Spheres(scale * Spheres.random(30).centres)
+    notes = preflight(plan_for(study_entry(medium, tmp_path), ["straight"]))
+    assert any("warning: the centres span only" in note for note in notes) == is_doubted
 
 
 @pytest.mark.parametrize(
@@ -130,6 +151,9 @@ def test_errors_are_those_of_a_study_file(arguments, change):
         (lambda: poreswim.measure(FREE, "straight", settings={"fluids": {}}), "Did you mean 'fluid'"),
         (lambda: poreswim.measure(FREE, "straight", settings={"simulation": {"agents": 5}}), "argument of its own"),
         (lambda: poreswim.measure(poreswim.Pillars("none", depth="0.5 um"), "straight"), "too shallow"),
+        (lambda: poreswim.measure(FREE, "straight", seed=None), "seed: expected a value"),
+        (lambda: poreswim.measure(FREE, "straight", duration=None), "duration: expected a value"),
+        (lambda: poreswim.compare(FREE, 5), "expected a list"),
         (lambda: poreswim.compare(FREE, ["straight", "Straight"]), "listed twice"),
         (lambda: poreswim.Spheres(600), "use Spheres.random"),
         (lambda: poreswim.Spheres([[0, 0, 0], [500, 0, 0]]), "more than the box"),
@@ -137,6 +161,7 @@ def test_errors_are_those_of_a_study_file(arguments, change):
         (lambda: poreswim.Spheres.random(5, porosity=0.5), "either a count or a porosity"),
         (lambda: poreswim.Pillars("square", depth="5 um", pitch="9 um"), "needs pillar_diameter"),
         (lambda: poreswim.Image(pore_space(), pore_labels=[1]), ": array.npy does not state its voxel size"),
+        (lambda: poreswim.Pillars("none", depth="5 um").plot("chip"), "kind of picture"),
         (lambda: poreswim.read_tracks([]), "there are none"),
         (lambda: poreswim.load(DATA / "format_1/study/results"), "There are results in: .*old"),
     ],
@@ -155,6 +180,26 @@ def test_load_gives_each_table_and_tells_of_doubts():
         _ = old.difusivity
 
 
+def test_a_path_may_start_at_the_home_folder(monkeypatch):
+    monkeypatch.setenv("HOME", str(DATA))
+    assert "diffusivity" in poreswim.load("~/format_1/study/results/old").tables
+
+
+def test_the_warnings_from_before_a_run_come_with_any_table_and_go_with_their_cause(here):
+    def kept(notes):
+        jobs = StudyJobs(plan_of(), notes=notes)
+        return [job.settings["warnings"] for job in catalog.table(jobs, "msd").needs if "warnings" in job.settings]
+
+    assert kept(["rock: 9 voxels"]) == []
+    assert kept(["rock: 9 voxels", "rock: warning: coarse"]) == [["rock: coarse"]]
+    write_warnings(["rock: coarse"], "results/small/tables/warnings.csv")
+    with pytest.warns(PoreswimWarning, match="^rock: coarse$"):
+        assert poreswim.load("results/small").warnings == ["rock: coarse"]
+    assert kept([]) == [[]]
+    write_warnings([], "results/small/tables/warnings.csv")
+    assert poreswim.load("results/small").warnings == []
+
+
 def test_tracks_from_a_dataframe_have_their_true_msd():
     true = paths("reverse", cells=30, seconds=4)
     points = filmed(true, noise=0).set_index("frame")
@@ -164,6 +209,21 @@ def test_tracks_from_a_dataframe_have_their_true_msd():
         poreswim.read_tracks(points, pixel_size="2 um")
     with pytest.warns(PoreswimWarning, match="drift together"):
         poreswim.read_tracks(points.assign(x=points.x + points.index), pixel_size="1 um", frame_rate="20 /s")
+
+
+def test_a_films_drift_is_told_by_load_and_before_a_study_but_does_not_taint_a_fit(here):
+    points = filmed(paths("reverse", cells=30, seconds=4), noise=0)
+    points.assign(x=points.x + points.frame).to_csv("film.csv")
+    plan = plan_of("experiments: {bulk: {tracks: [film.csv], pixel_size: 1 um, frame_rate: 20 /s}}")
+    assert "the experiment in bulk: warning: the cells drift" in " ".join(check_experiments(plan))
+    with mock.patch("poreswim.cli.films.tracks_figure"), mock.patch("poreswim.cli.films.save_figure"):
+        describe_tracks([here / "film.csv"], "film", "1 um", "20")
+    with pytest.warns(PoreswimWarning, match="drift together"):
+        poreswim.load("results/film")
+    biases = Biases([], 0, 0, 0, [np.ones(2)], lost_share=0.2, lost_at=1)
+    parameters = pd.DataFrame({"parameter": ["speed"], "determined": True})
+    (doubt,) = Fit("straight", parameters, {}, None, None, biases, []).doubts
+    assert doubt.startswith("fast cells leave")
 
 
 @pytest.mark.slow
@@ -222,6 +282,7 @@ sweeps: [{{name: all, media: [spheres, given, sample, chip], swimmers: [run_and_
     )
     call(PORESWIM, "run", "study.yaml", "tables", "--cores", 1, cwd=here)
     study = poreswim.load("results/same")
+    assert any(warning.startswith("sample: voxels of 1 um are too coarse") for warning in study.warnings)
     media = {
         "spheres": poreswim.Spheres.random(12, box="20 um"),
         "given": given,

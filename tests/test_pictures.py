@@ -13,11 +13,11 @@ from helpers import make_run, plan_of
 from PIL import Image
 
 from poreswim.analysis.csv_files import write_table
-from poreswim.figures import painting, sweep
+from poreswim.figures import lettering, painting, ranking, style, sweep
 from poreswim.figures.movie import save_movie
 from poreswim.figures.report.answer import answer
 from poreswim.figures.section import Section
-from poreswim.figures.source import Source
+from poreswim.figures.source import Source, closeness
 from poreswim.figures.summary import write_summary
 from poreswim.figures.whereabouts import keep_whereabouts, occupancy
 from poreswim.jobs import pictures
@@ -31,6 +31,7 @@ pytestmark = pytest.mark.xdist_group("pictures")
 ODD, ROCK = '_<em>"$^$; &', "<em>$_$"
 SPHERES = Spheres.random(20, box=25)
 SOUND = {"d_eff_sem_um2_s": 1.0, "diffusive": True, "trapped": False, "resolved": True, "note": None}
+SOUND["dimensions"] = 3
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
@@ -91,21 +92,59 @@ def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, cu
     assert ("not diffusive" in [text.get_text() for text in figure.legends[0].texts]) == (name == "varied")
 
 
+def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
+    cases = cases_of().assign(swimmer=["A", ODD, "straight", ODD, ODD, ODD])
+    cases.insert(4, "length_um", 2.0)
+    cases.insert(4, "follower_s", 2 * cases.run_time_s)
+    cases.loc[4, "d_eff_um2_s"] = np.nan
+    write_table(cases.assign(dimensions=2), tmp_path / "tables/diffusivity.csv")
+    write_table(
+        cases.iloc[:, :6].assign(lag_s=1.0, msd_um2=3.0, msd_xy_um2=2.0, msd_xy_sem_um2=0.1),
+        tmp_path / "tables/msd.csv",
+    )
+    figure = sweep.draw(Source(tmp_path, Rod()), "varied", ["run_time_s", "length_um"])
+    key = {line.get_label(): line.get_color() for line in figure.legends[0].legend_handles}
+    assert figure.axes[0].get_xlabel() == "run_time (s)" and "1 without a value" in key
+    assert key[f"{style.plain(ODD)}, length_um = 2"] == style.looks_of(cases.swimmer)[ODD].colour
+    assert figure.axes[0].lines[-1].get_xdata()[0] > 10  # the mark of the level line
+    assert "in the plane" in figure.axes[1].get_title() and figure.axes[1].lines[0].get_ydata() == [2]
+    plan = plan_of("sweeps: [{name: a, media: [bulk], swimmers: [run_and_reverse], vary: {speed: [9 um/s]}}]")
+    assert plan.varied_columns("a") == ["speed_um_s"]
+
+
 @pytest.mark.parametrize(
     "first, second, words",
     [
         ({}, {}, r"^straight spreads fastest in .*= 20.0 ± 1.0 µm²/s\.$"),
+        ({"dimensions": 2}, {}, "µm²/s in the plane"),
         ({"tied_with": ODD}, {}, "and straight are tied"),
         ({"unclear_with": ODD}, {}, "too noisy to tell apart"),
         ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),
         ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not diffusive"),
         ({}, {"diffusive": False, "trapped": True}, "fastest.*; but 1 slower value is trapped"),
-        ({}, {"d_eff_um2_s": np.nan}, "only swimmer with a value.*1 case has no value"),
+        ({}, {"d_eff_um2_s": np.nan}, "only swimmer ranked.*1 case has no value"),
     ],
 )
 def test_the_answer_admits_ties_and_doubts(first, second, words):
     text = html.unescape(re.sub("<.*?>", "", answer(ranking_of(first, second), cases_of()))).replace("\xa0", " ")
     assert re.search(words, text)
+
+
+def test_the_rankings_figure_keeps_a_tie_with_any_name_and_draws_no_bar_for_no_value(tmp_path):
+    rows = ranking_of({"tied_with": ODD}, {"tied_with": "straight"})[::-1]
+    write_table(
+        pd.concat([rows, rows[:1].assign(swimmer="short", d_eff_um2_s=np.nan)]), tmp_path / "tables/ranking.csv"
+    )
+    (axes,) = ranking.draw(Source(tmp_path, Rod())).axes
+    assert [text.get_text() for text in axes.texts] == ["", "tied with the one above", "no value"]
+    assert len(axes.patches) == 2 and closeness(rows.iloc[1], rows) == [f"tied with {ODD}"]
+
+
+def test_the_answer_tells_of_a_varied_case_that_beats_the_ranking():
+    cases = cases_of().assign(d_eff_um2_s=[20.0, 10, 25, 1, 11, 2])  # 25 is the winner's, from other replicas
+    assert "not ranked" not in answer(ranking_of(), cases)
+    cases.loc[5, "d_eff_um2_s"] = 30
+    assert re.search("lie higher, such as 30.0.*run_time_s = 10.*not diffusive", answer(ranking_of(), cases))
 
 
 def test_the_answer_without_a_ranking():
@@ -133,6 +172,25 @@ def test_an_even_spread_maps_to_one_and_a_trap_to_its_place(medium):
     assert sum(picture.getpixel(tuple(painting.in_pixels(section.seen(trap), picture.size).astype(int)))) < 250
 
 
+@pytest.mark.filterwarnings("error:Glyph")
+def test_letters_that_the_font_lacks_come_from_another_or_are_spelt(monkeypatch):
+    monkeypatch.setattr(lettering, "SPARE_FAMILIES", ("STIXGeneral",))  # it comes with matplotlib
+    lettering.fonts.cache_clear()
+    try:
+        axes = style.new_figure(1, 1)[1]
+        assert axes.set_title(style.plain("Жの岩")).get_text() == r"Жの\u5ca9"
+        axes.title.get_window_extent()
+        assert "STIX" in lettering.font_for("aの") and lettering.font_for("a") == lettering.OWN_FILE
+    finally:
+        lettering.fonts.cache_clear()
+
+
+def test_swimmers_start_all_over_a_repeated_medium_and_among_the_same_walls():
+    section, starts = Section.through_middle(SPHERES), np.tile([3.0, 4, 5], (1, 4, 1))
+    scattered = section.scattered(starts)
+    assert len(np.unique(section.seen(scattered)[0], axis=0)) == 4 and (SPHERES.folded(scattered) == starts).all()
+
+
 def test_a_track_is_cut_at_a_periodic_face():
     track = np.array([[0.8, 0.5, 0], [0.9, 0.5, 0], [0.1, 0.5, 0], [0.2, 0.5, 0]])
     assert list(painting.strokes(track, (10, 10))) == [[8, 5, 9, 5], [1, 5, 2, 5]]
@@ -142,9 +200,17 @@ def test_the_page_stands_alone_and_names_stay_text(page):
     sections = ["ranking", "tracks", "sweeps", "experiment", "warnings", "tables", "settings"]
     assert re.findall(r'id="(\w+)"', page) == ["answer", *sections]
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page))
+    assert page.index("There is a warning about the input") < page.index("<nav>")
     assert "<script" not in page and "url(" not in page
     assert not any(raw in page for raw in (ODD, ROCK, "it <em>"))
     assert all(words in page for words in ("too coarse", "it &lt;em&gt; drifts", "no way across", "No map"))
+
+
+def test_the_settings_leave_out_the_defaults_of_other_kinds_of_medium(here):
+    plan = plan_of("media: {chip: {pillars: square, pitch: 15 um, pillar_diameter: 9 um, depth: 5 um}}")
+    media = pictures.summary(StudyJobs(plan), []).settings["study"]["media"]
+    assert media["chip"].keys() == {"pillars", "pitch", "pillar_diameter", "depth"}
+    assert media["tight"] == {"spheres": 30, "sphere_radius": 5, "box": 25}
 
 
 def test_a_movie_moves_and_loops(tmp_path):

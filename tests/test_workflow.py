@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 from poreswim.aliases import MOVED
 from poreswim.analysis.csv_files import read_table, write_table
+from poreswim.cli.workflow import _follow
 from poreswim.figures.source import Source
 from poreswim.paper.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
 from poreswim.physics.rod import Rod
@@ -117,6 +118,15 @@ def test_figures_name_the_varied_values_and_hold_their_key(finished, tmp_path):
     figure = fig5_diffusivity.draw(source)
     figure.draw_without_rendering()
     assert figure.legends[0].get_window_extent().x0 >= 0 and figure.axes[0].bbox.height > 2 * figure.dpi
+
+
+def test_no_tick_labels_touch_in_the_figure_of_tumble_angles(finished):
+    figure = fig6_tumble_angles.draw(Source(finished / "results/small", Rod()))
+    figure.draw_without_rendering()
+    (main,) = figure.axes
+    corners = [axis.get_ticklabels()[-1].get_window_extent() for axis in (main.yaxis, main.xaxis)]
+    labels = [*main.child_axes[0].get_yticklabels(), *main.child_axes[1].get_xticklabels()]
+    assert labels and not any(label.get_window_extent().count_overlaps(corners) for label in labels)
 
 
 def test_the_report_and_the_export_for_paraview(finished):
@@ -232,6 +242,14 @@ def test_a_study_with_its_own_sweeps_gets_the_claims_only_if_asked(tmp_path):
     assert planned_jobs(cwd=tmp_path).keys().isdisjoint({"judge_claims", "choose_slice"})
     asked = planned_jobs("results/small/tables/claims.csv", "results/small/figures/fig2_pore_slice.pdf", cwd=tmp_path)
     assert asked["judge_claims"] == asked["choose_slice"] == 1
+
+
+def test_a_second_round_does_not_repeat_the_notes_on_the_sample(capsys):
+    lines, told = ["poreswim: a: 9 voxels", "poreswim: a: warning: coarse", "poreswim: error: no"], set()
+    told.add(lines[0])
+    for _ in range(2):
+        _follow(lines, told)
+    assert [*map(capsys.readouterr().err.count, lines)] == [0, 1, 2]
 
 
 def test_rank_refuses_another_directory(tmp_path):

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from poreswim.api.doubts import printed, warnings_among
+from poreswim.api.doubts import printed
 from poreswim.api.studies import scratch_folder
-from poreswim.api.values import Quantity, as_written
+from poreswim.api.values import Quantity, as_path, as_written
 from poreswim.errors import InputError
 from poreswim.files import PathLike
 from poreswim.media import spheres
@@ -19,6 +19,7 @@ from poreswim.media.build import build_medium
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.schema import Study, validate_study
+from poreswim.text import warnings_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -193,7 +194,7 @@ class Image:
             labels = [int(label) if isinstance(label, bool) else label for label in labels]
         keys = {"voxel_size": voxel_size, "pore_labels": labels, "pore_range": pore_range, "depth": depth}
         self._keys = as_written({**keys, "periodic": periodic, "crop": crop, **reading})
-        self._source = Path(source).absolute() if isinstance(source, str | os.PathLike) else np.array(source)
+        self._source = as_path(source).absolute() if isinstance(source, str | os.PathLike) else np.array(source)
         sample = self._read()
         self._summary, self._doubts = sample.summary, warnings_among(sample.warnings(math.inf))
 

@@ -1,15 +1,15 @@
 """A study's tables, as DataFrames."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.api.doubts import doubts_of, marks_of, printed, warn
+from poreswim.api.values import as_path
 from poreswim.errors import InputError
-from poreswim.figures.source import curve_names, with_later_columns
+from poreswim.figures.source import closeness, curve_names, with_later_columns
 from poreswim.files import PathLike
 from poreswim.study import layout
 from poreswim.study.fields import about
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS, MOST_WARNINGS = 40, 6  # in print
 _USUAL = (*layout.CASE_TABLES, *layout.MEDIA_TABLES, *layout.EXPERIMENT_TABLES)
+_WARNING_TABLES = ("warnings", "tracks_warnings", "fit_warnings")  # of `run`, `tracks` and `fit`
 
 
 class MissingTableError(InputError, AttributeError):
@@ -29,13 +30,7 @@ class MissingTableError(InputError, AttributeError):
 
 def _closeness(ranking: pd.DataFrame) -> dict[tuple[str, str, float], list[str]]:
     """By medium, swimmer and D_eff: the others that it cannot be ranked against."""
-    words = {"tied_with": "tied with", "unclear_with": "too noisy to tell from"}
-    return {
-        (row["medium"], row["swimmer"], row["d_eff_um2_s"]): [
-            f"{phrase} {row[column].replace(';', ',')}" for column, phrase in words.items() if row[column]
-        ]
-        for row in ranking.fillna(dict.fromkeys(words, "")).to_dict("records")
-    }
+    return {(row.medium, row.swimmer, row.d_eff_um2_s): closeness(row, ranking) for row in ranking.itertuples()}
 
 
 class Results:
@@ -51,7 +46,7 @@ class Results:
         turns: The mean attempted and actual angles of the cases that turn.
         media: The porosity and pore radius of each medium, and along which axes a swimmer can pass.
         tables: These and any others, by name.
-        warnings: Every doubt about the values, in words.
+        warnings: Every doubt about the input and the values, in words.
     """
 
     diffusivity: pd.DataFrame
@@ -115,7 +110,7 @@ class Results:
         """The ranking in each medium, or in one; the MSDs if there is nothing to rank. A `path` saves it."""
         from poreswim.api import plots
 
-        if self.ranking.empty:
+        if "ranking" not in self.tables or self.ranking.empty:
             return self.plot_msd(path, medium=medium)
         return plots.made(lambda: plots.ranking_bars(self._in(self.ranking, medium)), path)
 
@@ -133,18 +128,19 @@ def load(folder: PathLike) -> Results:
         folder: The one that holds `tables/`, such as `"results/quick"`.
 
     Warns:
-        PoreswimWarning: Once, if any value is in doubt.
+        PoreswimWarning: Once, if any value is in doubt, or if the command warned of its input.
     """
-    folder = Path(folder)
+    folder = as_path(folder)
     files = sorted((folder / "tables").glob("[!.]*.csv"))
     if not files:
         near = sorted({*folder.glob("*/tables"), *folder.parent.glob("*/tables")} - {folder / "tables"})
         others = f" There are results in: {', '.join(str(each.parent) for each in near)}." * bool(near)
         raise InputError(f"{folder} holds no tables/. Name a folder such as results/quick, once it has run.{others}")
     tables = {file.stem: read_table(file) for file in [*files, *folder.glob("wall_times.csv")]}
+    doubts = [each for name in _WARNING_TABLES if name in tables for each in tables.pop(name).warning]
     is_outdated = any("resolved" not in tables[name] for name in tables.keys() & {"diffusivity", "ranking"})
-    doubts = [f"{folder} is from poreswim 0.1.0, which missed slow drift, rare traps and coarse voxels. Run it again."]
-    results = Results(tables, doubts * is_outdated, "Run the study with no target.")
+    old = f"{folder} is from poreswim 0.1.0, which missed slow drift, rare traps and coarse voxels. Run it again."
+    results = Results(tables, [*[old] * is_outdated, *dict.fromkeys(doubts)], "Run the study with no target.")
     if results.warnings:
         more = len(results.warnings) - 1
         warn([results.warnings[0] + f" And {more} more: see .warnings." * bool(more)])

@@ -48,8 +48,7 @@ def check(study: StudyFile) -> None:
     from poreswim.study.preflight import preflight
 
     plan = load_plan(study)
-    notes, cost = preflight(plan), plan.total_cost()
-    check_experiments(plan)
+    notes, cost = [*preflight(plan), *check_experiments(plan)], plan.total_cost()
     lines = [
         f"{study} is valid.",
         *notes,
@@ -237,7 +236,7 @@ def redraw(
     for stem in [*figures_of(plan), *(sweeps if has_curves else ())]:
         paths = [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
         if stem in sweeps:
-            save_figure(sweep.draw(source, sweeps[stem]), paths)
+            save_figure(sweep.draw(source, sweeps[stem], plan.varied_columns(sweeps[stem])), paths)
         else:
             draw_figure(stem, source, paths)
     typer.echo(f"The figures are in {folder / 'figures'}")

@@ -1,7 +1,9 @@
 """What a figure may draw on: a results folder, and the study's rod."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ from poreswim.physics.rod import Rod
 # Columns that tables kept from release 0.1.0 lack.
 _LATER: dict[str, dict[str, object]] = {
     "diffusivity": {"resolved": True, "dimensions": 3},
-    "ranking": {"resolved": True, "unclear_with": ""},
+    "ranking": {"resolved": True, "unclear_with": "", "dimensions": 3},
 }
 
 
@@ -62,6 +64,32 @@ def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
         if column != along and varies.any():
             names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]
     return names
+
+
+def names_in(cell: object, candidates: Iterable[str]) -> list[str]:
+    """Those that `tied_with` or `unclear_with` holds. A name may itself contain their separator."""
+    return [name for name in candidates if isinstance(cell, str) and f"; {name}; " in f"; {cell}; "]
+
+
+def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
+    """In words, the others that a row of the ranking cannot be ranked against."""
+    rivals = ranking.swimmer[ranking.medium == row.medium]
+    return [
+        f"{words} {', '.join(others)}"
+        for words, cell in (("tied with", row.tied_with), ("too noisy to tell from", row.unclear_with))
+        if (others := names_in(cell, rivals))
+    ]
+
+
+def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The MSD that D_eff is taken from, and its error over replicas. In a chip, that is the one in the plane."""
+    name = "msd_xy" if dimensions == 2 else "msd"
+    return msd[f"{name}_um2"], msd[f"{name}_sem_um2"]
+
+
+def titled(medium: str, rows: pd.DataFrame) -> str:
+    """A chip's values are not to be mistaken for those in three dimensions."""
+    return medium + ", in the plane" * bool((rows.dimensions == 2).any())
 
 
 def radius_label(radius: float) -> str:

@@ -31,7 +31,8 @@ def sweep_figure(jobs: StudyJobs, stem: str) -> Job:
     if stem not in (stems := sweep_stems(jobs.plan)):
         raise InputError(unknown("figure", stem, stems))
     needs = [catalog.table(jobs, name) for name in ("diffusivity", "msd")]
-    return catalog.drawing(jobs, stem, "poreswim.figures.sweep", needs, sweep=stems[stem])
+    varied = jobs.plan.varied_columns(stems[stem])
+    return catalog.drawing(jobs, stem, "poreswim.figures.sweep", needs, sweep=stems[stem], parameters=varied)
 
 
 def sweep_files(jobs: StudyJobs) -> list[str]:
@@ -112,6 +113,9 @@ def summary(jobs: StudyJobs, first: list[Job]) -> Job:
     for section, keys in _CHOSEN.items():
         for key in set(keys) - getattr(study, section).model_fields_set:
             shown[section][key] = "chosen for each case"
+    for name, keys in shown["media"].items():  # every kind has the defaults of all, such as a scan a sphere_radius
+        given, recipe = study.media[name].model_fields_set, jobs.plan.media[name].recipe
+        shown["media"][name] = {key: value for key, value in keys.items() if key in given or recipe.get(key) == value}
 
     def png(figure: Job) -> str:
         return jobs.locate(figure.outputs[catalog.FORMATS.index("png")])
