@@ -5,6 +5,11 @@ from poreswim.engines.native.lanes import Lanes, components, vector
 
 
 @inlined
+def all_lanes(number: float) -> Lanes:
+    return components(vector(number, 0, 0))[0]
+
+
+@inlined
 def dot(a: Lanes, b: Lanes) -> Lanes:
     x, y, z = components(a * b)
     return x + y + z

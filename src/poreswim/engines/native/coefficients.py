@@ -15,21 +15,14 @@ MOST_STEPS_PER_KICK = 3
 LONGEST_GAP_BETWEEN_KICKS = 0.25  # of the time in which momentum decays
 
 
-class Gains(NamedTuple):
-    """What one step's forces add to the velocity and the swing."""
-
-    thrust: float
-    velocity_per_force: float
-    swing_per_lever: float
-
-
 class Coefficients(NamedTuple):
     steps: int  # in a control interval
     arm: float
     bead_radius: float
     deepest_gap: float  # in bead radii
     thrust_per_speed: float
-    gains: tuple[Gains, Gains]  # in a step without the bath, and in one with it
+    velocity_per_force: float  # what a force adds in one step
+    swing_per_lever: float
     # The heat bath.
     steps_per_kick: int
     drag: float
@@ -93,10 +86,8 @@ def step_coefficients(
         bead_radius=float(rod.radius),
         deepest_gap=deepest_gap(rod, dynamics),
         thrust_per_speed=moving.per_force * dynamics.friction,
-        gains=(
-            Gains(1.0, moving.per_force, turning.per_force),
-            Gains(1 - moving.drag, (1 - moving.drag) * moving.per_force, (1 - turning.drag) * turning.per_force),
-        ),
+        velocity_per_force=moving.per_force,
+        swing_per_lever=turning.per_force,
         steps_per_kick=steps_per_kick,
         drag=moving.drag,
         velocity_per_noise=moving.per_noise,

@@ -83,5 +83,5 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
         (1 / dx, 1 / dy, 0.0 if flat else 1 / dz),
         math.hypot(dx, dy, 0.0 if flat else dz),
         law,
-        _HARDEST_KICK * step.bead_radius / (law.strength * step.gains[0].velocity_per_force),
+        _HARDEST_KICK * step.bead_radius / (law.strength * step.velocity_per_force),
     )

@@ -18,7 +18,7 @@ from poreswim.engines.native.lanes import (
     to_float,
     vector,
 )
-from poreswim.engines.native.langevin import Push
+from poreswim.engines.native.langevin import Motion
 from poreswim.engines.native.table import CLEARANCE, CONTACTS, FAR_AWAY, Table
 from poreswim.engines.native.wall_law import repulsion
 
@@ -48,8 +48,10 @@ def _interpolate(floats: np.ndarray, block: int, bead: int, position: Lanes, fla
 
 
 @inlined
-def push_of_walls(table: Table, block: int, field: DistanceField, step: Coefficients, flat: bool) -> Push:
-    """Also notes the narrowest gap."""
+def push_off_walls(
+    table: Table, block: int, motion: Motion, field: DistanceField, step: Coefficients, flat: bool
+) -> Motion:
+    """In the table's own units. Also notes the narrowest gap."""
     floats, law = table.floats, field.law
     centre, spacing = centre_and_spacing(floats, block, field, step.arm)
     # Written out, so that the CPU works on the five at once.
@@ -70,7 +72,10 @@ def push_of_walls(table: Table, block: int, field: DistanceField, step: Coeffici
     tail, back = pushes[0] * tail, pushes[1] * back
     force = (pushes[4] * head + tail) + (pushes[2] * middle + (pushes[3] * front + back))
     lever = 2 * (pushes[4] * head - tail) + (pushes[3] * front - back)
-    return Push(force * field.per_voxel, lever * field.per_voxel, law.strength)
+    (x, y, z), per_force = field.per_voxel, law.strength * step.velocity_per_force
+    per_lever = law.strength * step.swing_per_lever * step.arm / 2
+    velocity = motion.velocity + force * (x * per_force, y * per_force, z * per_force)
+    return Motion(velocity, motion.swing + lever * (x * per_lever, y * per_lever, z * per_lever), motion.thrust)
 
 
 @helper

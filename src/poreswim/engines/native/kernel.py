@@ -15,15 +15,11 @@ from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
 from poreswim.engines.native.field import DistanceField
 from poreswim.engines.native.field_cells import fetch_corners, find_walls, note_strays, order_corners
-from poreswim.engines.native.field_contact import any_bead_in_a_wall, push_of_walls
-from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store, vector
-from poreswim.engines.native.langevin import Push, bath_is_due, move
-from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, with_lids
-from poreswim.engines.native.sphere_contact import (
-    any_bead_in_a_sphere,
-    note_sphere_contact,
-    push_of_spheres,
-)
+from poreswim.engines.native.field_contact import any_bead_in_a_wall, push_off_walls
+from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store
+from poreswim.engines.native.langevin import TABLE_UNITS, bath_is_due, begin_step, finish_step, load_rods, store_rods
+from poreswim.engines.native.lid_contact import Lids, any_bead_in_a_lid, push_off_lids
+from poreswim.engines.native.sphere_contact import push_off_spheres, sphere_clearance, sphere_units
 from poreswim.engines.native.sphere_grid import SphereGrid
 from poreswim.engines.native.sphere_lists import find_spheres
 from poreswim.engines.native.table import (
@@ -39,7 +35,6 @@ from poreswim.engines.native.table import (
     blocks_with,
     read3,
 )
-from poreswim.engines.native.wall_law import WallLaw
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
 
@@ -57,29 +52,26 @@ class Frames(NamedTuple):
     directors: np.ndarray
 
 
-@inlined
-def _step_among_spheres(table: Table, law: WallLaw, lids: Lids | None, step: Coefficients, bathed: bool) -> None:
-    for block in range(len(table.floats)):
-        push = push_of_spheres(table, block, law, step.arm, lids is not None)
-        if lids is None:
-            move(table, block, step, bathed, push, _WEDGING_SPHERES)
-        else:
-            move(table, block, step, bathed, with_lids(push, table, block, lids, step.arm), _WEDGING_PILLARS)
-
-
 @helper
 def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
-    flat = lids is not None
+    flat, units, inside = lids is not None, sphere_units(grid.law, step), 0
     find_spheres(table, grid, step, flat)
-    for index in range(step.steps):
-        if bath_is_due(step, index):  # two calls, so that each is compiled for its case
-            _step_among_spheres(table, grid.law, lids, step, True)
-        else:
-            _step_among_spheres(table, grid.law, lids, step, False)
-    if step.contact_gap:
-        note_sphere_contact(table, grid.law, grid.radius + step.contact_gap, step.arm, flat)
-    return any_bead_in_a_sphere(table, grid.law, grid.radius, step.arm, flat)
+    for block in range(len(table.floats)):
+        rods = load_rods(table, block, units)
+        for index in range(step.steps):
+            bathed = bath_is_due(step, index)
+            motion = begin_step(table, block, rods, step, bathed)
+            motion = push_off_spheres(table, block, rods, motion, grid.law, flat)
+            if lids is not None:
+                motion = push_off_lids(table, block, rods, motion, lids, step)
+            rods = finish_step(table, block, rods, motion, step, bathed, _WEDGING_PILLARS if flat else _WEDGING_SPHERES)
+        store_rods(table, block, rods)
+        if step.contact_gap:
+            clearance = sphere_clearance(table, block, rods, grid.radius + step.contact_gap, flat)
+            store(table.floats, block, CLEARANCE, clearance)
+        inside |= lanes_below(sphere_clearance(table, block, rods, grid.radius, flat), 0)
+    return inside != 0
 
 
 @inlined
@@ -94,7 +86,7 @@ def _order_for(table: Table, half: int, field: DistanceField, arm: float, flat: 
 @helper
 def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
-    flat, nothing = lids is not None, Push(vector(0, 0, 0), vector(0, 0, 0), field.law.strength)
+    flat = lids is not None
     find_walls(table, field, step)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
     near, turns, strays = blocks_with(table, 1), 2 * step.steps, _order_for(table, 0, field, step.arm, flat)
@@ -104,14 +96,17 @@ def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, st
         if turn + 1 < turns:
             strays = _order_for(table, 1 - half, field, step.arm, flat)
         for block in range(half, len(table.floats), 2):
-            push = push_of_walls(table, block, field, step, flat) if block < near else nothing
+            rods = load_rods(table, block, TABLE_UNITS)
+            motion = begin_step(table, block, rods, step, bathed)
+            if block < near:
+                motion = push_off_walls(table, block, motion, field, step, flat)
             if lids is not None:
-                push = with_lids(push, table, block, lids, step.arm)
-            move(table, block, step, bathed, push, _WEDGING_IN_IMAGE)
+                motion = push_off_lids(table, block, rods, motion, lids, step)
+            store_rods(table, block, finish_step(table, block, rods, motion, step, bathed, _WEDGING_IN_IMAGE))
     return any_bead_in_a_wall(table)
 
 
-@helper
+@inlined
 def _recentre(table: Table, cell_edges: Triple, step: Coefficients) -> bool:
     """Move each agent's anchor to the cell that it is in now. Returns whether one has run away or is NaN."""
     floats = table.floats
@@ -147,7 +142,7 @@ def _pose(table: Table, agent: int, cell_edges: Triple) -> tuple[Triple, Triple]
     return position, (np.float64(x), np.float64(y), np.float64(z))
 
 
-@helper
+@inlined
 def _steer(table: Table, cell_edges: Triple, step: Coefficients, program: Program, minds: Minds, now: int) -> None:
     slot = now % len(minds.past_positions)
     for agent in range(len(table.column_of)):

@@ -1,8 +1,9 @@
 """A rod's equations of motion: velocity Verlet in leapfrog form, with a heat bath.
 
-Momentum outlasts many steps, so the bath need not act in each. Where it does, friction acts on the mean of the
-velocities before and after the step's forces. Mobility, diffusivity and temperature are then exact (Grønbech-Jensen &
-Farago 2013). With the bath in every step, this is ESPResSo's scheme.
+A step is `begin_step`, then the walls add to the `Motion`, then `finish_step`. Momentum outlasts many steps, so the
+bath need not act in each. Where it does, friction acts on the mean of the velocities before and after the step's
+forces. Mobility, diffusivity and temperature are then exact (Grønbech-Jensen & Farago 2013). With the bath in every
+step, this is ESPResSo's scheme.
 """
 
 from typing import NamedTuple
@@ -27,27 +28,74 @@ from poreswim.engines.native.table import (
 )
 
 
-class Push(NamedTuple):
-    """Of the walls, on the rods of a block."""
+class Units(NamedTuple):
+    """What `Rods` are multiplied by to give the table's rows. The right ones spare a wall's force all its factors."""
 
-    force: Lanes
-    lever: Lanes  # the sum of each bead's force times its place on the rod, in half arms
-    unit: float  # of both, in kT / µm
+    centre: float
+    axis: float
+    velocity: float
+    swing: float
+
+
+TABLE_UNITS = Units(1.0, 1.0, 1.0, 1.0)
+
+
+class Motion(NamedTuple):
+    velocity: Lanes
+    swing: Lanes
+    thrust: Lanes  # times the axis, it is added to the velocity
+
+
+class Rods(NamedTuple):
+    """Those of one block, while they are in the CPU's registers."""
+
+    centre: Lanes
+    axis: Lanes
+    motion: Motion
+    units: Units
+
+
+@inlined
+def load_rods(table: Table, block: int, units: Units) -> Rods:
+    floats = table.floats
+    motion = Motion(
+        1 / units.velocity * load3(floats, block, VELOCITY),
+        1 / units.swing * load3(floats, block, SWING),
+        units.axis / units.velocity * load(floats, block, THRUST),
+    )
+    centre, axis = load3(floats, block, OFFSET), load3(floats, block, DIRECTOR)
+    return Rods(1 / units.centre * centre, 1 / units.axis * axis, motion, units)
+
+
+@inlined
+def store_rods(table: Table, block: int, rods: Rods) -> None:
+    store(table.floats, block, OFFSET, rods.units.centre * rods.centre)
+    store(table.floats, block, DIRECTOR, rods.units.axis * rods.axis)
+    store(table.floats, block, VELOCITY, rods.units.velocity * rods.motion.velocity)
+    store(table.floats, block, SWING, rods.units.swing * rods.motion.swing)
 
 
 @inlined
 def bath_is_due(step: Coefficients, index: int) -> bool:
     """In the middle of each group of steps, so that a new command takes hold neither early nor late."""
-    return np.uint32(index) % np.uint32(step.steps_per_kick) == step.steps_per_kick // 2
+    return np.uint32(index) % np.uint32(step.steps_per_kick) == np.uint32(step.steps_per_kick // 2)
 
 
 @inlined
-def _bathed(table: Table, block: int, step: Coefficients, velocity: Lanes, swing: Lanes) -> tuple[Lanes, Lanes]:
+def begin_step(table: Table, block: int, rods: Rods, step: Coefficients, bathed: bool) -> Motion:
+    if not bathed:
+        return rods.motion
+    (velocity, swing, thrust), units = rods.motion, rods.units
     kick, swing_kick = thermal_noise(table.words, block)
-    driven = cross(load3(table.floats, block, TWIST), load3(table.floats, block, DIRECTOR))
-    return (
-        (1 - 2 * step.drag) * velocity + step.velocity_per_noise * kick,
-        driven + (1 - 2 * step.swing_drag) * swing + step.swing_per_noise * swing_kick,
+    driven = cross(load3(table.floats, block, TWIST), rods.axis)
+    # `finish_step` multiplies all of this, and the forces, by 1 − drag.
+    kept, swing_kept = 1 - step.drag, 1 - step.swing_drag
+    return Motion(
+        (1 - 2 * step.drag) / kept * velocity + step.velocity_per_noise / (kept * units.velocity) * kick,
+        (1 - 2 * step.swing_drag) / swing_kept * swing
+        + step.swing_per_noise / (swing_kept * units.swing) * swing_kick
+        + units.axis / (swing_kept * units.swing) * driven,
+        thrust,
     )
 
 
@@ -57,27 +105,24 @@ def _bounded(value: Lanes, limit: Lanes) -> Lanes:
 
 
 @inlined
-def move(table: Table, block: int, step: Coefficients, bathed: bool, push: Push, wedging: int) -> None:
+def finish_step(
+    table: Table, block: int, rods: Rods, motion: Motion, step: Coefficients, bathed: bool, wedging: int
+) -> Rods:
     """A rod that is wedged more stiffly than the step can follow heats up until it leaps into the solid.
 
     So the pace of one with at least `wedging` contacts is bounded, far above anything that it reaches otherwise.
     """
-    floats, gains = table.floats, step.gains[1] if bathed else step.gains[0]
-    director = load3(floats, block, DIRECTOR)
-    velocity, swing = load3(floats, block, VELOCITY), load3(floats, block, SWING)
+    velocity, swing, units = motion.velocity + motion.thrust * rods.axis, motion.swing, rods.units
     if bathed:
-        velocity, swing = _bathed(table, block, step, velocity, swing)
-    velocity += gains.thrust * load(floats, block, THRUST) * director
-    velocity += push.unit * gains.velocity_per_force * push.force
-    swing += push.unit * gains.swing_per_lever * step.arm / 2 * push.lever
+        velocity, swing = (1 - step.drag) * velocity, (1 - step.swing_drag) * swing
     if most_contacts(table, block) >= wedging:
         spared = maximum(wedging - to_float(load(table.words, block, CONTACTS)), 0)
-        velocity, swing = _bounded(velocity, step.fastest + spared), _bounded(swing, step.fastest_swing + spared)
+        velocity = _bounded(velocity, 1 / units.velocity * (step.fastest + spared))
+        swing = _bounded(swing, 1 / units.swing * (step.fastest_swing + spared))
     # The rod is rigid: a tension along it takes away what would change the director's length.
-    swung = director + swing
-    tension = 0.5 * dot(swung, swung) - 0.5
-    store(floats, block, VELOCITY, velocity)
-    store(floats, block, OFFSET, load3(floats, block, OFFSET) + velocity)
-    swing -= tension * director
-    store(floats, block, SWING, swing)
-    store(floats, block, DIRECTOR, director + swing)
+    swung = rods.axis + units.swing / units.axis * swing
+    tension = 0.5 * units.axis**3 / units.swing * dot(swung, swung) - 0.5 * units.axis / units.swing
+    swing -= tension * rods.axis
+    centre = rods.centre + units.velocity / units.centre * velocity
+    axis = rods.axis + units.swing / units.axis * swing
+    return Rods(centre, axis, Motion(velocity, swing, rods.motion.thrust), units)

@@ -1,94 +1,68 @@
-"""The forces of the spheres in each agent's list. If `flat`, they are pillars.
-
-Lengths here are multiplied by the law's `scale`, as the listed centres are.
-"""
+"""The forces of the spheres in each agent's list. If `flat`, they are pillars."""
 
 from poreswim.compiled import inlined
-from poreswim.engines.native.algebra import projected
-from poreswim.engines.native.lanes import (
-    Lanes,
-    components,
-    five,
-    lanes_below,
-    load3,
-    minimum,
-    store,
-    vector,
-)
-from poreswim.engines.native.langevin import Push
+from poreswim.engines.native.algebra import all_lanes, projected
+from poreswim.engines.native.coefficients import Coefficients
+from poreswim.engines.native.lanes import Lanes, components, five, load3, minimum
+from poreswim.engines.native.langevin import Motion, Rods, Units
 from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
-from poreswim.engines.native.table import CLEARANCE, DIRECTOR, OFFSET, WALL_ROWS, Table, most_contacts
+from poreswim.engines.native.table import WALL_ROWS, Table, most_contacts
 from poreswim.engines.native.wall_law import WallLaw, repulsion
 
 
 @inlined
-def _rod(table: Table, block: int, law: WallLaw, arm: float, flat: bool) -> tuple[Lanes, Lanes]:
-    """Its centre, and the way from there to the head."""
-    centre, director = load3(table.floats, block, OFFSET), load3(table.floats, block, DIRECTOR)
-    return law.scale * centre, projected(law.scale * arm * director, flat)
+def sphere_units(law: WallLaw, step: Coefficients) -> Units:
+    """In these, lengths are the law's, the axis reaches to the head, and a force adds to the motion as it is."""
+    arm = max(step.arm, 1e-4 * step.bead_radius)  # a round cell has none
+    velocity, swing = law.strength * step.velocity_per_force, law.strength * step.swing_per_lever * arm / 2
+    return Units(1 / law.scale, 1 / (law.scale * arm), velocity, swing)
 
 
 @inlined
-def _apart(table: Table, block: int, slot: int, centre: Lanes, flat: bool) -> Lanes:
+def _apart(table: Table, block: int, slot: int, rods: Rods, flat: bool) -> Lanes:
     """The way from a listed sphere to the rod's centre."""
-    return projected(centre - load3(table.floats, block, WALL_ROWS + ROWS_PER_SPHERE * slot), flat)
+    return projected(rods.centre - load3(table.floats, block, WALL_ROWS + ROWS_PER_SPHERE * slot), flat)
 
 
 @inlined
-def _squares(apart: Lanes, to_head: Lanes, arm: float, less: float, flat: bool) -> Lanes:
+def _squares(apart: Lanes, rods: Rods, less: float, flat: bool) -> Lanes:
     """Each bead's squared distance from a sphere, minus `less`."""
-    (x, y, z), (u, v, w) = components(apart), components(to_head)
+    (x, y, z), (u, v, w) = components(apart), components(rods.axis)
     middle, slope = x * x - less + y * y, x * u + y * v
     if flat:
         seen = u * u + v * v  # the arm's squared length in the plane
         inner, outer = middle + 0.25 * seen, middle + seen
     else:
         middle, slope = middle + z * z, slope + z * w
-        inner, outer = middle + arm * arm / 4, middle + arm * arm
+        inner, outer = middle + 0.25 / rods.units.axis**2, middle + 1 / rods.units.axis**2
     twice = slope + slope
     return five(outer - twice, inner - slope, middle, inner + slope, outer + twice)
 
 
 @inlined
-def push_of_spheres(table: Table, block: int, law: WallLaw, arm: float, flat: bool) -> Push:
-    centre, to_head = _rod(table, block, law, arm, flat)
-    force = lever = vector(0, 0, 0)
-    moments = second_moments = components(force)[0]
+def push_off_spheres(table: Table, block: int, rods: Rods, motion: Motion, law: WallLaw, flat: bool) -> Motion:
+    velocity, swing, thrust = motion
     for slot in range(most_contacts(table, block)):
-        apart = _apart(table, block, slot, centre, flat)
-        squares = _squares(apart, to_head, law.scale * arm, law.start, flat)
-        tail, back, middle, front, head = components(repulsion(law, squares))
-        moment = 2 * (head - tail) + (front - back)
-        force += (head + tail + (front + back + middle)) * apart
-        lever += moment * apart
-        moments += moment
+        apart = _apart(table, block, slot, rods, flat)
+        tail, back, middle, front, head = components(repulsion(law, _squares(apart, rods, law.start, flat)))
+        moment = 2 * (head - tail) + (front - back)  # in half arms
+        velocity += (head + tail + (front + back + middle)) * apart
+        swing += moment * apart
+        # A bead is pushed along `apart` plus its place on the rod. That adds a torque only if the rod is projected.
         if flat:
-            second_moments += 2 * (head + tail) + 0.5 * (front + back)
-    # A bead is pushed along `apart` plus its place on the rod. That adds a torque only if the rod is projected.
-    return Push(force + 0.5 * moments * to_head, lever + second_moments * to_head if flat else lever, law.strength)
+            velocity += 0.5 * moment * projected(rods.axis, flat)
+            swing += (2 * (head + tail) + 0.5 * (front + back)) * projected(rods.axis, flat)
+        else:
+            thrust += 0.5 * moment
+    return Motion(velocity, swing, thrust)
 
 
 @inlined
-def _nearest_bead(table: Table, block: int, law: WallLaw, distance: float, arm: float, flat: bool) -> Lanes:
+def sphere_clearance(table: Table, block: int, rods: Rods, distance: float, flat: bool) -> Lanes:
     """Negative if a bead is within `distance` of a listed sphere's centre."""
-    centre, to_head = _rod(table, block, law, arm, flat)
-    nearest = components(vector(1, 1, 1))[0]
+    least = all_lanes(1)
     for slot in range(most_contacts(table, block)):
-        apart = _apart(table, block, slot, centre, flat)
-        a, b, c, d, e = components(_squares(apart, to_head, law.scale * arm, (law.scale * distance) ** 2, flat))
-        nearest = minimum(minimum(minimum(a, b), minimum(c, d)), minimum(e, nearest))
-    return nearest
-
-
-@inlined
-def note_sphere_contact(table: Table, law: WallLaw, distance: float, arm: float, flat: bool) -> None:
-    for block in range(len(table.floats)):
-        store(table.floats, block, CLEARANCE, _nearest_bead(table, block, law, distance, arm, flat))
-
-
-@inlined
-def any_bead_in_a_sphere(table: Table, law: WallLaw, radius: float, arm: float, flat: bool) -> bool:
-    inside = 0
-    for block in range(len(table.floats)):
-        inside |= lanes_below(_nearest_bead(table, block, law, radius, arm, flat), 0)
-    return inside != 0
+        apart = _apart(table, block, slot, rods, flat)
+        a, b, c, d, e = components(_squares(apart, rods, (distance / rods.units.centre) ** 2, flat))
+        least = minimum(minimum(minimum(a, b), minimum(c, d)), minimum(e, least))
+    return least

@@ -38,7 +38,7 @@ from poreswim.engines.native.table import (
     set_contacts,
 )
 
-ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell
+ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell, times the law's scale
 # The agent's cell, its first block of spheres, how many more it has, and a bit for each early sphere that is near.
 _CELL, _FIRST, _MORE, _NEAR = range(LISTED, LISTED + 4)
 _NOTED_BLOCKS = 32 // WIDTH
@@ -66,17 +66,18 @@ def _follow_cells(table: Table, grid: SphereGrid) -> int:
             words, number = column_at(table.words, index), np.uint32(column_at(floats, index)[_CELL])
             first, end = grid.starts[np.uint32(number - 1)], grid.starts[number]
             words[_FIRST], words[_MORE] = (first, end - first - 1) if end > first else (grid.starts[-1], 0)
+            store(table.nearby, words[AGENT], 0, load3(grid.centres, words[_FIRST], 0))
             table.changed[np.uint64(agents)] = words[AGENT]
             agents += words[_NEAR] != 0  # an empty list holds for any cell
     return agents
 
 
 @inlined
-def _within_reach(column: Column, grid: SphereGrid, step: Coefficients, block: int, limit: float, flat: bool) -> int:
+def _within_reach(column: Column, centres: np.ndarray, block: int, arm: float, limit: float, flat: bool) -> int:
     """A bit for each sphere in a block of the grid that is near the agent's axis. Here the lanes hold spheres."""
-    apart, (x, y, z) = projected(load3(grid.centres, block, 0) - read3(column, OFFSET), flat), read3(column, DIRECTOR)
+    apart, (x, y, z) = projected(load3(centres, block, 0) - read3(column, OFFSET), flat), read3(column, DIRECTOR)
     along, length_squared = dot(apart, (x, y, z)), x * x + y * y + np.float32(1e-9) if flat else np.float32(1)
-    nearest = maximum(minimum(along * (np.float32(1) / length_squared), step.arm), -step.arm)
+    nearest = maximum(minimum(along * (np.float32(1) / length_squared), arm), -arm)
     squared = dot(apart, apart) + nearest * (length_squared * nearest - (along + along))
     return lanes_below(squared, limit)
 
@@ -89,11 +90,13 @@ def _note_near_spheres(table: Table, block: int, grid: SphereGrid, step: Coeffic
     for lane in range(min(WIDTH, len(table.column_of) - block * WIDTH)):
         column = column_from(table.floats, start + lane)
         words, limit = as_words(column), column[SCRATCH]
-        first, more = np.int64(words[_FIRST]), words[_MORE]
-        near = _within_reach(column, grid, step, first, limit, flat)
+        more = words[_MORE]
+        near = _within_reach(column, table.nearby, words[AGENT], step.arm, limit, flat)
         if more:
             for other in range(1, min(more + 1, _NOTED_BLOCKS)):
-                near |= _within_reach(column, grid, step, first + other, limit, flat) << (other * WIDTH)
+                near |= _within_reach(column, grid.centres, np.int64(words[_FIRST]) + other, step.arm, limit, flat) << (
+                    other * WIDTH
+                )
             if more >= _NOTED_BLOCKS:
                 near = 1 + (words[_NEAR] == 1)  # in a crowded cell, any new bits
         words[SCRATCH] = near
@@ -104,7 +107,7 @@ def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients, flat
     column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
     listed, limit = 0, _limit_squared(column[REACH], grid, step)
     for block in range(np.int64(words[_FIRST]), np.int64(words[_FIRST]) + words[_MORE] + 1):
-        near = _within_reach(column, grid, step, block, limit, flat)
+        near = _within_reach(column, grid.centres, block, step.arm, limit, flat)
         while near:
             sphere = column_at(grid.centres, block * WIDTH + np.int64(lowest_lane(near)))
             for axis in range(3):

@@ -39,6 +39,7 @@ class Table(NamedTuple):
     column_of: np.ndarray  # [agent]
     # Columns are sorted by falling number of contacts, so that no block waits for one busy lane.
     with_at_least: np.ndarray  # [contacts]: how many agents
+    nearby: np.ndarray  # [agent, axis, lane]: a copy of the first spheres of its cell, which stays in the cache
     changed: np.ndarray  # scratch: agents or beads whose contacts need an update
     indices: np.ndarray  # scratch: where to look for each of them
 
@@ -65,7 +66,8 @@ def new_table(state: np.ndarray, wall_rows: int) -> Table:
     columns = np.arange(agents, dtype=np.uint64)
     most_changes = 6 * blocks * WIDTH  # five beads each, and room to overshoot
     changed, indices = np.zeros(most_changes, np.uint32), np.zeros(5 * most_changes, np.uint32)
-    return Table(words.view(np.float32), words, columns, with_at_least, changed, indices)
+    nearby = aligned_blocks(agents, 3).view(np.float32)
+    return Table(words.view(np.float32), words, columns, with_at_least, nearby, changed, indices)
 
 
 def state_of(table: Table) -> np.ndarray:
