@@ -1,7 +1,7 @@
 """The time loop: control, find nearby walls, then alternate forces and Langevin steps.
 
-Each step runs over all blocks before the next starts. Blocks are independent, so the CPU overlaps their long chains
-of arithmetic. No agent's numbers depend on its neighbours in the table.
+Among spheres, a block of rods stays in the CPU's registers for a whole control interval. In an image it would wait for
+memory, so there the blocks take turns at each step. No agent's numbers depend on its neighbours in the table.
 """
 
 import math
@@ -59,6 +59,8 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
     find_spheres(table, grid, step, flat)
     for block in range(len(table.floats)):
         rods = load_rods(table, block, units)
+        # Before the steps: a sphere flings out a bead that is inside it.
+        inside |= lanes_below(sphere_clearance(table, block, rods, grid.radius, flat), 0)
         for index in range(step.steps):
             bathed = bath_is_due(step, index)
             motion = begin_step(table, block, rods, step, bathed)
@@ -70,7 +72,6 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
         if step.contact_gap:
             clearance = sphere_clearance(table, block, rods, grid.radius + step.contact_gap, flat)
             store(table.floats, block, CLEARANCE, clearance)
-        inside |= lanes_below(sphere_clearance(table, block, rods, grid.radius, flat), 0)
     return inside != 0
 
 
