@@ -57,8 +57,9 @@ def lammps_stepper(scene: Scene, tuned: bool) -> Stepper:
         neigh_modify exclude type 1 1 exclude type 2 2 {"every 5 binsize 3.8" if tuned else ""}
         thermo_style custom step
         fix push rods external pf/array 1
-        run 0 post no
     """)
+    lammps.numpy.fix_external_get_force("push")[:] = 0  # LAMMPS leaves that memory as it finds it
+    lammps.command("run 0 post no")
     random, signs = np.random.default_rng(1), np.ones(agents)
     reversal_chance = run.simulation.control_interval if run.pattern == built_in_pattern(MOVING) else 0.0
 
