@@ -5,7 +5,15 @@ import numpy as np
 from poreswim.compiled import helper, inlined
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField
-from poreswim.engines.native.field_cells import FACTORS, FIRST_BEAD, NARROWEST, NODE, ROWS_PER_BEAD, centre_and_spacing
+from poreswim.engines.native.field_cells import (
+    FACTORS,
+    FIRST_BEAD,
+    HOME,
+    NARROWEST,
+    NODE,
+    ROWS_PER_BEAD,
+    centre_and_spacing,
+)
 from poreswim.engines.native.lanes import (
     Lanes,
     components,
@@ -35,7 +43,7 @@ def _across_face(floats: np.ndarray, block: int, row: int, y: Lanes, z: Lanes) -
 def _interpolate(floats: np.ndarray, block: int, bead: int, position: Lanes, flat: bool) -> tuple[Lanes, Lanes]:
     """The distance at a bead, and its gradient per voxel."""
     rows = FIRST_BEAD + bead * ROWS_PER_BEAD
-    x, y, z = components(position - load3(floats, block, rows + NODE))
+    x, y, z = components(position + (load3(floats, block, HOME) - load3(floats, block, rows + NODE)))
     if flat:
         distance, slope_x, slope_y = components(_across_face(floats, block, rows + FACTORS, x, y))
         return distance, vector(slope_x, slope_y, 0)

@@ -14,7 +14,7 @@ from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
 from poreswim.engines.native.field import DistanceField
-from poreswim.engines.native.field_cells import fetch_corners, find_walls, note_strays, order_corners
+from poreswim.engines.native.field_cells import fetch_corners, find_walls, order_corners
 from poreswim.engines.native.field_contact import any_bead_in_a_wall, push_off_walls
 from poreswim.engines.native.lanes import WIDTH, absolute, floor, lanes_below, load, load3, store
 from poreswim.engines.native.langevin import TABLE_UNITS, bath_is_due, begin_step, finish_step, load_rods, store_rods
@@ -40,7 +40,8 @@ from poreswim.motility.program import Minds, Program
 
 SOUND, INSIDE_OBSTACLE, DIVERGED = range(3)
 _EXACT_CELLS = 2.0**22  # float32 counts and wraps this many cells exactly: metres, for the paper's media
-_WEDGING_SPHERES, _WEDGING_PILLARS, _WEDGING_IN_IMAGE = 3, 2, 1  # contacts; a rod slips out from between fewer
+# Contacts that can wedge a rod: it slips out from between fewer. An image's are not counted.
+_WEDGING_SPHERES, _WEDGING_PILLARS, _WEDGING_IN_IMAGE = 3, 2, 0
 _RUNAWAY = 5.0  # moving this many reaches in one interval is an instability
 
 
@@ -75,27 +76,19 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
     return inside != 0
 
 
-@inlined
-def _order_for(table: Table, half: int, field: DistanceField, arm: float, flat: bool) -> int:
-    strays = 0
-    for block in range(half, blocks_with(table, 1), 2):
-        strays = note_strays(table, block, field, arm, strays)
-    order_corners(table, field, strays, flat)
-    return strays
-
-
 @helper
 def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
     flat = lids is not None
     find_walls(table, field, step)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
-    near, turns, strays = blocks_with(table, 1), 2 * step.steps, _order_for(table, 0, field, step.arm, flat)
+    near, turns = blocks_with(table, 1), 2 * step.steps
+    order_corners(table, 0, field, step.arm, flat)
     for turn in range(turns):
         half, bathed = turn % 2, bath_is_due(step, turn // 2)
-        fetch_corners(table, field, strays, flat)
+        fetch_corners(table, field, flat)
         if turn + 1 < turns:
-            strays = _order_for(table, 1 - half, field, step.arm, flat)
+            order_corners(table, 1 - half, field, step.arm, flat)
         for block in range(half, len(table.floats), 2):
             rods = load_rods(table, block, TABLE_UNITS)
             motion = begin_step(table, block, rods, step, bathed)

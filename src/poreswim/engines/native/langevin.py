@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from poreswim.compiled import inlined
-from poreswim.engines.native.algebra import cross, dot
+from poreswim.engines.native.algebra import all_lanes, cross, dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import Lanes, at_least, at_most, load, load3, maximum, store, to_float
 from poreswim.engines.native.noise import thermal_noise
@@ -116,7 +116,7 @@ def finish_step(
     if bathed:
         velocity, swing = (1 - step.drag) * velocity, (1 - step.swing_drag) * swing
     if most_contacts(table, block) >= wedging:
-        spared = maximum(wedging - to_float(load(table.words, block, CONTACTS)), 0)
+        spared = maximum(wedging - to_float(load(table.words, block, CONTACTS)), 0) if wedging else all_lanes(0)
         velocity = _bounded(velocity, 1 / units.velocity * (step.fastest + spared))
         swing = _bounded(swing, 1 / units.swing * (step.fastest_swing + spared))
     # The rod is rigid: a tension along it takes away what would change the director's length.

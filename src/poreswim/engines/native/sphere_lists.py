@@ -34,6 +34,7 @@ from poreswim.engines.native.table import (
     SCRATCH,
     WALL_ROWS,
     Table,
+    lanes_taken,
     read3,
     set_contacts,
 )
@@ -131,8 +132,7 @@ def find_spheres(table: Table, grid: SphereGrid, step: Coefficients, flat: bool)
     for block in range(len(table.floats)):
         near = load(table.words, block, SCRATCH)
         differing = lanes_unequal(near, load(table.words, block, _NEAR))
-        taken = (1 << min(WIDTH, len(table.column_of) - block * WIDTH)) - 1
-        changed = append_lanes(table.changed, changed, differing & taken, block * WIDTH)
+        changed = append_lanes(table.changed, changed, differing & lanes_taken(table, block), block * WIDTH)
         store(table.words, block, _NEAR, near)
     for at in range(first, changed):  # relisting moves columns
         table.changed[at] = column_at(table.words, table.changed[at])[AGENT]

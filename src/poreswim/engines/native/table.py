@@ -41,7 +41,7 @@ class Table(NamedTuple):
     with_at_least: np.ndarray  # [contacts]: how many agents
     nearby: np.ndarray  # [agent, axis, lane]: a copy of the first spheres of its cell, which stays in the cache
     changed: np.ndarray  # scratch: agents or beads whose contacts need an update
-    indices: np.ndarray  # scratch: where to look for each of them
+    indices: np.ndarray  # scratch: where to look for them
 
 
 def aligned_blocks(blocks: int, rows: int) -> np.ndarray:
@@ -84,6 +84,12 @@ def read3(column: Column, row: int) -> tuple[float, float, float]:
 def blocks_with(table: Table, contacts: int) -> int:
     """How many blocks hold an agent with at least so many contacts. They are the first."""
     return (table.with_at_least[np.uint64(contacts)] + (WIDTH - 1)) // WIDTH
+
+
+@inlined
+def lanes_taken(table: Table, block: int) -> int:
+    """A bit for each lane that is not a spare one."""
+    return (1 << min(WIDTH, len(table.column_of) - block * WIDTH)) - 1
 
 
 @inlined
