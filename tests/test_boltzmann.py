@@ -51,13 +51,7 @@ def test_passive_rods_take_on_the_boltzmann_weight(name, rod):
 
 
 def scaled(step, name, factor):
-    def gains(each):
-        values = each._replace(**{name: factor * getattr(each, name)})
-        return type(each).of(*values[:3])
-
-    if name in step._fields:
-        return step._replace(**{name: factor * getattr(step, name)})
-    return step._replace(gains=tuple(map(gains, step.gains)))
+    return step._replace(**{name: factor * getattr(step, name)})
 
 
 FAULTS = {

@@ -97,6 +97,16 @@ def test_a_large_cell_presses_as_deep_as_the_wca_force_lets_it(walls):
     assert pushes.mean() == pytest.approx(thrust, rel=0.05)
 
 
+def test_the_bound_on_the_pace_leaves_a_large_cells_swimming_and_turning_alone():
+    open_image = Voxels(np.full((2, 2, 2), 1e3), (4.0,) * 3)
+    numerics = {"density": 2e5, "time_step": 5e-3 / 6, "control_interval": 5e-3}
+    run = make_run("run_reverse_flick", Rod(50, 10, 20), agents=64, **numerics)
+    start = draw_start(FREE, run)
+    start.directors[:32] = (1, 0, 0)
+    free, imaged = (started(medium, run, start=start).advance(0, np.array([1000])) for medium in (FREE, open_image))
+    assert np.abs(np.hstack(free) - np.hstack(imaged)).max() < 0.01
+
+
 def test_a_copied_field_gives_the_same_run_as_one_that_is_too_large_to_copy(monkeypatch):
     medium, run = MEDIA["mirrored anisotropic image"](), make_run("run_and_reverse", agents=50)
     copied = started(medium, run).advance(0, np.array([2000]))[0]

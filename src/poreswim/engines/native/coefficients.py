@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 from poreswim.engines.native.noise import NOISE_SPREAD
-from poreswim.physics.rod import Dynamics, Rod
-from poreswim.physics.settings import Simulation
 from poreswim.physics.theory import thermal_spread
 from poreswim.physics.time_step import deepest_gap
+from poreswim.run import Run
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
 FASTEST_IN_STANDARD_DEVIATIONS = 5.0
+OVERSHOOT = 1.1  # between two kicks of the bath, thrust acts without friction
 MOST_STEPS_PER_KICK = 3
 LONGEST_GAP_BETWEEN_KICKS = 0.25  # of the time in which momentum decays
 
@@ -60,10 +60,9 @@ def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
     return max(count for count in range(1, most + 1) if steps % count == 0)
 
 
-def step_coefficients(
-    rod: Rod, dynamics: Dynamics, simulation: Simulation, turn_rate: float, feels_walls: bool = False
-) -> Coefficients:
-    """`turn_rate` is the fastest active rotation that the pattern brings about, in rad/s."""
+def step_coefficients(run: Run, feels_walls: bool) -> Coefficients:
+    rod, dynamics, simulation = run.fastest_rod, run.dynamics, run.simulation
+    turn_rate = run.pattern.fastest_turn(simulation.control_interval)
     step, interval = simulation.exact_time_step, simulation.control_interval
     relaxation = dynamics.mass / dynamics.friction
     spin_relaxation = dynamics.inertia / dynamics.rotational_friction
@@ -79,7 +78,8 @@ def step_coefficients(
     steps_per_kick = _steps_per_kick(simulation.steps_per_interval, min(relaxation, spin_relaxation) / step)
     moving = _Response.of(dynamics.mass, dynamics.friction, step, steps_per_kick)
     turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
-    spin, bounce = turn_rate * spun_up, rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
+    speed, spin = OVERSHOOT * rod.speed, OVERSHOOT * run.fastest_spin
+    bounce = rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
     return Coefficients(
         steps=simulation.steps_per_interval,
         arm=float(rod.arm),
@@ -97,7 +97,7 @@ def step_coefficients(
         reach=reach,
         reach_per_rate=reach_per_rate,
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),
-        fastest=step * (rod.speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
+        fastest=step * (speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
         fastest_swing=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
         contact_gap=float(rod.contact_gap * feels_walls),
     )

@@ -30,10 +30,7 @@ class NativeEngine:
     def __init__(self, medium: Medium, run: Run, threads: int = 1) -> None:
         self.attributes = {"engine": "native", "engine_version": versions()["poreswim"]}
         self._run, self._program = run, run.program
-        turn_rate = run.pattern.fastest_turn(run.simulation.control_interval)
-        self._step = step_coefficients(
-            run.fastest_rod, run.dynamics, run.simulation, turn_rate, self._program.feels_walls
-        )
+        self._step = step_coefficients(run, self._program.feels_walls)
         self._walls = CONTACT_LAWS[medium.CONTACT](medium, self._step)
         self._agents = [slice(*ends) for ends in pairwise(_batch_bounds(run.simulation.agents, threads))]
         self._pool = ThreadPoolExecutor(threads)
