@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from poreswim.compiled import helper, inlined
-from poreswim.engines.native.algebra import all_lanes
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at, column_from
 from poreswim.engines.native.field import FOLDS_PER_NODE, DistanceField
@@ -24,14 +23,16 @@ from poreswim.engines.native.lanes import (
     load3,
     prefetch,
     store,
+    to_float,
 )
 from poreswim.engines.native.table import (
     AGENT,
     CELL,
     CONTACTS,
     DIRECTOR,
-    FAR_AWAY,
     OFFSET,
+    REACH,
+    SCRATCH,
     WALL_ROWS,
     Table,
     blocks_with,
@@ -40,7 +41,8 @@ from poreswim.engines.native.table import (
 )
 
 HOME = WALL_ROWS  # the agent's cell, as an index into `folds`
-NARROWEST = HOME + 3  # the smallest gap that any bead has had in this interval
+_NEAREST = HOME + 3  # and the node nearest to it
+NARROWEST = _NEAREST + 3  # the smallest gap that any bead has had
 FIRST_BEAD = NARROWEST + 1
 # Within a bead's rows: its cell's lowest corner, counted like the home, and the factors of 1, z, y, yz, x, xz, xy, xyz.
 NODE, FACTORS, ROWS_PER_BEAD = 0, 3, 11
@@ -48,7 +50,7 @@ _END = FIRST_BEAD + 5 * ROWS_PER_BEAD
 FIELD_ROWS = _END - WALL_ROWS
 _ORDER = 5  # indices for each stray: of the lower end of four edges, and the way along them
 _STEEPEST_SLOPE = 1.2  # of the smoothed field; an exact distance has 1
-_NODE_DOUBT = 1.25  # voxel diagonals: one to the cell's node, and the rest for a value raised in the middle of a gap
+_NODE_DOUBT = 0.75  # voxel diagonals: half to the nearest node, and the rest for a value raised in the middle of a gap
 
 
 @inlined
@@ -66,24 +68,32 @@ def _shares(field: DistanceField, axis: int, node: float) -> tuple[int, int]:
     return field.folds[np.uint64(low)], field.folds[np.uint64(low + 1)]
 
 
+@inlined
+def _note_clearances(table: Table, block: int, field: DistanceField) -> None:
+    """Leave the field's value at each agent's nearest node in the scratch row."""
+    floats = table.floats
+    store(floats, block, _NEAREST, load3(floats, block, HOME) + floor(load3(floats, block, OFFSET) * field.per_voxel))
+    for lane in range(WIDTH):
+        column = column_from(floats, block * _END * WIDTH + lane)
+        xs, ys = _shares(field, 0, column[_NEAREST]), _shares(field, 1, column[_NEAREST + 1])
+        column[SCRATCH] = field.values[xs[0] + ys[0] + _shares(field, 2, column[_NEAREST + 2])[0]]
+
+
 @helper
 def find_walls(table: Table, field: DistanceField, step: Coefficients) -> None:
     """Mark the agents that could touch a wall in this interval, and move them to the front."""
+    floats, changed = table.floats, 0
     _find_homes(table, field)
-    limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + step.longest_reach + _NODE_DOUBT * field.diagonal)
-    floats, unsure, changed = table.floats, 0, 0
-    for block in range(len(floats)):  # one that has just touched a wall is still near it
-        untouched = ~lanes_below(load(floats, block, NARROWEST), step.bead_radius) & lanes_taken(table, block)
-        unsure = append_lanes(table.indices, unsure, untouched, block * WIDTH)
-        store(floats, block, NARROWEST, all_lanes(FAR_AWAY))
-    for index in table.indices[:unsure]:
-        column, words = column_at(floats, index), column_at(table.words, index)
-        xs, ys = _shares(field, 0, column[HOME]), _shares(field, 1, column[HOME + 1])
-        near = field.values[xs[0] + ys[0] + _shares(field, 2, column[HOME + 2])[0]] < limit
-        table.changed[np.uint64(changed)] = words[AGENT]
-        changed += near != words[CONTACTS]
-    for index in range(changed):
-        agent = table.changed[index]
+    for block in range(len(floats)):
+        _note_clearances(table, block, field)
+    limit = step.bead_radius + _STEEPEST_SLOPE * (step.arm + _NODE_DOUBT * field.diagonal)
+    for block in range(len(floats)):
+        near = lanes_below(load(floats, block, SCRATCH), limit + _STEEPEST_SLOPE * load(floats, block, REACH))
+        unmarked = lanes_below(to_float(load(table.words, block, CONTACTS)), 1)
+        changed = append_lanes(table.changed, changed, ~(near ^ unmarked) & lanes_taken(table, block), block * WIDTH)
+    for at in range(changed):  # marking moves columns
+        table.changed[at] = column_at(table.words, table.changed[at])[AGENT]
+    for agent in table.changed[:changed]:
         # No wall rows travel: the values left in a column still belong to the nodes noted beside them.
         set_contacts(table, agent, 1 - column_at(table.words, table.column_of[agent])[CONTACTS], 0)
     if changed:
@@ -99,6 +109,15 @@ def centre_and_spacing(floats: np.ndarray, block: int, field: DistanceField, arm
 
 
 @inlined
+def _move_node(floats: np.ndarray, block: int, bead: int, position: Lanes) -> int:
+    """Returns a bit for each lane in which it changed."""
+    row, node = FIRST_BEAD + bead * ROWS_PER_BEAD + NODE, floor(position)
+    moved = lanes_unequal(node, load3(floats, block, row))
+    store(floats, block, row, node)
+    return moved
+
+
+@inlined
 def _note_strays(table: Table, block: int, field: DistanceField, arm: float, strays: int) -> int:
     """Move each bead's node along, and add those whose node changed to the list of strays. Returns its length.
 
@@ -106,14 +125,19 @@ def _note_strays(table: Table, block: int, field: DistanceField, arm: float, str
     """
     floats = table.floats
     centre, spacing = centre_and_spacing(floats, block, field, arm)
-    position = centre + -2 * spacing + load3(floats, block, HOME)
-    for bead in range(5):
-        rows, node = FIRST_BEAD + bead * ROWS_PER_BEAD, floor(position)
-        moved = lanes_unequal(node, load3(floats, block, rows + NODE))
-        store(floats, block, rows + NODE, node)
-        strays = append_lanes(table.changed, strays, moved, (block * _END + rows) * WIDTH)
-        position += spacing
-    return strays
+    centre += load3(floats, block, HOME)
+    # All five before any is listed, so that the CPU works on them at once.
+    a = _move_node(floats, block, 0, centre + -2 * spacing)
+    b = _move_node(floats, block, 1, centre - spacing)
+    c = _move_node(floats, block, 2, centre)
+    d = _move_node(floats, block, 3, centre + spacing)
+    e = _move_node(floats, block, 4, centre + 2 * spacing)
+    first, apart = (block * _END + FIRST_BEAD) * WIDTH, ROWS_PER_BEAD * WIDTH
+    strays = append_lanes(table.changed, strays, a, first)
+    strays = append_lanes(table.changed, strays, b, first + apart)
+    strays = append_lanes(table.changed, strays, c, first + 2 * apart)
+    strays = append_lanes(table.changed, strays, d, first + 3 * apart)
+    return append_lanes(table.changed, strays, e, first + 4 * apart)
 
 
 @inlined
