@@ -53,7 +53,8 @@ def check(study: StudyFile) -> None:
         f"{study} is valid.",
         *notes,
         *describe_numerics(plan),
-        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine, for {len(plan.cases)} cases"
+        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine"
+        + f", for {len(plan.cases)} case{'s' * (len(plan.cases) != 1)}"
         + f", and {len(plan.probe_runs)} to see what the voxels decide" * bool(plan.probes),
         f"core-hours:  about {cost.seconds / 3600:.3g}",
         f"disk:        about {cost.disk_mb / 1e3:.3g} GB",
@@ -67,7 +68,7 @@ def check(study: StudyFile) -> None:
 def run(context: typer.Context, study: StudyFile) -> None:
     """Run a study in the current directory, on all cores unless told otherwise.
 
-    A target is a table (msd.csv), a figure (fig5_diffusivity.pdf), or tables, figures, paraview or crosscheck.
+    A target is a table (msd.csv), a figure (fig5_diffusivity.pdf), or tables, figures, movie, paraview or crosscheck.
     With --profile slurm, the jobs go to a SLURM cluster.
     """
     from poreswim.cli.workflow import asks_for_everything, only_asks, plan_with_options, run_workflow
