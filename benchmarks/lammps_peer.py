@@ -6,6 +6,8 @@ The work in a step is the same. Propulsion is a force on the central bead, renew
 
 import ctypes
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,17 @@ def _import_lammps() -> type:
     from lammps import lammps
 
     return lammps
+
+
+@contextmanager
+def _zeroed_memory() -> Iterator[None]:
+    """The set-up of `rigid/small` with a thermostat reads memory that it has not written, which can fling rods away."""
+    mallopt, perturb = getattr(ctypes.CDLL(None), "mallopt", lambda *_: None), -6  # glibc's
+    mallopt(perturb, 255)  # new memory holds this byte's complement
+    try:
+        yield
+    finally:
+        mallopt(perturb, 0)
 
 
 def lammps_stepper(scene: Scene, tuned: bool) -> Stepper:
@@ -58,8 +71,8 @@ def lammps_stepper(scene: Scene, tuned: bool) -> Stepper:
         thermo_style custom step
         fix push rods external pf/array 1
     """)
-    lammps.numpy.fix_external_get_force("push")[:] = 0  # LAMMPS leaves that memory as it finds it
-    lammps.command("run 0 post no")
+    with _zeroed_memory():
+        lammps.command("run 0 post no")
     random, signs = np.random.default_rng(1), np.ones(agents)
     reversal_chance = run.simulation.control_interval if run.pattern == built_in_pattern(MOVING) else 0.0
 
