@@ -6,6 +6,7 @@ rule make_geometry:
         geometry=layout.GEOMETRY,
     log:
         "results/{study}/logs/make_geometry/{medium}/{geometry}.log",
+    priority: 10  # so that no core is left waiting for a geometry at the end
     group:
         GEOMETRY.group
     conda:

@@ -4,7 +4,7 @@ from typing import Any
 
 from poreswim.errors import InputError
 from poreswim.identity import VERSIONS
-from poreswim.jobs.job import DerivedJob, Job
+from poreswim.jobs.job import DRAWING, DerivedJob, Job
 from poreswim.jobs.stages import CharacterisationJob, FitJob, SimulationJob, StudyJobs
 from poreswim.study import layout
 from poreswim.study.geometries import PlannedMedium
@@ -14,7 +14,6 @@ from poreswim.text import unknown, warnings_among
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")
-DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
 
 
 def _medium(jobs: StudyJobs, folder: str) -> PlannedMedium:

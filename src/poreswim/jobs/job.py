@@ -14,6 +14,7 @@ from poreswim.provenance import PACKAGE, digest
 from poreswim.study.costs import Cost
 
 _COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
+DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
 _PRESENTATION = ("analysis", "figures", "paper", "tracks", "numerics.py", "engines/tracks.py")
 
 

@@ -8,7 +8,7 @@ from poreswim.errors import InputError
 from poreswim.identity import VERSIONS
 from poreswim.jobs import catalog, experiments
 from poreswim.jobs.frame import receipt_of
-from poreswim.jobs.job import DerivedJob, Job
+from poreswim.jobs.job import DRAWING, DerivedJob, Job
 from poreswim.jobs.stages import SimulationJob, StudyJobs
 from poreswim.numerics import NUMERICS
 from poreswim.study import layout
@@ -133,4 +133,4 @@ def summary(jobs: StudyJobs, first: list[Job]) -> Job:
     }
     settings = {"study": shown, "tables": [*map(jobs.file_of, tables)], "content": content}
     needs = [*tables, *sweeps.values(), *maps, *films]
-    return DerivedJob([jobs.path(layout.SUMMARY)], settings, needs, preparations=catalog.DRAWING)
+    return DerivedJob([jobs.path(layout.SUMMARY)], settings, needs, preparations=DRAWING)

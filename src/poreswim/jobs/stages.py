@@ -14,7 +14,7 @@ import numpy as np
 from poreswim.analysis.fit import Window, default_window
 from poreswim.files import check_format_version, load_record, reading
 from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, run_made_from
-from poreswim.jobs.job import DerivedJob, Job, StoredJob
+from poreswim.jobs.job import DRAWING, DerivedJob, Job, StoredJob
 from poreswim.physics.rod import Rod
 from poreswim.physics.theory import squeezed_share
 from poreswim.run import Run
@@ -134,6 +134,10 @@ class GeometryJob(StoredJob):
     def settings(self) -> dict[str, Any]:
         is_shown = self.medium.kind.IS_SAMPLE and "wall" not in self.recipe and self.name == self.medium.geometry_of(1)
         return {"recipe": self.recipe, "preview": is_shown}
+
+    @property
+    def preparations(self) -> tuple[str, ...]:
+        return DRAWING if self.settings["preview"] else super().preparations
 
     @property
     def cost(self) -> costs.Cost:
