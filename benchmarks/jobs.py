@@ -1,4 +1,7 @@
-"""`python -m benchmarks.jobs`: time and memory of whole jobs, through the workflow on one core."""
+"""`python -m benchmarks.jobs`: time and memory of whole jobs, through the workflow on one core.
+
+With a study file, and perhaps options for Snakemake, it runs that here and prints each rule's peak memory instead.
+"""
 
 import re
 import subprocess
@@ -30,7 +33,7 @@ def watch(command: list[str], folder: str) -> dict[str, tuple[float, float, floa
         try:
             for child in workflow.children(recursive=True):
                 # A forked job has its parent's command line, so its log tells what it is.
-                if script := re.search(r"/logs/(\w+)/", " ".join(file.path for file in child.open_files())):
+                if script := re.search(r"/logs/(\w+)[/.]", " ".join(file.path for file in child.open_files())):
                     began, _, peak = jobs.get(script[1], (time.time(), 0.0, 0.0))
                     jobs[script[1]] = (began, time.time(), max(peak, child.memory_info().rss / 1e6))
         except psutil.Error:  # it ended while we looked
@@ -63,7 +66,16 @@ def run(pattern: str, simulation: Simulation) -> None:
     )
 
 
-if __name__ == "__main__":
+def main(arguments: list[str]) -> None:
+    if arguments:
+        command = [str(Path(sys.executable).with_name("poreswim")), "run", *arguments]
+        for rule, (_, _, memory) in watch(command, ".").items():
+            print(f"{rule}: {memory:.0f} MB")
+        return
     run(MOVING, Simulation(warmup=60, duration=600))
     run(MOVING, Simulation())
     run(PRESSED, Simulation())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
