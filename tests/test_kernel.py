@@ -85,6 +85,7 @@ def test_a_walls_law_is_the_wca_force(deepest, beads_per_radius):
         assert not repulsion_of(law, far).any() and not repulsion_of(law, far.astype(float)).any()
 
 
+@pytest.mark.slow  # it compiles kernels of its own
 @pytest.mark.parametrize("walls", ["spheres", "image"])
 def test_a_large_cell_presses_as_deep_as_the_wca_force_lets_it(walls):
     rod, sphere = Rod(50, 10, 300), Spheres(np.full((1, 3), 100.0), 20, 200)
@@ -97,6 +98,7 @@ def test_a_large_cell_presses_as_deep_as_the_wca_force_lets_it(walls):
     assert pushes.mean() == pytest.approx(thrust, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_bound_on_the_pace_leaves_a_large_cells_swimming_and_turning_alone():
     open_image = Voxels(np.full((2, 2, 2), 1e3), (4.0,) * 3)
     numerics = {"density": 2e5, "time_step": 5e-3 / 6, "control_interval": 5e-3}

@@ -24,7 +24,7 @@ class DistanceField(NamedTuple):
     margin: int
     periods: Triple  # in voxels
     per_voxel: Triple  # 1 / voxel edge
-    diagonal: float  # of a voxel: no position is further from the node of its cell
+    diagonal: float  # of a voxel
     law: WallLaw
     strongest_push: float  # in units of its strength
 
@@ -70,11 +70,8 @@ def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
     folds = np.zeros((len(nodes), FOLDS_PER_NODE // 2, 2), np.uint32)
     for axis in range(3):
         folds[:, axis] = shares[axis][voxels.fold(nodes, axis)]
-    (px, py, pz), (dx, dy, dz), law = (
-        voxels.periods,
-        voxels.voxel_size,
-        fit_plane_law(step.bead_radius, step.deepest_gap),
-    )
+    (px, py, pz), (dx, dy, dz) = voxels.periods, voxels.voxel_size
+    law = fit_plane_law(step.bead_radius, step.deepest_gap)
     return DistanceField(
         values,
         folds.reshape(-1),

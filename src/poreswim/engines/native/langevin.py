@@ -116,6 +116,7 @@ def finish_step(
     if bathed:
         velocity, swing = (1 - step.drag) * velocity, (1 - step.swing_drag) * swing
     if most_contacts(table, block) >= wedging:
+        # For a rod with fewer contacts, this lifts the bound out of reach.
         spared = maximum(wedging - to_float(load(table.words, block, CONTACTS)), 0) if wedging else all_lanes(0)
         velocity = _bounded(velocity, 1 / units.velocity * (step.fastest + spared))
         swing = _bounded(swing, 1 / units.swing * (step.fastest_swing + spared))

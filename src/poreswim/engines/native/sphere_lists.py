@@ -95,9 +95,8 @@ def _note_near_spheres(table: Table, block: int, grid: SphereGrid, step: Coeffic
         near = _within_reach(column, table.nearby, words[AGENT], step.arm, limit, flat)
         if more:
             for other in range(1, min(more + 1, _NOTED_BLOCKS)):
-                near |= _within_reach(column, grid.centres, np.int64(words[_FIRST]) + other, step.arm, limit, flat) << (
-                    other * WIDTH
-                )
+                later = np.int64(words[_FIRST]) + other
+                near |= _within_reach(column, grid.centres, later, step.arm, limit, flat) << (other * WIDTH)
             if more >= _NOTED_BLOCKS:
                 near = 1 + (words[_NEAR] == 1)  # in a crowded cell, any new bits
         words[SCRATCH] = near
