@@ -2,6 +2,7 @@
 
 import gzip
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -128,6 +129,16 @@ def gzipped(write):
     return write_packed
 
 
+def gzipped_singly(write, every=1):
+    def write_packed(folder):
+        write(folder)
+        for file in sorted(folder.iterdir())[::every]:
+            Path(f"{file}.gz").write_bytes(gzip.compress(file.read_bytes()))
+            file.unlink()
+
+    return write_packed
+
+
 def archived(name, write, kind):
     def write_packed(path):
         (inner := path.parent / "inner").mkdir()
@@ -177,6 +188,9 @@ FORMATS = {
     "a.npy.gz": (gzipped(lambda path: np.save(path, ROCK)), False),
     "header.tar.gz": (archived("a.mhd", by_itk, "gztar"), False),
     "slices.tar": (archived("stack", slices, "tar"), False),
+    "singly": (gzipped_singly(slices), False),
+    "partly": (gzipped_singly(slices, every=3), False),
+    "singly.tar": (archived("stack", gzipped_singly(slices), "tar"), False),
     "dicom.zip": (archived("series", dicom_series, "zip"), True),
     "twice.zip": (archived("a.nrrd.gz", gzipped(nrrd_file), "zip"), True),
 }

@@ -79,6 +79,13 @@ def test_an_archive_is_measured_before_it_is_unpacked(here, monkeypatch):
             read(name)
 
 
+def test_packed_copies_and_backups_beside_plain_slices_are_no_part_of_the_stack(here):
+    slices(here / "stack")
+    for name in ("s_003.png.gz", "backup.tif.gz"):
+        (here / "stack" / name).write_bytes(gzip.compress(b"not an image"))
+    assert np.array_equal(read("stack").pore, ROCK.T == 0)
+
+
 @pytest.mark.parametrize("name, data", [("a.mhd", "a.raw"), ("a.nhdr", "a.raw.gz"), ("a.nxs", "detector.h5")])
 def test_a_headers_data_file_counts_in_the_mediums_identity(name, data, here):
     FORMATS[name][0](here / name)

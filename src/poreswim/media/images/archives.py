@@ -7,7 +7,7 @@ import shutil
 import tarfile
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -43,18 +43,26 @@ def _members(path: Path, closing: ExitStack) -> Iterator[Member]:
     elif path.name.lower().endswith(_TARS):
         tar: Any = closing.enter_context(tarfile.open(path))  # noqa: SIM115
         yield from ((each.name, each.size, partial(tar.extractfile, each)) for each in tar if each.isfile())
-    else:
+    elif path.suffix.lower() in _STREAMS:
         opener = partial(_STREAMS[path.suffix.lower()], path)
         refuse_large_npy(path.stem, opener)
         with opener() as stream:
             yield path.stem, _length(stream), opener
+    else:  # a plain slice among packed ones
+        yield path.name, path.stat().st_size, partial(path.open, "rb")
 
 
-def unpack(path: Path, request: Request) -> Path:
-    """Into a folder that lasts as long as the request."""
+def inner_name(path: Path) -> str:
+    """That of the one file in a gzip or the like. Any other file's own."""
+    is_stream = path.suffix.lower() in _STREAMS and not path.name.lower().endswith(_TARS)
+    return path.stem if is_stream else path.name
+
+
+def unpack(paths: Sequence[Path], request: Request) -> Path:
+    """Into one folder, which lasts as long as the request."""
     folder, members, total = Path(request.closing.enter_context(tempfile.TemporaryDirectory())), [], 0
     with ExitStack() as closing:
-        for name, size, opener in _members(path, closing):
+        for name, size, opener in (member for path in paths for member in _members(path, closing)):
             refuse_large_npy(name, opener)
             members.append((name, opener))
             if (total := total + size) > limits.MAX_UNPACKED_BYTES:

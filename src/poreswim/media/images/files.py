@@ -16,7 +16,7 @@ from poreswim.media.images import archives
 from poreswim.media.images.arrays import open_raw, refuse_too_many
 from poreswim.media.images.axes import to_voxels
 from poreswim.media.images.dicom import is_dicom, open_dicom
-from poreswim.media.images.folders import PICTURES, SLICES, TIFF, open_slices, stack_among, visible
+from poreswim.media.images.folders import PICTURES, SLICES, TIFF, name_pattern, open_slices, stack_among, visible
 from poreswim.media.images.stack import ImageFile, Request, listed, missing_library
 
 HDF5 = (".h5", ".hdf5", ".hdf", ".nxs")
@@ -67,9 +67,21 @@ def _companions(path: Path) -> list[Path]:
     return [file for file in dict.fromkeys(found) if file.is_file() and not file.samefile(path)]
 
 
+def _is_packed_slice(file: Path) -> bool:
+    inner = archives.inner_name(file)
+    return inner != file.name and Path(inner).suffix.lower() in (*SLICES, ".dcm")
+
+
 def _slices_in(folder: Path) -> list[Path]:
+    """Beside plain slices, a packed one counts only if it is named like them and is no copy of one."""
     files = visible(folder)
-    return [file for file in files if is_dicom(file)] or [file for file in files if _suffix(file) in SLICES]
+    plain = [file for file in files if is_dicom(file)] or [file for file in files if _suffix(file) in SLICES]
+    names = {file.name for file in plain}
+    patterns = {name_pattern(name) for name in names}
+    packed = {archives.inner_name(file): file for file in files if _is_packed_slice(file)}
+    joining = [name for name in packed.keys() - names if not plain or name_pattern(name) in patterns]
+    chosen = {*plain, *(packed[name] for name in joining)}
+    return [file for file in files if file in chosen]
 
 
 def files_of(path: Path) -> list[Path]:
@@ -79,9 +91,7 @@ def files_of(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path, *_companions(path)]
     if not (slices := _slices_in(path)):
-        raise InputError(
-            f"the folder {path} holds no slices ({', '.join(SLICES)} or DICOM). Unpack any that are packed singly."
-        )
+        raise InputError(f"the folder {path} holds no slices ({', '.join(SLICES)} or DICOM).")
     return slices
 
 
@@ -97,7 +107,7 @@ def _content_of(folder: Path, request: Request) -> Path:
         images = [file for file in images if _suffix(file) in RAW] or images
     described = {other for file in images if _suffix(file) not in TIFF for other in _companions(file)}
     images, folders = [file for file in images if file not in described], [each for each in entries if each.is_dir()]
-    suffixes = {"" if is_dicom(file) else _suffix(file) for file in images}
+    suffixes = {"" if is_dicom(file) or _is_packed_slice(file) else _suffix(file) for file in images}
     numbered = sum(bool(re.search("[0-9]", file.name)) for file in images)
     if len(images) > 1 and suffixes <= {"", *SLICES} and len(suffixes) < len(images) and (numbered or len(images) > 4):
         return folder
@@ -115,10 +125,14 @@ def _content_of(folder: Path, request: Request) -> Path:
 def _open_any(path: Path, request: Request) -> ImageFile:
     for _ in range(3):  # as in a zip of a tar of a gzip
         if path.is_file() and _suffix(path) not in _READERS and _suffix(path) in archives.SUFFIXES:
-            path = _content_of(archives.unpack(path, request), request)
+            path = _content_of(archives.unpack([path], request), request)
     if path.is_dir():
         request.used.add("files")
         files = _slices_in(path)
+        if any(map(_is_packed_slice, files)):
+            files = _slices_in(archives.unpack(files, request))
+            if wanted := request.keys.get("files"):
+                request.keys = {**request.keys, "files": archives.inner_name(Path(wanted))}
         if is_dicom(files[0]):
             return open_dicom(
                 [file for file in files if fnmatchcase(file.name, request.keys.get("files", "*"))], request

@@ -34,10 +34,15 @@ def _glob(file: Path, kept: int | None = None) -> str:
     return "".join("*[0-9]" if at % 2 and at // 2 != kept else part for at, part in enumerate(parts)) + file.suffix
 
 
+def name_pattern(name: str) -> str:
+    """The same for names that differ in their numbers alone."""
+    return re.sub(_SIGNED, "#", name.lower())
+
+
 def _refuse_several_patterns(files: list[Path]) -> None:
     groups = defaultdict(list)
     for file in files:
-        groups[re.sub(_SIGNED, "#", file.name.lower())].append(file)
+        groups[name_pattern(file.name)].append(file)
     if 1 < len(groups) < len(files):
         found = sorted(groups.values(), key=len, reverse=True)
         names = [f"{len(each)} like {each[0].name}" if len(each) > 1 else each[0].name for each in found]
