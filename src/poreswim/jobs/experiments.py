@@ -11,8 +11,6 @@ from poreswim.jobs.stages import StudyJobs
 from poreswim.study import layout
 from poreswim.study.plan import Plan
 
-MOST_GEOMETRIES = 6
-
 
 def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
     """By medium. The files' content is in the settings, so that an edit makes the tables again."""
@@ -47,8 +45,7 @@ def comparison(jobs: StudyJobs) -> Job:
     plan, films, cases, needs = jobs.plan, _films(jobs), [], []
     for case in plan.cases:
         if case.medium_name in films:
-            names = dict.fromkeys(case.medium.geometry_of(at + 1) for at in range(min(case.replicas, MOST_GEOMETRIES)))
-            needs += (geometries := [jobs.geometry(case.medium, name) for name in names])
+            needs += (geometries := [jobs.geometry(case.medium, name) for name in case.filmed_geometries])
             run = plan.run_of(case.medium, case.swimmer).to_dict()
             cases.append({"key": plan.key_of(case), "run": run, "geometries": [*map(jobs.file_of, geometries)]})
     settings = {"films": films, "cases": cases, "version": VERSIONS["native"]}

@@ -30,6 +30,7 @@ from poreswim.study.units import KINDS
 from poreswim.text import encoding_doubt
 
 PROBE_AGENTS = 100  # in each of an image's other walls
+MOST_FILMED_GEOMETRIES = 6
 _ANY_WALLS = Scales(pore=1.0)
 
 
@@ -49,8 +50,16 @@ class Case:
     @property
     def geometries(self) -> list[str]:
         """Those whose pores are measured, in the order of the replicas."""
+        return self._first_geometries(self.characterised)
+
+    @property
+    def filmed_geometries(self) -> list[str]:
+        """Those in which the swimmer is compared with an experiment."""
+        return self._first_geometries(MOST_FILMED_GEOMETRIES)
+
+    def _first_geometries(self, count: int | None) -> list[str]:
         names = dict.fromkeys(self.medium.geometry_of(replica) for replica in range(1, self.replicas + 1))
-        return list(names)[: self.characterised]
+        return list(names)[:count]
 
 
 def _runs_of(cases: Iterable[Case]) -> set[tuple[str, str, int]]:

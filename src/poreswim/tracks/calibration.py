@@ -1,5 +1,6 @@
 """Some parameters of a study's swimmer, such as those of its wall rule, fitted to all of the study's experiments."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -18,7 +19,31 @@ from poreswim.tracks.reading import read_experiments
 from poreswim.tracks.search import Unknown, Values
 
 RANGE = 10.0  # how far from its value in the study a parameter is looked for, as a factor
-_HIGHEST = {"number": 1.0, "angle": 180.0}  # for one that starts at or below this
+_HALVINGS = 20
+
+
+def _changed(plan: Plan, swimmer: str, values: Values) -> Plan:
+    known = next(case for case in plan.cases if case.swimmer.name == swimmer).swimmer.parameters
+    written = {name: f"{value:.6g} {KINDS[known[name].kind].unit}".strip() for name, value in values.items()}
+    spec = plan.study.swimmers.get(swimmer) or SwimmerSpec(pattern=swimmer)
+    changed = SwimmerSpec(**spec.model_dump(exclude={"simulation"}) | written)
+    return Plan(plan.study.model_copy(update={"swimmers": {**plan.study.swimmers, swimmer: changed}}))
+
+
+def furthest_allowed(plan: Plan, swimmer: str, parameter: str, guess: float, end: float) -> float:
+    """On the way from `guess` to `end`, the last value that a study may have. A chance stops at 1, for example."""
+    tried = end
+    for _ in range(_HALVINGS):
+        try:
+            _changed(plan, swimmer, {parameter: tried})
+        except InputError:
+            end = tried
+        else:
+            guess = tried
+        if guess == end:
+            break
+        tried = math.sqrt(guess * end)
+    return guess
 
 
 def calibrate_study(
@@ -40,24 +65,21 @@ def calibrate_study(
     known, unknowns = next(iter(cases.values())).swimmer.parameters, {}
     for given in parameters:
         with about("--adjust"):
-            value, kind = known[name := look_up("parameter", given, known)]
+            value = known[name := look_up("parameter", given, known)].value
             if value <= 0:
                 raise ValueError(f"give {name} a first guess above 0 in the study file.")
-        highest = _HIGHEST[kind] if value <= _HIGHEST.get(kind, 0) else RANGE * value
-        unknowns[name] = Unknown(value, value / RANGE, highest, 0.3 if name == "speed" else 1.0)
-    spec = plan.study.swimmers.get(swimmer) or SwimmerSpec(pattern=swimmer)
+        low, high = (furthest_allowed(plan, swimmer, name, value, end) for end in (value / RANGE, value * RANGE))
+        unknowns[name] = Unknown(value, low, high, 0.3 if name == "speed" else 1.0)
 
     def run_in(medium: str, values: Values) -> Run:
-        written = {name: f"{value:.6g} {KINDS[known[name].kind].unit}".strip() for name, value in values.items()}
-        swimmers = {**plan.study.swimmers, swimmer: SwimmerSpec(**spec.model_dump(exclude={"simulation"}) | written)}
-        changed = Plan(plan.study.model_copy(update={"swimmers": swimmers}))
+        changed = _changed(plan, swimmer, values)
         case = next(case for case in changed.cases if (case.swimmer.name, case.medium_name) == (swimmer, medium))
         # Every trial starts from one seed, so that two nearby ones differ little by chance.
         return replace(changed.run_of(case.medium, case.swimmer), seed=plan.study.seed)
 
     films = read_experiments({name: experiments[name].model_dump() for name in cases})
     media = {
-        name: build_medium(case.medium.recipe_of(case.medium.geometry_of(1), plan.study.seed))
+        name: [build_medium(case.medium.recipe_of(each, plan.study.seed)) for each in case.filmed_geometries]
         for name, case in cases.items()
     }
     table, misfit = calibrate({name: (films[name], media[name]) for name in cases}, unknowns, run_in, progress)

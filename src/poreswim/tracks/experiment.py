@@ -67,31 +67,34 @@ def experiment_table(experiments: Mapping[str, Sequence[Film]], cases: Sequence[
 
 
 def calibrate(
-    experiments: Mapping[str, tuple[Sequence[Film], Medium]],
+    experiments: Mapping[str, tuple[Sequence[Film], Sequence[Medium]]],
     unknowns: Mapping[str, Unknown],
     run_in: Callable[[str, Values], Run],
     progress: Callable[[int, int], None] = lambda *_: None,
 ) -> tuple[pd.DataFrame, float]:
     """The values with which one swimmer has the MSD of all these films, and the rms misfit in tolerances.
 
-    `experiments` are films and their medium, by a name that `run_in` knows.
+    `experiments` are films and the geometries of their medium, by a name that `run_in` knows.
     """
     from scipy.linalg import block_diag
 
     methods = {name: for_fitting(Method.of(films)) for name, (films, _) in experiments.items()}
     cameras = {
-        name: Camera(films, int(methods[name].lags[-1]), CALIBRATION_POINTS) for name, (films, _) in experiments.items()
+        name: Camera(films, int(methods[name].lags[-1]), CALIBRATION_POINTS // len(media))
+        for name, (films, media) in experiments.items()
     }
     noises = {name: find_biases(films, methods[name]).noise for name, (films, _) in experiments.items()}
     targets = [target_of(describe(films, methods[name]), msd_alone=True) for name, (films, _) in experiments.items()]
 
     def model(values: Values, seed: int) -> np.ndarray:
         features = []
-        for name, (_, medium) in experiments.items():
-            run = _for_filming(run_in(name, values), methods[name].frame_time, seed)
-            features.append(
-                features_of(describe([cameras[name].film(medium, run, noises[name])], methods[name]), msd_alone=True)
-            )
+        for name, (_, media) in experiments.items():
+            run, method = run_in(name, values), methods[name]
+            films = [
+                cameras[name].film(medium, _for_filming(run, method.frame_time, seed + at), noises[name])
+                for at, medium in enumerate(media)
+            ]
+            features.append(features_of(describe(films, method), msd_alone=True))
         return np.concatenate(features)
 
     features, tolerances, influences = zip(*targets, strict=True)
