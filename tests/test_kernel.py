@@ -30,6 +30,7 @@ MEDIA = {
     "periodic image": lambda: voxel_medium(TIGHT.pore_mask(70), 0.4, periodic=True),
     "mirrored anisotropic image": lambda: voxel_medium(TIGHT.pore_mask(70)[:60, ::2, :40], (0.4, 0.8, 0.4)),
     "pillars": lambda: FOREST,
+    "a chip deeper than a rod is long": lambda: Pillars(FOREST.centres, 2.5, (28, 20), 2.5),
     "image of a chip": lambda: Mask.of(FOREST.cubic_mask(0.4)[0][:50, :, 0], 0.4, 1.5),
 }
 

@@ -36,16 +36,19 @@ def _height(table: Table, block: int, rods: Rods, lids: Lids) -> Lanes:
 
 
 @inlined
-def _push_off_lid(rods: Rods, motion: Motion, height: Lanes, side: Lanes, lids: Lids, step: Coefficients) -> Motion:
-    """`side` is 1 for the ceiling, and −1 for the floor."""
-    law, units = lids.law, rods.units
-    at_centre = (law.scale * lids.half_depth - law.start) - law.scale * side * height
-    rise = law.scale * step.arm / 2 * units.axis * components(rods.axis)[_Z] * side
-    arguments = five(at_centre + 2 * rise, at_centre + rise, at_centre, at_centre - rise, at_centre + -2 * rise)
-    tail, back, middle, front, head = components(repulsion(law, arguments))
+def _push_off_lid(rods: Rods, motion: Motion, towards: Lanes, side: Lanes, lids: Lids, step: Coefficients) -> Motion:
+    """`towards` is the centre's height in this lid's direction. `side` is positive for the ceiling.
+
+    The floor is taken as the ceiling of the rod's mirror image. That swaps head and tail, and gives the same torque.
+    """
+    law, units, tilt = lids.law, rods.units, components(rods.axis)[_Z]
+    at_centre, rise = (law.scale * lids.half_depth - law.start) - law.scale * towards, law.scale * step.arm * units.axis
+    tail, back = at_centre + rise * tilt, at_centre + rise / 2 * tilt
+    front, head = at_centre + -rise / 2 * tilt, at_centre + -rise * tilt
+    tail, back, middle, front, head = components(repulsion(law, five(tail, back, at_centre, front, head)))
     total, moment = head + tail + (front + back + middle), 2 * (head - tail) + (front - back)
-    per_force = law.strength * step.velocity_per_force / units.velocity * side
-    per_moment = law.strength * step.swing_per_lever * step.arm / 2 / units.swing * side
+    per_force = with_sign(all_lanes(law.strength * step.velocity_per_force / units.velocity), side)
+    per_moment = law.strength * step.swing_per_lever * step.arm / 2 / units.swing
     velocity = motion.velocity - vector(0, 0, per_force * total)
     return Motion(velocity, motion.swing - vector(0, 0, per_moment * moment), motion.thrust)
 
@@ -53,10 +56,9 @@ def _push_off_lid(rods: Rods, motion: Motion, height: Lanes, side: Lanes, lids: 
 @inlined
 def push_off_lids(table: Table, block: int, rods: Rods, motion: Motion, lids: Lids, step: Coefficients) -> Motion:
     height = _height(table, block, rods, lids)
-    nearer = with_sign(all_lanes(1), height)
     if lids.half_depth < step.arm + step.bead_radius:  # only then can a rod touch the further lid
-        motion = _push_off_lid(rods, motion, height, 0 - nearer, lids, step)
-    return _push_off_lid(rods, motion, height, nearer, lids, step)
+        motion = _push_off_lid(rods, motion, 0 - absolute(height), -1 * height, lids, step)
+    return _push_off_lid(rods, motion, absolute(height), height, lids, step)
 
 
 @inlined
