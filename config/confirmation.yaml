@@ -109,7 +109,7 @@ sweeps:
     part_of: run_time
     media: [n310]
     swimmers: [run_and_reverse, run_reverse_flick]
-    replicas: 30
+    replicas: 6
     characterised: 2
     simulation: {agents: 64, warmup: 250 s, duration: 2500 s}
     vary: {run_time: [2.5 s, 5 s]}
@@ -158,15 +158,7 @@ sweeps:
     swimmers: [run_and_tumble]
     replicas: 30
     characterised: 2
-    vary: {run_time: [1 s, 22 s]}
-  - name: tumbling near its crossing at 6 um
-    part_of: run_time
-    media: [n310]
-    swimmers: [run_and_tumble]
-    replicas: 450
-    characterised: 2
-    simulation: {agents: 16}
-    vary: {run_time: [2.5 s, 5 s, 10 s]}
+    vary: {run_time: [1 s, 2.5 s, 5 s, 10 s, 22 s]}
   - name: tumbling at 4 um
     part_of: run_time
     media: [n610]
