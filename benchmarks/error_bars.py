@@ -19,6 +19,7 @@ from poreswim.study.patterns import built_in_pattern
 STUDIES, REPLICAS = 200, 4
 KEPT = Path(__file__).parents[1] / "docs/paper/confirmation/tables/replicas.csv"
 POOL, DRAWS = 12, 400
+TRAPPABLE = ("straight", "run_and_tumble")
 SIZE = Simulation(agents=16, warmup=1, duration=80)
 
 
@@ -32,9 +33,9 @@ def covers(pattern: str, run_time: float, study: int, folder: Path) -> bool:
 def print_coverage_among_traps() -> None:
     """Small studies are drawn from the cases with many geometries, whose mean stands for the truth."""
     table, random = read_table(KEPT), np.random.default_rng(0)
-    table = table[table.sweep == "pore_size"]
     free = table[table.medium == "bulk"].groupby("swimmer").d_eff_um2_s.mean()
-    for (medium, swimmer), rows in table.groupby(["medium", "swimmer"]):
+    table = table[table.swimmer.isin(TRAPPABLE) & (table.run_time_s.fillna(1) == 1)]
+    for (sweep, medium, swimmer), rows in table.groupby(["sweep", "medium", "swimmer"]):
         if len(pool := rows.d_eff_um2_s.to_numpy()) < POOL:
             continue
         for size in (4, 7):
@@ -42,7 +43,8 @@ def print_coverage_among_traps() -> None:
             student = np.array([Estimate.of(each).interval() for each in studies])
             ours = np.array([resample(each, ceiling=free[swimmer]).interval() for each in studies])
             shares = [np.mean((low <= pool.mean()) & (pool.mean() <= high)) for low, high in (student.T, ours.T)]
-            print(f"{swimmer} in {medium}, {size} geometries: t covers {shares[0]:.0%}, resampling {shares[1]:.0%}")
+            case = f"{sweep}: {swimmer} in {medium}, {size} of {len(pool)} geometries"
+            print(f"{case}: t covers {shares[0]:.0%}, resampling {shares[1]:.0%}")
 
 
 if __name__ == "__main__":

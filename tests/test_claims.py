@@ -268,3 +268,10 @@ def test_a_kept_study_is_whole_and_gives_its_kept_claims(study):
     )
     assert sorted(evidence.diffusivity[["sweep", "medium", "replicas"]].itertuples(index=False)) == planned
     assert claims_table(evidence).values.tolist() == read_table(kept / "tables/claims.csv").values.tolist()
+
+
+def test_the_enlarged_parts_of_the_confirmation_bear_a_second_look(monkeypatch):
+    kept = ROOT / "docs/paper/confirmation/tables"
+    evidence = Evidence(**{name: read_table(kept / f"{name}.csv") for name in Evidence.__annotations__})
+    monkeypatch.setattr("poreswim.analysis.resampling.CONFIDENCE", 0.975)
+    assert claims_table(evidence).verdict[8:12].tolist() == read_table(kept / "claims.csv").verdict[8:12].tolist()

@@ -81,9 +81,14 @@ sweeps:
     characterised: 3
   - name: the end of percolation
     part_of: pore_size
-    media: [n2250, n2500, n2650, n2800, n2950, n3100, n3300]
+    media: [n2250, n2500, n3300]
     swimmers: [run_and_reverse]
     replicas: 5
+  - name: where the void splits
+    part_of: pore_size
+    media: [n2650, n2800, n2950, n3100]
+    swimmers: [run_and_reverse]
+    replicas: 32
 
   - name: run_time
     media: [n310, n610]
@@ -160,7 +165,15 @@ sweeps:
     swimmers: [run_and_tumble]
     replicas: 12
     characterised: 2
-    vary: {run_time: [0.25 s, 0.5 s, 1 s, 2.5 s, 6 s]}
+    vary: {run_time: [2.5 s, 6 s]}
+  - name: tumbling near its crossing at 4 um
+    part_of: run_time
+    media: [n610]
+    swimmers: [run_and_tumble]
+    replicas: 90
+    characterised: 2
+    simulation: {agents: 16}
+    vary: {run_time: [0.25 s, 0.5 s, 1 s]}
   - name: quick tumbling
     part_of: run_time
     media: [n310, n610]
