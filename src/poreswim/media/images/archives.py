@@ -49,7 +49,7 @@ def _members(path: Path, closing: ExitStack) -> Iterator[Member]:
         with opener() as stream:
             yield path.stem, _length(stream), opener
     else:  # a plain slice among packed ones
-        yield path.name, path.stat().st_size, partial(path.open, "rb")
+        yield path.name, path.stat().st_size, lambda: path.open("rb")
 
 
 def inner_name(path: Path) -> str:
