@@ -7,6 +7,7 @@ import oracle
 import pytest
 from helpers import FREE, ROOT, assert_mean, call, make_run, plan_of, started
 
+from poreswim.engines.native import sphere_grid
 from poreswim.engines.native import table as rows
 from poreswim.engines.native.wall_law import fit_plane_law, fit_sphere_law
 from poreswim.engines.run import draw_start
@@ -185,6 +186,13 @@ sweeps: [{{name: a, media: [tight], swimmers: [wild]}}]
     run = plan.run_of(plan.cases[0].medium, plan.cases[0].swimmer)
     positions, directors = started(TIGHT, run).advance(0, np.arange(10, 12001, 10))
     assert TIGHT.clearance(positions + run.rod.arm * directors).min() > 0.5 * run.rod.radius
+
+
+@pytest.mark.parametrize("lanes", [1, 8, 16])
+def test_a_checkpoint_counts_the_same_cells_on_every_cpu(lanes, monkeypatch):
+    """So many spheres that memory limits the grid."""
+    monkeypatch.setattr(sphere_grid, "WIDTH", lanes)
+    assert sphere_grid._cell_counts(100_000, np.full(3, 400.0), 6.5).tolist() == [96, 96, 96]
 
 
 @pytest.mark.slow

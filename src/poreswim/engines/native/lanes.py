@@ -11,12 +11,16 @@ from functools import reduce
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import binding, ir
-from numba.core import cgutils, types
+from numba.core import cgutils, codegen, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+MOST_LANES = 16
+_FEATURES = codegen.get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+# With narrower registers than AVX-512's, so many lanes would spill out of them.
 # NUMBA_LOOP_VECTORIZE=0 is numba's switch for vector instructions; it turns ours off too.
-WIDTH = 16 if numba.config.LOOP_VECTORIZE else 1
+WIDTH = (MOST_LANES if "+avx512f" in _FEATURES else 8) if numba.config.LOOP_VECTORIZE else 1
 
 Lanes = Any  # in annotations
 _INT = ir.IntType(32)
@@ -213,8 +217,24 @@ def lanes_unequal(_: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), generate
 
 
-# LLVM has the instruction from version 19 on, and crashes if it is given a single lane.
-_CAN_COMPRESS = WIDTH > 1 and binding.llvm_version_info >= (19,)
+# AVX-512 has an instruction for this, which LLVM knows from version 19 on. Its stand-in on other CPUs is slow.
+_CAN_COMPRESS = WIDTH == MOST_LANES and binding.llvm_version_info >= (19,)
+_GROUP = WIDTH if _CAN_COMPRESS else min(WIDTH, 8)  # the lanes that are appended at once
+
+
+def _compressed(builder: Any, chosen: Any) -> Any:
+    mask = builder.bitcast(builder.trunc(chosen, ir.IntType(WIDTH)), ir.VectorType(ir.IntType(1), WIDTH))
+    kind, lanes = ir.FunctionType(_WORDS, [_WORDS, mask.type, _WORDS]), _WORDS(list(range(WIDTH)))
+    compress = cgutils.get_or_insert_function(builder.module, kind, f"llvm.experimental.vector.compress.v{WIDTH}i32")
+    return builder.call(compress, [lanes, mask, lanes])
+
+
+def _looked_up(context: Any, builder: Any, chosen: Any) -> Any:
+    is_clear = ~np.arange(2**_GROUP)[:, None] >> np.arange(_GROUP) & 1
+    set_lanes_first = np.argsort(is_clear, kind="stable").astype(np.uint8)  # for each pattern of bits
+    table = context.insert_const_bytes(builder.module, set_lanes_first.tobytes(), "set_lanes_first")
+    rows = builder.bitcast(table, ir.VectorType(ir.IntType(8), _GROUP).as_pointer())
+    return builder.zext(builder.load(builder.gep(rows, [chosen]), align=1), ir.VectorType(_INT, _GROUP))
 
 
 @intrinsic
@@ -228,21 +248,15 @@ def append_lanes(_: Any, items: Any, end: Any, bits: Any, first: Any) -> Any:
         array = context.make_array(items)(context, builder, arguments[0])
         at, chosen = (context.cast(builder, arguments[each], signature.args[each], types.int64) for each in (1, 2))
         start = _registers(context, builder, arguments[3], first, LanesType(types.uint32, 1))[0]
-        if not _CAN_COMPRESS:
-            for lane in range(WIDTH):
-                number = builder.add(builder.extract_element(start, at.type(0)), _WORDS.element(lane))
-                builder.store(number, builder.gep(array.data, [at]))
-                at = builder.add(at, builder.and_(builder.lshr(chosen, at.type(lane)), at.type(1)))
-            return at
-        mask = builder.bitcast(builder.trunc(chosen, ir.IntType(WIDTH)), ir.VectorType(ir.IntType(1), WIDTH))
-        kind = ir.FunctionType(_WORDS, [_WORDS, mask.type, _WORDS])
-        compress = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.experimental.vector.compress.v{WIDTH}i32"
-        )
-        numbers = builder.add(start, _WORDS(list(range(WIDTH))))
-        packed = builder.call(compress, [numbers, mask, numbers])
-        builder.store(packed, builder.bitcast(builder.gep(array.data, [at]), _WORDS.as_pointer()), align=4)
-        return builder.add(at, builder.ctpop(chosen))
+        group = ir.VectorType(_INT, _GROUP)
+        start = builder.shuffle_vector(start, start, group(None))
+        for lane in range(0, WIDTH, _GROUP):
+            own = builder.and_(builder.lshr(chosen, at.type(lane)), at.type(2**_GROUP - 1))
+            lanes = _compressed(builder, own) if _CAN_COMPRESS else _looked_up(context, builder, own)
+            numbers = builder.add(builder.add(start, group([lane] * _GROUP)), lanes)
+            builder.store(numbers, builder.bitcast(builder.gep(array.data, [at]), group.as_pointer()), align=4)
+            at = builder.add(at, builder.ctpop(own))
+        return at
 
     return types.int64(items, end, bits, first), generate
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from poreswim.compiled import EntryPoint
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.lanes import WIDTH
+from poreswim.engines.native.lanes import MOST_LANES, WIDTH
 from poreswim.engines.native.table import FAR_AWAY, aligned_blocks
 from poreswim.engines.native.wall_law import WallLaw, fit_sphere_law
 
@@ -60,9 +60,11 @@ def _visit_cells(
 
 
 def _cell_counts(spheres: int, box: np.ndarray, reach: float) -> np.ndarray:
+    """The same on every CPU: a checkpoint counts positions in these cells."""
+
     def expected_entries(counts: np.ndarray) -> float:
         filled = spheres * 4.2 * np.prod(reach * counts / box + 0.8)
-        return filled + (WIDTH - 1) * min(filled, np.prod(counts))
+        return filled + (MOST_LANES - 1) * min(filled, np.prod(counts))
 
     counts = np.ceil(box / (CELL_EDGE * reach))
     while counts.max() > 1 and (np.prod(counts) > MAX_CELLS or expected_entries(counts) > MAX_ENTRIES):
