@@ -65,9 +65,9 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
         for index in range(step.steps):
             bathed = bath_is_due(step, index)
             motion = begin_step(table, block, rods, step, bathed)
-            motion = push_off_spheres(table, block, rods, motion, grid.law, flat)
-            if lids is not None:
+            if lids is not None:  # first, so that the CPU works on the pillars while it waits for this
                 motion = push_off_lids(table, block, rods, motion, lids, step)
+            motion = push_off_spheres(table, block, rods, motion, grid.law, flat)
             rods = finish_step(table, block, rods, motion, step, bathed, _WEDGING_PILLARS if flat else _WEDGING_SPHERES)
         store_rods(table, block, rods)
         if step.contact_gap:

@@ -26,6 +26,7 @@ class Lids(NamedTuple):
     half_depth: float
     cell_height: float
     law: WallLaw
+    further_law: WallLaw | None  # the same, or None if the chip is too deep for a rod to touch both lids
 
 
 @inlined
@@ -36,12 +37,16 @@ def _height(table: Table, block: int, rods: Rods, lids: Lids) -> Lanes:
 
 
 @inlined
-def _push_off_lid(rods: Rods, motion: Motion, towards: Lanes, side: Lanes, lids: Lids, step: Coefficients) -> Motion:
+def _push_off_lid(
+    rods: Rods, motion: Motion, towards: Lanes, side: Lanes, lids: Lids, law: WallLaw | None, step: Coefficients
+) -> Motion:
     """`towards` is the centre's height in this lid's direction. `side` is positive for the ceiling.
 
     The floor is taken as the ceiling of the rod's mirror image. That swaps head and tail, and gives the same torque.
     """
-    law, units, tilt = lids.law, rods.units, components(rods.axis)[_Z]
+    if law is None:  # numba decides this when it compiles
+        return motion
+    units, tilt = rods.units, components(rods.axis)[_Z]
     at_centre, rise = (law.scale * lids.half_depth - law.start) - law.scale * towards, law.scale * step.arm * units.axis
     tail, back = at_centre + rise * tilt, at_centre + rise / 2 * tilt
     front, head = at_centre + -rise / 2 * tilt, at_centre + -rise * tilt
@@ -56,9 +61,8 @@ def _push_off_lid(rods: Rods, motion: Motion, towards: Lanes, side: Lanes, lids:
 @inlined
 def push_off_lids(table: Table, block: int, rods: Rods, motion: Motion, lids: Lids, step: Coefficients) -> Motion:
     height = _height(table, block, rods, lids)
-    if lids.half_depth < step.arm + step.bead_radius:  # only then can a rod touch the further lid
-        motion = _push_off_lid(rods, motion, 0 - absolute(height), -1 * height, lids, step)
-    return _push_off_lid(rods, motion, absolute(height), height, lids, step)
+    motion = _push_off_lid(rods, motion, 0 - absolute(height), -1 * height, lids, lids.further_law, step)
+    return _push_off_lid(rods, motion, absolute(height), height, lids, lids.law, step)
 
 
 @inlined

@@ -39,10 +39,9 @@ def _field(medium: Voxels, step: Coefficients) -> Walls:
 
 def _between_lids(side_walls: Law) -> Law:
     def law(medium: Any, step: Coefficients) -> Walls:
-        walls = side_walls(medium, step)
-        return walls._replace(
-            lids=Lids(medium.depth / 2, walls.cell_edges[2], fit_plane_law(step.bead_radius, step.deepest_gap))
-        )
+        walls, plane = side_walls(medium, step), fit_plane_law(step.bead_radius, step.deepest_gap)
+        is_shallow = medium.depth / 2 < step.arm + step.bead_radius
+        return walls._replace(lids=Lids(medium.depth / 2, walls.cell_edges[2], plane, plane if is_shallow else None))
 
     return law
 
