@@ -251,6 +251,7 @@ def run_the_manual(cells, seconds, leave_out):
     return names
 
 
+@pytest.mark.slow
 def test_the_manual_runs_up_to_the_fit(here):
     names = run_the_manual(30, 4, leave_out="tracks.fit")
     assert set(names["ranked"].diffusivity.dimensions) == {2} and len(names["settled"])

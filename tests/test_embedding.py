@@ -44,6 +44,7 @@ def test_a_module_runs_the_study_that_it_is_given(config, runs, tmp_path):
     assert "results/s/tables/msd.csv" in printed and printed.count("rule simulate_run:") == runs
 
 
+@pytest.mark.slow
 def test_a_module_with_a_prefix_gives_the_same_tables_and_finds_them_up_to_date(tmp_path):
     outer_workflow(tmp_path, 'config["swim"]', '  prefix: "inner"')
     target = "results/s/tables/msd.csv"

@@ -65,6 +65,7 @@ def test_a_copy_is_up_to_date_even_without_its_runs(copy):
     assert planned_jobs(TABLE, "results/s/tables/msd.csv", cwd=copy) == {"tabulate_cases": 1, "total": 1}
 
 
+@pytest.mark.slow
 def test_an_edit_is_noticed_in_a_copy_and_the_old_runs_return_with_their_settings(first, copy):
     before = runs_in(copy)
     write(copy, viscosity=1)
@@ -75,6 +76,7 @@ def test_an_edit_is_noticed_in_a_copy_and_the_old_runs_return_with_their_setting
     assert "simulate_run" not in run(copy) and tables_in(copy) == tables_in(first)
 
 
+@pytest.mark.slow
 def test_a_fit_of_other_settings_is_not_served_when_its_runs_are_gone(first, copy):
     run(copy, run_time=0.1, viscosity=1, replicas=2)
     shutil.rmtree(copy / "results/s/runs")
@@ -111,6 +113,7 @@ def test_other_code_with_the_same_versions_reruns_no_simulation(copy, tmp_path_f
     assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2
 
 
+@pytest.mark.slow
 def test_an_edited_table_is_made_again_and_a_forced_run_too(copy):
     (copy / TABLE).write_text("wrong\n")
     assert planned_jobs(TABLE, cwd=copy) == {"tabulate_cases": 1, "total": 1}

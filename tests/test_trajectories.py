@@ -53,6 +53,7 @@ def test_a_short_run_is_small_and_joins_replicas_that_kept_more_frames(duration,
     assert (abs(mixed.msd.mean(axis=0) - alike.msd.mean(axis=0)[common]) < 4 * alike.msd_agent_error[common]).all()
 
 
+@pytest.mark.slow
 def test_a_paper_size_file_is_small_and_its_msd_spans_the_window(tmp_path):
     path = simulate(FREE, make_run(warmup=600), tmp_path / "run.h5md")
     result = analyse_case([path])

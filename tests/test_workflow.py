@@ -97,6 +97,7 @@ def test_one_core_and_another_order_give_the_same_tables_without_characterisatio
     assert not list(tmp_path.rglob("characterisation.npz"))
 
 
+@pytest.mark.slow
 def test_figures_are_redrawn_from_the_tables_alone(finished, tmp_path):
     for folder in ("tables", "figure_data"):
         shutil.copytree(finished / "results/small" / folder, tmp_path / folder)
@@ -148,6 +149,7 @@ def test_the_page_and_the_movie_need_no_runs(finished, tmp_path):
     assert jobs.keys() - {"all", "movie", "total"} == {"locate_swimmers", "film_swimmers", "summarise_study"}
 
 
+@pytest.mark.slow
 def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     damaged = "results/small/runs/native/bulk/run_and_reverse/replica_1.h5md"
@@ -161,6 +163,7 @@ def test_a_damaged_trajectory_is_named_and_made_again(finished, tmp_path):
     assert tables_in(tmp_path)["msd.csv"] == tables_in(finished)["msd.csv"]
 
 
+@pytest.mark.slow
 def test_a_media_file_counts_by_its_content_and_not_by_its_date(tmp_path):
     study = "study: s\nmedia: {own: {centres: 'c{1}.csv'}}\nsweeps: [{name: a, media: [own], swimmers: [straight]}]"
     (tmp_path / "study.yaml").write_text(study)
@@ -203,6 +206,7 @@ def test_a_wrong_argument_of_run_is_named(arguments, message, tmp_path):
     assert message in call(PORESWIM, "run", "study.yaml", *arguments, cwd=tmp_path, ok=False)
 
 
+@pytest.mark.slow
 def test_the_paper_study_is_planned(tmp_path):
     assert planned_jobs(cwd=tmp_path, study=ROOT / "config/paper.yaml")["simulate_run"] == 860 + 60
 
@@ -214,6 +218,7 @@ def test_the_catalogs_snakefile_plans_the_same_study(tmp_path):
     assert "profiles/default" in snakemake("-n", cwd=tmp_path, snakefile="workflow/Snakefile")
 
 
+@pytest.mark.slow
 def test_a_missing_espresso_allows_a_dry_run_but_no_simulation(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY + "engine: espresso\nespresso: {executable: /nowhere/pypresso}\n")
     assert planned_jobs(cwd=tmp_path)["simulate_run"] == 7
