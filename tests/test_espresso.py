@@ -67,7 +67,7 @@ def test_passive_rods_diffuse_and_rotate(tmp_path):
     result = measure(FREE, make_run(rod=Rod(speed=0), agents=150, duration=4), tmp_path, (0.05, 0.2), engine="espresso")
     assert_mean(result.agent_d_eff.mean(axis=2), 0.5274)
     trajectory = Trajectory(tmp_path / "run.h5md")
-    directors = trajectory.directors()[::20]
+    directors = trajectory.directors()[:: round(0.1 / np.diff(trajectory.times)[0])]
     assert_mean((directors[1:] * directors[:-1]).sum(axis=2).mean(axis=0), np.exp(-2 * 0.7120 * (0.1 - 0.0043)))
     assert (trajectory.attributes["engine"], trajectory.attributes["engine_version"]) == (
         "ESPResSo",
