@@ -14,6 +14,7 @@ from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
+from poreswim.tracks.fitting import _simplest_good
 from poreswim.tracks.measures import Method, describe, msd
 from poreswim.tracks.reading import read_film, read_films
 from poreswim.tracks.search import Search, Target, Unknown
@@ -208,6 +209,19 @@ def test_from_a_film_to_a_study_that_has_its_msd(kind, pattern, here):
     assert pd.read_csv("results/cell/tables/experiment.csv").query(
         "measure == 'speed_um_s'"
     ).ratio.item() == pytest.approx(1, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    "misfits, pattern",
+    [
+        ((100, 47, 8.7, 3.5), "run_and_tumble"),  # a slow flick can come near a film of tumbles
+        ((63, 3.0, 2.0, 12), "run_and_reverse"),
+        ((9, 3.8, 4.1, 3.0), "straight"),
+    ],
+)
+def test_a_pattern_must_earn_its_parameters(misfits, pattern):
+    parameters = {"straight": 4, "run_and_reverse": 5, "run_reverse_flick": 6, "run_and_tumble": 7}
+    assert _simplest_good(dict(zip(parameters, misfits, strict=True)), parameters) == pattern
 
 
 def test_the_example_is_valid_without_its_films(here):

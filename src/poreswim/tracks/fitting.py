@@ -25,8 +25,10 @@ Progress = Callable[[int, int], None]  # trials done, and at most how many there
 ROUGH_POINTS, FINE_POINTS, CHECK_FILMS = 40_000, 100_000, 6
 ROUGH_STEPS, FINE_STEPS = 4, 3
 HOPELESS = 3.0  # times the best pattern's misfit, after the rough steps
-# A pattern with more parameters must lower the misfit by this share, and by this much.
-CLEARLY_BETTER, LEAST_GAIN = 0.3, 8.0
+# A pattern with more parameters must lower the misfit by this share, and by Akaike's price for each of them.
+CLEARLY_BETTER, GAIN_PER_PARAMETER = 0.3, 2.0
+# A gain below this leaves doubt. Straight swimming is a limit of every pattern, so beating it takes as much.
+LEAST_GAIN = 8.0
 WORST_MISFIT, WORST_MSD = 2.0, 0.15  # rms, in tolerances; as a share
 _RATIOS = {"relative_spread": "speed_spread", "tumble_reach": "tumble_diffusivity"}
 
@@ -58,6 +60,9 @@ class Fit:
         for row in self.parameters.itertuples():
             interval = f"95%: {row.low:.3g} to {row.high:.3g}" + ", not determined by the tracks" * (not row.determined)
             lines.append(f"  {row.parameter:<23}{f'{row.value:.3g} {row.unit}':<13}{interval}")
+        lines.append("The interval of speed errs on the narrow side.")
+        if self.pattern != "straight":
+            lines.append("Beside turns, rotational_diffusivity tends to come out too low, often beyond its interval.")
         removed = self.biases.idle_share or any(drift.any() for drift in self.biases.drifts)
         lines += [
             *self.biases.warnings(),
@@ -95,10 +100,11 @@ class _Bench:
         return Search(unknowns, model, target_of(self.measured), on_trial)
 
 
-def _simplest_good(misfits: dict[str, float]) -> str:
+def _simplest_good(misfits: dict[str, float], parameters: dict[str, int]) -> str:
     chosen = next(iter(misfits))
     for pattern, misfit in misfits.items():
-        if misfit < min((1 - CLEARLY_BETTER) * misfits[chosen], misfits[chosen] - LEAST_GAIN):
+        price = LEAST_GAIN if chosen == "straight" else GAIN_PER_PARAMETER * (parameters[pattern] - parameters[chosen])
+        if misfit < min((1 - CLEARLY_BETTER) * misfits[chosen], misfits[chosen] - price):
             chosen = pattern
     return chosen
 
@@ -168,7 +174,8 @@ def fit_swimmer(
     for search in searches.values():
         for _ in range(FINE_STEPS * (search.misfit < HOPELESS * best + 3 * LEAST_GAIN)):
             search.step()
-    pattern = _simplest_good({name: search.misfit for name, search in searches.items()})
+    parameters = {name: len(search.unknowns) for name, search in searches.items()}
+    pattern = _simplest_good({name: search.misfit for name, search in searches.items()}, parameters)
     (chosen := searches[pattern]).step(repeats=2)
     simulated = describe([bench.film(pattern, chosen.values, seed) for seed in range(CHECK_FILMS)], bench.method)
     if progress:
