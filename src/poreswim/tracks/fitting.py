@@ -62,7 +62,7 @@ class Fit:
             lines.append(f"  {row.parameter:<23}{f'{row.value:.3g} {row.unit}':<13}{interval}")
         lines.append("The interval of speed errs on the narrow side.")
         if self.pattern != "straight":
-            lines.append("Beside turns, rotational_diffusivity tends to come out too low, often beyond its interval.")
+            lines.append("For a swimmer that turns, rotational_diffusivity is often too low, interval and all.")
         removed = self.biases.idle_share or any(drift.any() for drift in self.biases.drifts)
         lines += [
             *self.biases.warnings(),
