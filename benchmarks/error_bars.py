@@ -11,6 +11,7 @@ from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
+from poreswim.paper.claims.evidence import CANNOT_REVERSE
 from poreswim.physics import theory
 from poreswim.physics.settings import Simulation
 from poreswim.run import Run
@@ -19,7 +20,6 @@ from poreswim.study.patterns import built_in_pattern
 STUDIES, REPLICAS = 200, 4
 KEPT = Path(__file__).parents[1] / "docs/paper/confirmation/tables/replicas.csv"
 POOL, DRAWS = 12, 400
-TRAPPABLE = ("straight", "run_and_tumble")
 SIZE = Simulation(agents=16, warmup=1, duration=80)
 
 
@@ -34,7 +34,7 @@ def print_coverage_among_traps() -> None:
     """Small studies are drawn from the cases with many geometries, whose mean stands for the truth."""
     table, random = read_table(KEPT), np.random.default_rng(0)
     free = table[table.medium == "bulk"].groupby("swimmer").d_eff_um2_s.mean()
-    table = table[table.swimmer.isin(TRAPPABLE) & (table.run_time_s.fillna(1) == 1)]
+    table = table[table.swimmer.isin(CANNOT_REVERSE) & (table.run_time_s.fillna(1) == 1)]
     for (sweep, medium, swimmer), rows in table.groupby(["sweep", "medium", "swimmer"]):
         if len(pool := rows.d_eff_um2_s.to_numpy()) < POOL:
             continue

@@ -259,10 +259,14 @@ def test_a_study_without_the_sweeps_says_what_is_missing():
     assert set(table.verdict) == {"undecided"} and table.measured.str.startswith("not measured: needs").all()
 
 
+def evidence_in(folder):
+    return Evidence(**{name: read_table(folder / f"tables/{name}.csv") for name in Evidence.__annotations__})
+
+
 @pytest.mark.parametrize("study", ["paper.yaml", "confirmation/confirmation.yaml"])
 def test_a_kept_study_is_whole_and_gives_its_kept_claims(study):
     kept = (ROOT / "docs" / "paper" / study).parent
-    evidence = Evidence(**{name: read_table(kept / f"tables/{name}.csv") for name in Evidence.__annotations__})
+    evidence = evidence_in(kept)
     planned = sorted(
         (case.sweep, case.medium_name, case.replicas) for case in load_plan(ROOT / "docs/paper" / study).cases
     )
@@ -271,7 +275,7 @@ def test_a_kept_study_is_whole_and_gives_its_kept_claims(study):
 
 
 def test_the_enlarged_parts_of_the_confirmation_bear_a_second_look(monkeypatch):
-    kept = ROOT / "docs/paper/confirmation/tables"
-    evidence = Evidence(**{name: read_table(kept / f"{name}.csv") for name in Evidence.__annotations__})
+    kept = ROOT / "docs/paper/confirmation"
+    verdicts = read_table(kept / "tables/claims.csv").verdict
     monkeypatch.setattr("poreswim.analysis.resampling.CONFIDENCE", 0.975)
-    assert claims_table(evidence).verdict[8:12].tolist() == read_table(kept / "claims.csv").verdict[8:12].tolist()
+    assert claims_table(evidence_in(kept)).verdict[8:12].tolist() == verdicts[8:12].tolist()
