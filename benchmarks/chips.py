@@ -15,9 +15,9 @@ from poreswim.media.distance_field import voxel_medium
 from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres, count_for_porosity
-from poreswim.physics.rod import Rod
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.study.patterns import built_in_pattern
 
 BEAD = Rod(2 / 3, 1 / 3, 0)

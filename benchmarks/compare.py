@@ -9,9 +9,9 @@ import pandas as pd
 from benchmarks.lammps_peer import lammps_stepper
 from benchmarks.scene import MOVING, PRESSED, Scene, stepper_of, time_in_turn
 from poreswim.engines.espresso.process import installed_version
-from poreswim.errors import InputError
 from poreswim.figures import style
 from poreswim.media.spheres import Spheres
+from poreswim.support.errors import InputError
 
 DOCS = Path(__file__).parents[1] / "docs"
 SPHERE_COUNTS = (0, 310, 1200, 2500)

@@ -8,7 +8,7 @@ from poreswim.analysis.statistics import Estimate
 from poreswim.media.connectivity import find_regions
 from poreswim.media.spheres import Spheres
 from poreswim.media.thickness import local_thickness
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 
 COUNTS, GEOMETRIES = (2000, 2500, 3000), 3
 

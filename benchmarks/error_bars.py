@@ -11,10 +11,10 @@ from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
+from poreswim.model import theory
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.paper.claims.evidence import CANNOT_REVERSE
-from poreswim.physics import theory
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 
 STUDIES, REPLICAS = 200, 4

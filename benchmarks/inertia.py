@@ -10,10 +10,10 @@ import numpy as np
 from poreswim.analysis.case import analyse_case
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
-from poreswim.numerics import choose_numerics
-from poreswim.physics.rod import Rod
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.numerics import choose_numerics
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.study.patterns import built_in_pattern
 
 CASES = (  # the rod, its pattern, the spheres' radius, agents and duration

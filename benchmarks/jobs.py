@@ -15,7 +15,7 @@ import psutil
 
 from benchmarks.scene import MOVING, PRESSED
 from poreswim.cli.workflow import ROOT
-from poreswim.physics.settings import Simulation
+from poreswim.model.settings import Simulation
 
 STUDY = """
 study: bench

@@ -9,8 +9,8 @@ import numpy as np
 from poreswim.engines.run import Engine, Start, draw_start
 from poreswim.engines.simulate import open_engine
 from poreswim.media.medium import Medium
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.study.patterns import built_in_pattern
 
 MOVING, PRESSED = "run_and_reverse", "straight"

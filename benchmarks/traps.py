@@ -10,8 +10,8 @@ from poreswim.analysis.case import analyse_case
 from poreswim.analysis.fit import standard_error
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.study.patterns import built_in_pattern
 from poreswim.trajectories.h5md import Trajectory
 

@@ -13,9 +13,9 @@ from poreswim.analysis.fit import default_window, objections
 from poreswim.analysis.msd import msd_fft
 from poreswim.analysis.ranking import ranking_table
 from poreswim.engines.simulate import simulate
-from poreswim.errors import InputError, PoreswimError
-from poreswim.physics.rod import Rod
-from poreswim.run import Run
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
+from poreswim.support.errors import InputError, PoreswimError
 
 
 @pytest.mark.parametrize("frames", [2, 3, 64, 65, 97, 193, 321])

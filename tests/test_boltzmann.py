@@ -7,7 +7,7 @@ from helpers import make_run, started
 from poreswim.engines.native.coefficients import step_coefficients
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 
 MEDIA = {
     "spheres": lambda: Spheres(3.0 * np.indices((2, 2, 2)).reshape(3, -1).T, 1.2, 6),

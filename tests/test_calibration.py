@@ -6,7 +6,7 @@ import pytest
 from helpers import PORESWIM, call, make_run, plan_of, started
 
 from poreswim.media.pillars import Pillars
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 from poreswim.tracks.calibration import furthest_allowed
 
 LAWS = """

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from helpers import FREE, assert_mean, make_run, plan_of, started
 
-from poreswim.errors import InputError
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
+from poreswim.model.rod import Rod
 from poreswim.motility.free_space import free_spreading
 from poreswim.motility.pattern import Law, Pattern, Phase, Sensor
-from poreswim.physics.rod import Rod
 from poreswim.study.preflight import preflight
+from poreswim.support.errors import InputError
 
 SECOND = 200  # control intervals
 SLIT = np.abs(np.indices((40, 8, 8))[0] - 19.5) < 12  # 6 µm wide

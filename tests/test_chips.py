@@ -8,15 +8,15 @@ import pytest
 from helpers import assert_mean, make_run, measure, plan_of, snakemake
 from PIL import Image
 
-from poreswim.errors import InputError
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.images.extent import extent_doubts
 from poreswim.media.masks import Mask
 from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.pillars import Pillars
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 from poreswim.study.preflight import preflight
+from poreswim.support.errors import InputError
 
 BEAD = Rod(2 / 3, 1 / 3, 0)
 

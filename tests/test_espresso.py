@@ -17,12 +17,12 @@ from poreswim.analysis.crosscheck import compare
 from poreswim.engines.espresso.process import FEATURES, check_installation, installed_version
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
-from poreswim.errors import InputError, SimulationError
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
+from poreswim.model.numerics import choose_numerics
+from poreswim.model.rod import Fluid, Rod
 from poreswim.motility.pattern import Law, Pattern, Phase, Sensor
-from poreswim.numerics import choose_numerics
-from poreswim.physics.rod import Fluid, Rod
+from poreswim.support.errors import InputError, SimulationError
 from poreswim.trajectories.h5md import Trajectory
 
 real = pytest.mark.espresso

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from helpers import FREE, ROOT, assert_mean, make_run, measure, started
 
+from poreswim.model import theory
+from poreswim.model.rod import Fluid, Rod
 from poreswim.motility.free_space import free_spreading
-from poreswim.physics import theory
-from poreswim.physics.rod import Fluid, Rod
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from helpers import DATA, planned_jobs, runs_in, snakemake, snakemake_command, tables_in
 
-from poreswim.provenance import PACKAGE
+from poreswim.support.provenance import PACKAGE
 
 pytestmark = pytest.mark.xdist_group("identity")
 STUDY = """
@@ -109,7 +109,9 @@ def test_other_code_with_the_same_versions_reruns_no_simulation(copy, tmp_path_f
     for module in ("engines/run.py", "engines/simulate.py", "media/spheres.py", "analysis/case.py"):
         (package / module).write_text((package / module).read_text() + "\nMESSAGE = 'reworded'\n")
     assert planned_jobs(TABLE, cwd=copy) == {"tabulate_cases": 1, "total": 1}
-    (package / "identity.py").write_text((package / "identity.py").read_text() + "\nVERSIONS['native'] += 1\n")
+    (package / "support/identity.py").write_text(
+        (package / "support/identity.py").read_text() + "\nVERSIONS['native'] += 1\n"
+    )
     assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2
 
 

@@ -9,8 +9,8 @@ from helpers import assert_mean, make_run, measure, started
 from poreswim.analysis.resolution import image_doubts
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.spheres import Spheres
-from poreswim.numerics import choose_numerics
-from poreswim.physics.rod import Rod
+from poreswim.model.numerics import choose_numerics
+from poreswim.model.rod import Rod
 
 pytestmark = pytest.mark.xdist_group("image walls")
 

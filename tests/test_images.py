@@ -7,12 +7,12 @@ import pytest
 import tifffile
 from helpers import ROOT, make_run, plan_of, started
 
-from poreswim.errors import InputError
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.images import read_sample
 from poreswim.media.voxels import Voxels
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 from poreswim.study.preflight import preflight
+from poreswim.support.errors import InputError
 
 STACK = np.random.default_rng(1).integers(0, 256, (12, 7, 9), np.uint8)  # z, y, x
 KEYS = {"voxel_size": 1.0, "pore_range": [0, 89]}

@@ -11,16 +11,16 @@ from poreswim.engines.native import sphere_grid
 from poreswim.engines.native import table as rows
 from poreswim.engines.native.wall_law import fit_plane_law, fit_sphere_law
 from poreswim.engines.run import draw_start
-from poreswim.errors import InputError, SimulationError
 from poreswim.media.build import build_medium
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
-from poreswim.physics.rod import Dynamics, Fluid, Rod
-from poreswim.physics.time_step import longest_time_step
+from poreswim.model.rod import Dynamics, Fluid, Rod
+from poreswim.model.time_step import longest_time_step
 from poreswim.study.plan import load_plan
+from poreswim.support.errors import InputError, SimulationError
 
 TIGHT = Spheres.random(60, box=28)
 FOREST = Pillars(np.random.default_rng(1).uniform(0, (28, 20), (14, 2)), 2.5, (28, 20), 1.5)

@@ -11,9 +11,9 @@ from poreswim.media.distance_field import voxel_medium
 from poreswim.media.passages import passages_among_spheres, passages_in_image
 from poreswim.media.spheres import Spheres, count_for_porosity, expected_porosity, wrap
 from poreswim.media.voxels import Voxels
-from poreswim.physics.rod import Fluid, Rod
-from poreswim.physics.scales import scales_of_image
-from poreswim.physics.theory import squeezed_share
+from poreswim.model.rod import Fluid, Rod
+from poreswim.model.scales import scales_of_image
+from poreswim.model.theory import squeezed_share
 from poreswim.study.plan import load_plan
 
 SMALL = Spheres.random(12, box=22)

@@ -7,9 +7,9 @@ import pytest
 from helpers import FREE, PATTERNS, ROOT, assert_mean, make_run, measure, plan_of
 
 from poreswim.media.spheres import Spheres
-from poreswim.numerics import choose_numerics, numerical_doubts
-from poreswim.physics.rod import Fluid, Rod, rotational_friction, translational_friction
-from poreswim.physics.settings import Simulation
+from poreswim.model.numerics import choose_numerics, numerical_doubts
+from poreswim.model.rod import Fluid, Rod, rotational_friction, translational_friction
+from poreswim.model.settings import Simulation
 from poreswim.study.overview import describe_numerics
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight

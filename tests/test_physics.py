@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from poreswim.errors import InputError
-from poreswim.physics import theory
-from poreswim.physics.rod import Dynamics, Fluid, Rod, rotational_friction, translational_friction
-from poreswim.physics.settings import Simulation
-from poreswim.physics.time_step import check_time_step
+from poreswim.model import theory
+from poreswim.model.rod import Dynamics, Fluid, Rod, rotational_friction, translational_friction
+from poreswim.model.settings import Simulation
+from poreswim.model.time_step import check_time_step
 from poreswim.study.units import parse_quantity
+from poreswim.support.errors import InputError
 
 
 def test_the_papers_rod():

@@ -25,7 +25,7 @@ from poreswim.jobs.stages import StudyJobs
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 
 pytestmark = pytest.mark.xdist_group("pictures")
 ODD, ROCK = '_<em>"$^$; &', "<em>$_$"

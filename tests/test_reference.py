@@ -7,7 +7,7 @@ from helpers import DATA, make_run, measure, msd_at
 
 from poreswim.media.centres import read_centres
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 
 CASES = pd.read_csv(DATA / "reference" / "espresso.csv").to_dict("records")
 

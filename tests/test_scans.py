@@ -14,14 +14,14 @@ from helpers import plan_of
 from scans import FORMATS, OTHER, ROCK, SIZE, dicom_series, grey_field, imagej, rock, slices
 from scipy import ndimage
 
-from poreswim import limits
-from poreswim.errors import InputError
 from poreswim.media.centres import read_centres
 from poreswim.media.images import read_sample
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
+from poreswim.support import limits
+from poreswim.support.errors import InputError
 
 
 def read(path, **keys):

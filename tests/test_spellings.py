@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from poreswim.errors import InputError
 from poreswim.media.centres import read_centres
 from poreswim.study.plan import load_plan
 from poreswim.study.units import parse_quantity
+from poreswim.support.errors import InputError
 
 STUDY = """study: a
 media:

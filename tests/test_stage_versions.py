@@ -1,6 +1,6 @@
 """A change in any stage's numbers needs a decision: are stored results still good?
 
-If they change by more than their noise, raise the stage's entry in `poreswim.identity.VERSIONS`. Either way, then
+If they change by more than their noise, raise the stage's entry in `poreswim.support.identity.VERSIONS`. Either way, then
 record the new numbers with `python tests/test_stage_versions.py`.
 """
 
@@ -16,13 +16,13 @@ from helpers import DATA, PATTERNS, make_run, started
 
 from poreswim.analysis.case import analyse_case
 from poreswim.analysis.window import choose_window, wanted_start
-from poreswim.identity import VERSIONS
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.distance_field import WALLS, voxel_medium
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
-from poreswim.provenance import PACKAGE
+from poreswim.model.rod import Rod
+from poreswim.support.identity import VERSIONS
+from poreswim.support.provenance import PACKAGE
 
 RECORD = DATA / "stage_numbers.json"
 SPHERES = Spheres.random(20, box=18)

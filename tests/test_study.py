@@ -8,14 +8,14 @@ from helpers import MINIMAL, PATTERNS, ROOT, plan_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from poreswim.errors import InputError
+from poreswim.model.rod import Fluid, Rod
+from poreswim.model.settings import Simulation
 from poreswim.paper.figure_list import figures_of
-from poreswim.physics.rod import Fluid, Rod
-from poreswim.physics.settings import Simulation
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.preflight import preflight
 from poreswim.study.reader import parse_yaml, read_yaml
 from poreswim.study.schema import json_schema, validate_study
+from poreswim.support.errors import InputError
 
 TEMPLATE = ROOT / "src/poreswim/cli/template.yaml"
 SHIPPED = [*ROOT.glob("config/**/*.yaml"), TEMPLATE]

@@ -9,9 +9,9 @@ import pytest
 from films import filmed, paths, true_msd
 from helpers import PORESWIM, ROOT, call
 
-from poreswim.errors import InputError
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
+from poreswim.support.errors import InputError
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.fitting import _simplest_good

@@ -14,12 +14,12 @@ from helpers import DATA, FREE, ROOT, call, make_run, started
 from poreswim.analysis.case import CaseResult, analyse_case
 from poreswim.engines import simulate as simulate_module
 from poreswim.engines.simulate import simulate
-from poreswim.errors import DamagedResultError, InputError, UnavailableResultError
 from poreswim.media.characterise import Characterisation
 from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
-from poreswim.physics.settings import Simulation
+from poreswim.model.settings import Simulation
+from poreswim.support.errors import DamagedResultError, InputError, UnavailableResultError
 from poreswim.trajectories.checkpoint import Checkpoint
 from poreswim.trajectories.h5md import Trajectory
 from poreswim.trajectories.sampling import Sampling
@@ -141,7 +141,7 @@ def test_a_full_disk_costs_nothing(room, tmp_path, caplog):
     program = f"""
 import resource, sys
 from helpers import *
-from poreswim.errors import SimulationError
+from poreswim.support.errors import SimulationError
 resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
 try:
     run = Run.from_dict({run.to_dict()})

@@ -14,8 +14,8 @@ from poreswim.cli.settling import next_round, unsettled
 from poreswim.engines.simulate import simulate
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan
 

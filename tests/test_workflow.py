@@ -10,13 +10,13 @@ import pytest
 from helpers import PORESWIM, ROOT, call, planned_jobs, snakemake, tables_in
 from matplotlib.text import Text
 
-from poreswim.aliases import MOVED
 from poreswim.analysis.csv_files import read_table, write_table
 from poreswim.cli.workflow import _follow
 from poreswim.figures.source import Source
+from poreswim.model.rod import Rod
 from poreswim.paper.figures import fig4_msd, fig5_diffusivity, fig6_tumble_angles, fig7_tumble_suppression
-from poreswim.physics.rod import Rod
-from poreswim.provenance import PACKAGE, code_fingerprint
+from poreswim.support.aliases import MOVED
+from poreswim.support.provenance import PACKAGE, code_fingerprint
 
 pytestmark = pytest.mark.xdist_group("workflow")
 STUDY = """
@@ -231,13 +231,13 @@ def test_only_a_stages_own_code_changes_its_fingerprint(tmp_path, monkeypatch):
     def fingerprint_after(name, file, addition):
         copy = shutil.copytree(PACKAGE, tmp_path / name)
         (copy / file).write_text((copy / file).read_text() + addition)
-        monkeypatch.setattr("poreswim.provenance.PACKAGE", copy)
+        monkeypatch.setattr("poreswim.support.provenance.PACKAGE", copy)
         return code_fingerprint.__wrapped__("native")
 
     before = code_fingerprint("native")
     assert fingerprint_after("colour", "figures/style.py", "GREY = 'red'\n") == before
-    assert fingerprint_after("comment", "physics/rod.py", "# a remark\n") == before
-    assert fingerprint_after("physics", "physics/rod.py", "BOLTZMANN = 1\n") != before
+    assert fingerprint_after("comment", "model/rod.py", "# a remark\n") == before
+    assert fingerprint_after("physics", "model/rod.py", "BOLTZMANN = 1\n") != before
 
 
 def test_a_study_with_its_own_sweeps_gets_the_claims_only_if_asked(tmp_path):

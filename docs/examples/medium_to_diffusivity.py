@@ -3,8 +3,8 @@
 from poreswim.analysis.case import analyse_case
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.study.patterns import built_in_pattern
 
 medium = Spheres.random(600, radius=5, box=80, seed=1)

@@ -6,7 +6,7 @@ The names below are the supported Python interface. Each is imported when it is 
 import importlib
 from typing import TYPE_CHECKING
 
-from poreswim import aliases as _aliases
+from poreswim.support import aliases as _aliases
 
 if TYPE_CHECKING:
     from poreswim.api.doubts import PoreswimWarning
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from poreswim.api.measuring import compare, measure
     from poreswim.api.media import Image, Pillars, Spheres
     from poreswim.api.results import Results, load
-    from poreswim.errors import InputError, PoreswimError
+    from poreswim.support.errors import InputError, PoreswimError
 
 __version__ = "0.2.0"
 __all__ = [

@@ -2,8 +2,8 @@ from poreswim.jobs.frame import running
 
 with running() as task:
     from poreswim.analysis.case import analyse_case
-    from poreswim.errors import PoreswimError
-    from poreswim.physics.scales import Scales
+    from poreswim.model.scales import Scales
+    from poreswim.support.errors import PoreswimError
 
     result = analyse_case(
         list(task.settings["runs"]),

@@ -5,7 +5,7 @@ from poreswim.jobs.frame import FORCED, running
 with running() as task:
     from poreswim.engines.simulate import simulate
     from poreswim.media.medium import load_medium
-    from poreswim.run import Run
+    from poreswim.model.run import Run
 
     simulate(
         load_medium(task.settings["geometry"]),

@@ -13,13 +13,13 @@ from poreswim.analysis.fit import FEWEST_LAGS, Window, slope, standard_error
 from poreswim.analysis.msd import chunks_of, msds_of_chunk
 from poreswim.analysis.verdict import Motion, Verdict, judge
 from poreswim.analysis.window import choose_window, unhindered
-from poreswim.errors import InputError
-from poreswim.files import PathLike, load_record, save_record
-from poreswim.identity import fit_made_from, identity_of
-from poreswim.numerics import numerical_doubts
-from poreswim.physics.scales import Scales
-from poreswim.provenance import code_fingerprint, versions
-from poreswim.run import Run
+from poreswim.model.numerics import numerical_doubts
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike, load_record, save_record
+from poreswim.support.identity import fit_made_from, identity_of
+from poreswim.support.provenance import code_fingerprint, versions
 from poreswim.trajectories.h5md import Trajectory
 
 

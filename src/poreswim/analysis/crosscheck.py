@@ -9,7 +9,7 @@ import pandas as pd
 
 from poreswim.analysis.case import CaseResult
 from poreswim.analysis.fit import standard_error
-from poreswim.errors import PoreswimError
+from poreswim.support.errors import PoreswimError
 
 LAGS = (0.01, 0.1, 1.0, 10.0)  # s
 LARGEST_Z = 4.0

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from poreswim.files import PathLike, reading, whole_file
+from poreswim.support.files import PathLike, reading, whole_file
 
 _TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "unclear_with")
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from poreswim.analysis.case import CaseResult
-from poreswim.physics.scales import COARSEST_VOXEL
+from poreswim.model.scales import COARSEST_VOXEL
 
 # How far D_eff may move, as a share. docs/validation.md compares the outcome with images of known spheres.
 TOLERANCE, TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.2, 0.15, 0.1

@@ -15,8 +15,8 @@ from poreswim.analysis.intervals import d_eff_interval
 from poreswim.analysis.ranking import ranking_table
 from poreswim.analysis.resolution import resolved_and_note
 from poreswim.media.characterise import Characterisation
-from poreswim.numerics import TOLERATED_MSD_LOSS, msd_lost_to_inertia
-from poreswim.physics.settings import Simulation
+from poreswim.model.numerics import TOLERATED_MSD_LOSS, msd_lost_to_inertia
+from poreswim.model.settings import Simulation
 
 Cases = list[dict[str, Any]]
 Media = dict[str, list[str]]

@@ -9,8 +9,8 @@ import numpy as np
 
 from poreswim.analysis.fit import FEWEST_LAGS, Window, signs_of_drift, slope, standard_error, stays_near
 from poreswim.analysis.window import EXPLORED_STRUCTURES, WINDOW_OVER_PERSISTENCE, earliest_start, too_early, unhindered
-from poreswim.physics.scales import Scales
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
 
 TRAPPED_EXPONENT = 0.5
 HELD_MSD = 0.05  # of what the swimmer would cover unhindered

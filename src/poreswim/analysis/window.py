@@ -3,10 +3,10 @@
 import math
 
 from poreswim.analysis.fit import WINDOW_OVER_RUN_TIME, Window, default_window
+from poreswim.model.numerics import is_the_papers
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
 from poreswim.motility.free_space import Spreading, free_spreading
-from poreswim.numerics import is_the_papers
-from poreswim.physics.scales import Scales
-from poreswim.run import Run
 
 END_OVER_START = 5.0
 DURATION_OVER_START = 10.0  # at the least, so that each half of the run holds the whole window

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from poreswim.text import WARNING
+from poreswim.support.text import WARNING
 
 _WIDTH = 100
 

@@ -12,11 +12,11 @@ from poreswim.api.fitted import FittedSwimmer, in_pythons_words
 from poreswim.api.progress import showing
 from poreswim.api.studies import plan_for, scratch_folder
 from poreswim.api.values import Quantity, as_path, as_written
-from poreswim.errors import InputError
-from poreswim.files import PathLike
 from poreswim.study.fields import about, in_range
 from poreswim.study.units import as_frame_rate
-from poreswim.text import warnings_among
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.text import warnings_among
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from poreswim.files import PathLike
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 from poreswim.study.reader import parse_yaml
+from poreswim.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

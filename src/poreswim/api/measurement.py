@@ -8,7 +8,7 @@ import pandas as pd
 
 from poreswim.api.doubts import marks_of, printed
 from poreswim.api.results import Results
-from poreswim.files import PathLike
+from poreswim.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,13 +11,13 @@ from poreswim.api.results import Results
 from poreswim.api.running import run_plan
 from poreswim.api.studies import plan_for, scratch_folder
 from poreswim.api.values import Quantity
-from poreswim.errors import InputError
 from poreswim.study.names import loosely
 from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
 from poreswim.study.preflight import preflight
 from poreswim.study.reader import overlay
-from poreswim.text import unknown, warnings_among
+from poreswim.support.errors import InputError
+from poreswim.support.text import unknown, warnings_among
 
 AnySwimmer: TypeAlias = str | Mapping[str, Any] | FittedSwimmer
 """A pattern or organism by name, a swimmer's keys as in `{"pattern": "straight", "speed": "9 um/s"}`, or a fit."""

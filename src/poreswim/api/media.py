@@ -12,14 +12,14 @@ import numpy as np
 from poreswim.api.doubts import printed
 from poreswim.api.studies import scratch_folder
 from poreswim.api.values import Quantity, as_path, as_written
-from poreswim.errors import InputError
-from poreswim.files import PathLike
 from poreswim.media import spheres
 from poreswim.media.build import build_medium
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.schema import Study, validate_study
-from poreswim.text import warnings_among
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.text import warnings_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,12 +14,12 @@ from matplotlib.figure import Figure
 
 from poreswim.api.doubts import marks_of
 from poreswim.api.values import as_path
-from poreswim.errors import InputError
 from poreswim.figures import ranking, style
 from poreswim.figures.preview import PHASES
 from poreswim.figures.source import Source, curve_names, fitted_msd, key_columns, titled
-from poreswim.files import PathLike
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
 
 _WIDTH = 4.6  # inches
 

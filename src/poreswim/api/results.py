@@ -8,13 +8,13 @@ import pandas as pd
 from poreswim.analysis.csv_files import read_table
 from poreswim.api.doubts import doubts_of, marks_of, printed, warn
 from poreswim.api.values import as_path
-from poreswim.errors import InputError
 from poreswim.figures.source import closeness, curve_names, with_later_columns
-from poreswim.files import PathLike
 from poreswim.study import layout
 from poreswim.study.fields import about
 from poreswim.study.names import look_up
-from poreswim.text import unknown
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.text import unknown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

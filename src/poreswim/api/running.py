@@ -15,8 +15,8 @@ from poreswim.jobs.stages import CharacterisationJob, SimulationJob, StudyJobs
 from poreswim.media.base import Medium
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
 from poreswim.study import layout
 from poreswim.study.plan import Plan
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from poreswim.api.values import as_written
-from poreswim.errors import InputError
 from poreswim.study.plan import Plan
 from poreswim.study.reader import overlay
 from poreswim.study.schema import validate_study
+from poreswim.support.errors import InputError
 
 
 @contextmanager

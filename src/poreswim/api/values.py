@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 
-from poreswim.files import PathLike
+from poreswim.support.files import PathLike
 
 if TYPE_CHECKING:
     import pint

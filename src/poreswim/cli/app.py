@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from poreswim import __version__
-from poreswim.errors import InputError, PoreswimError
+from poreswim.support.errors import InputError, PoreswimError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
@@ -223,9 +223,9 @@ def redraw(
     from poreswim.figures.source import Source
     from poreswim.figures.style import save_figure
     from poreswim.jobs.pictures import sweep_stems
+    from poreswim.model.rod import Rod
     from poreswim.paper.draw import draw_figure
     from poreswim.paper.figure_list import FIGURES, figures_of
-    from poreswim.physics.rod import Rod
     from poreswim.study.plan import load_plan
 
     plan = load_plan(study)

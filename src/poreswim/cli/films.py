@@ -8,16 +8,16 @@ import pandas as pd
 
 from poreswim.analysis.csv_files import write_table, write_warnings
 from poreswim.cli.terminal import console, counting, show_table
-from poreswim.errors import InputError
 from poreswim.figures import tracks as tracks_figure
 from poreswim.figures.style import save_figure
-from poreswim.files import set_aside, whole_file
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
 from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import check_folder_name
 from poreswim.study.plan import load_plan
 from poreswim.study.units import as_frame_rate
-from poreswim.text import warnings_among
+from poreswim.support.errors import InputError
+from poreswim.support.files import set_aside, whole_file
+from poreswim.support.text import warnings_among
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe

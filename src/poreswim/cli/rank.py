@@ -13,8 +13,6 @@ from poreswim.analysis.csv_files import read_table
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.cli.terminal import console, show_ranking, show_slice
 from poreswim.cli.workflow import config_changes, cores_of, only_asks, refuse_other_places, run_workflow
-from poreswim.errors import InputError
-from poreswim.files import set_aside, whole_file
 from poreswim.media.images import read_sample
 from poreswim.study.fields import about
 from poreswim.study.layout import RANKING_SWEEP
@@ -22,6 +20,8 @@ from poreswim.study.patterns import built_in_specs
 from poreswim.study.plan import Plan
 from poreswim.study.reader import overlay, parse_yaml, read_yaml
 from poreswim.study.schema import validate_study
+from poreswim.support.errors import InputError
+from poreswim.support.files import set_aside, whole_file
 
 MEDIUM = "sample"
 SEARCH_REPLICAS = 2

@@ -12,17 +12,17 @@ from typing import Any
 
 import yaml
 
-from poreswim.caches import cache_home
 from poreswim.cli.terminal import counting, errors
-from poreswim.errors import InputError
-from poreswim.files import whole_file
 from poreswim.jobs.study_source import ROOT
 from poreswim.paper.figure_list import FIGURES
-from poreswim.provenance import digest
 from poreswim.study.layout import CASE_TABLES, EXPERIMENT_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import read_changes, read_yaml
-from poreswim.text import unknown
+from poreswim.support.caches import cache_home
+from poreswim.support.errors import InputError
+from poreswim.support.files import whole_file
+from poreswim.support.provenance import digest
+from poreswim.support.text import unknown
 
 INTERRUPTED = 130
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")

@@ -4,12 +4,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from poreswim.errors import SimulationError
 from poreswim.media.medium import Medium
 from poreswim.media.placement import place_rods
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
 from poreswim.motility.program import Minds
-from poreswim.physics.rod import Rod
-from poreswim.run import Run
+from poreswim.support.errors import SimulationError
 
 
 class Start(NamedTuple):

@@ -9,14 +9,14 @@ import numpy as np
 
 from poreswim.engines.progress import Progress, log
 from poreswim.engines.run import Engine, State, draw_start, unstable
-from poreswim.errors import DamagedResultError, InputError, SimulationError
-from poreswim.files import PathLike
-from poreswim.identity import VERSIONS, identity_of, run_made_from
 from poreswim.media.medium import Medium
+from poreswim.model.run import Run
+from poreswim.model.time_step import check_time_step
 from poreswim.motility.program import Minds
-from poreswim.physics.time_step import check_time_step
-from poreswim.provenance import code_fingerprint, versions
-from poreswim.run import Run
+from poreswim.support.errors import DamagedResultError, InputError, SimulationError
+from poreswim.support.files import PathLike
+from poreswim.support.identity import VERSIONS, identity_of, run_made_from
+from poreswim.support.provenance import code_fingerprint, versions
 from poreswim.trajectories.checkpoint import Checkpoint
 from poreswim.trajectories.h5md import Trajectory, Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling

@@ -8,7 +8,7 @@ import numpy as np
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine
 from poreswim.media.medium import Medium
-from poreswim.run import Run
+from poreswim.model.run import Run
 
 
 def short_tracks(

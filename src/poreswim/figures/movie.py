@@ -11,9 +11,9 @@ from poreswim.figures.lettering import OWN_FILE, font_for, legible
 from poreswim.figures.section import SLABS, Section
 from poreswim.figures.style import looks_of
 from poreswim.figures.whereabouts import crossing_time
-from poreswim.files import PathLike, whole_file
 from poreswim.media.base import Medium
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.support.files import PathLike, whole_file
 
 FRAMES, FRAME_MS = 120, 70
 CROSSINGS, LONGEST = 3, 60.0  # of the view by the fastest swimmer; in s

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from pyevtk.hl import imageToVTK, polyLinesToVTK
 
-from poreswim.files import PathLike, whole_file
 from poreswim.media.medium import Medium
+from poreswim.support.files import PathLike, whole_file
 
 AGENTS, DURATION = 10, 20.0  # of the tracks; in s
 

@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.colors import ListedColormap
 
 from poreswim.figures.style import ONE_COLUMN, TWO_COLUMNS, new_figure, save_figure
-from poreswim.files import PathLike
 from poreswim.media.build import build_medium
 from poreswim.media.images import Sample, read_sample
+from poreswim.support.files import PathLike
 
 PHASES = ListedColormap(["#444444", "#BFE3F7"])
 _MOST_PIXELS = 1200  # along an axis

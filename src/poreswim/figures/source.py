@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
-from poreswim.files import PathLike
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
+from poreswim.support.files import PathLike
 
 # Columns that tables kept from release 0.1.0 lack.
 _LATER: dict[str, dict[str, object]] = {

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 
 from poreswim.figures.lettering import fonts, legible
 from poreswim.figures.painting import round_length
-from poreswim.files import PathLike, whole_file
+from poreswim.support.files import PathLike, whole_file
 
 ONE_COLUMN, TWO_COLUMNS = 3.4, 7.0  # inches
 GREY = "#666666"

@@ -17,7 +17,7 @@ from poreswim.figures.report.samples import samples
 from poreswim.figures.report.sheet import SHEET
 from poreswim.figures.source import read_as_current
 from poreswim.figures.style import looks_of
-from poreswim.files import PathLike, whole_file
+from poreswim.support.files import PathLike, whole_file
 
 _HEAD = """<!DOCTYPE html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

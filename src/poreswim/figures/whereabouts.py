@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.tracks import short_tracks
-from poreswim.errors import DamagedResultError
 from poreswim.figures.section import Section, extent_of
-from poreswim.files import PathLike, save_record
 from poreswim.media.base import Medium
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.support.errors import DamagedResultError
+from poreswim.support.files import PathLike, save_record
 from poreswim.trajectories.h5md import Trajectory
 
 TRACKS, TRACK_POINTS, LONGEST_TRACK = 6, 300, 30.0  # the last in s

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from poreswim.errors import InputError
-from poreswim.identity import VERSIONS
 from poreswim.jobs.job import DRAWING, DerivedJob, Job
 from poreswim.jobs.stages import CharacterisationJob, FitJob, SimulationJob, StudyJobs
 from poreswim.study import layout
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case
 from poreswim.study.swimmers import Swimmer
-from poreswim.text import unknown, warnings_among
+from poreswim.support.errors import InputError
+from poreswim.support.identity import VERSIONS
+from poreswim.support.text import unknown, warnings_among
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")

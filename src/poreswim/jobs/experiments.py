@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from poreswim.errors import InputError
-from poreswim.files import file_digest
-from poreswim.identity import VERSIONS
 from poreswim.jobs import catalog
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import StudyJobs
 from poreswim.study import layout
 from poreswim.study.plan import Plan
+from poreswim.support.errors import InputError
+from poreswim.support.files import file_digest
+from poreswim.support.identity import VERSIONS
 
 
 def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:

@@ -29,7 +29,7 @@ def receipt_of(output: Path) -> Path:
 
 
 def _write_receipt(output: Path, identity: str) -> None:
-    from poreswim.files import file_digest
+    from poreswim.support.files import file_digest
 
     receipt_of(output).write_text(json.dumps({"identity": identity, "sha256": file_digest(output)}))
 
@@ -40,7 +40,7 @@ def running() -> Iterator[Task]:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every file is written whole or not at all
     _, path, log, threads = sys.argv
     description = json.loads(Path(path).read_bytes())
-    from poreswim.job import job
+    from poreswim.support.job_log import job
 
     with job(log, description["label"]):
         yield Task(description["settings"], description["outputs"], int(threads))

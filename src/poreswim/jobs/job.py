@@ -7,15 +7,15 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from poreswim.files import file_digest
-from poreswim.identity import MadeFrom, identity_of
 from poreswim.jobs.frame import receipt_of
-from poreswim.provenance import PACKAGE, digest
 from poreswim.study.costs import Cost
+from poreswim.support.files import file_digest
+from poreswim.support.identity import MadeFrom, identity_of
+from poreswim.support.provenance import PACKAGE, digest
 
 _COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
 DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
-_PRESENTATION = ("analysis", "figures", "paper", "tracks", "numerics.py", "engines/tracks.py")
+_PRESENTATION = ("analysis", "figures", "paper", "tracks", "model", "motility", "engines/tracks.py")
 
 
 class Job(ABC):

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from poreswim.errors import InputError
-from poreswim.identity import VERSIONS
 from poreswim.jobs import catalog, experiments
 from poreswim.jobs.frame import receipt_of
 from poreswim.jobs.job import DRAWING, DerivedJob, Job
 from poreswim.jobs.stages import SimulationJob, StudyJobs
-from poreswim.numerics import NUMERICS
+from poreswim.model.numerics import NUMERICS
 from poreswim.study import layout
 from poreswim.study.names import folder_for
 from poreswim.study.plan import Case, Plan
-from poreswim.text import unknown
+from poreswim.support.errors import InputError
+from poreswim.support.identity import VERSIONS
+from poreswim.support.text import unknown
 
 SWEEP = "sweep_"
 MOST_MEDIA, MOST_SWIMMERS = 4, 10  # with tracks and maps, or in a movie

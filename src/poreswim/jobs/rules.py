@@ -14,8 +14,6 @@ from typing import Any
 from filelock import FileLock, Timeout
 from snakemake.io import IOFile
 
-from poreswim.caches import spare_the_home
-from poreswim.errors import InputError, PoreswimError
 from poreswim.jobs import handover, warm
 from poreswim.jobs.catalog import ENGINES
 from poreswim.jobs.experiments import check_experiments
@@ -24,10 +22,12 @@ from poreswim.jobs.job import DerivedJob, Job, StoredJob
 from poreswim.jobs.stages import SimulationJob, StudyJobs
 from poreswim.jobs.store import Store
 from poreswim.jobs.study_source import CROSSCHECK_STUDY, ROOT, study_of
-from poreswim.provenance import digest
 from poreswim.study import layout
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
+from poreswim.support.caches import spare_the_home
+from poreswim.support.errors import InputError, PoreswimError
+from poreswim.support.provenance import digest
 
 CROSSCHECK = "crosscheck"
 Files = Callable[[StudyJobs], list[str]]

@@ -12,17 +12,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from poreswim.analysis.fit import Window, default_window
-from poreswim.files import check_format_version, load_record, reading
-from poreswim.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, run_made_from
 from poreswim.jobs.job import DRAWING, DerivedJob, Job, StoredJob
-from poreswim.physics.rod import Rod
-from poreswim.physics.theory import squeezed_share
-from poreswim.run import Run
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
+from poreswim.model.theory import squeezed_share
 from poreswim.study import costs, layout
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case, Plan
 from poreswim.study.preflight import check_engine
 from poreswim.study.swimmers import Swimmer
+from poreswim.support.files import check_format_version, load_record, reading
+from poreswim.support.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, fit_made_from, run_made_from
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 

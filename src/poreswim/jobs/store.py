@@ -9,12 +9,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from poreswim.errors import DamagedResultError, UnavailableResultError
-from poreswim.identity import MadeFrom, differences, identity_of, plain
 from poreswim.jobs.frame import receipt_of
 from poreswim.jobs.job import DerivedJob, Job, StoredJob
 from poreswim.jobs.stages import SimulationJob, StudyJobs
 from poreswim.study import layout
+from poreswim.support.errors import DamagedResultError, UnavailableResultError
+from poreswim.support.identity import MadeFrom, differences, identity_of, plain
 
 MOST_REASONS = 6
 _DAMAGED: MadeFrom = {"damaged": True}

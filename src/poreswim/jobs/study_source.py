@@ -7,10 +7,10 @@ from typing import Any
 
 import yaml
 
-from poreswim.errors import InputError
-from poreswim.provenance import PACKAGE
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import overlay, read_changes, read_yaml
+from poreswim.support.errors import InputError
+from poreswim.support.provenance import PACKAGE
 
 # A wheel carries the workflow inside the package; a checkout has it two levels up.
 ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]

@@ -22,8 +22,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from poreswim import job
 from poreswim.jobs.handover import LENGTH_BYTES, TAKEN
+from poreswim.support import job_log
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")  # threads do not fork
 _FOLDER = Path(".snakemake/poreswim")
@@ -82,7 +82,7 @@ def _take_job(connection: socket.socket) -> NoReturn:
     os.chdir(folder)
     connection.sendall(TAKEN)
     threading.Thread(target=_end_with, args=[connection], daemon=True).start()
-    job.leave = leave
+    job_log.leave = leave
     try:
         runpy.run_path(sys.argv[0], run_name="__main__")
     except BaseException:

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from poreswim.files import PathLike
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
+from poreswim.support.files import PathLike
 
 Recipe = dict[str, Any]  # a medium's keys from the study file, as plain values, and a `seed` if it is random
 RODS_TO_PLACE = 100  # to see whether there is room

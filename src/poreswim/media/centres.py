@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike
-from poreswim.text import micrometres_in, read_text
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.text import micrometres_in, read_text
 
 MAX_BYTES = 200_000_000
 _HEADER_LINES = 50

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike, load_record, save_record
 from poreswim.media.medium import Medium
 from poreswim.media.placement import place_rods
-from poreswim.physics.rod import Fluid, Rod
-from poreswim.physics.theory import squeezed_share
-from poreswim.provenance import code_fingerprint, versions
+from poreswim.model.rod import Fluid, Rod
+from poreswim.model.theory import squeezed_share
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike, load_record, save_record
+from poreswim.support.provenance import code_fingerprint, versions
 
 STARTS_TRIED = 4000
 _ARRAYS = ("radii", "volume_fractions", "slice")

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.physics.rod import Fluid, Rod
-from poreswim.physics.theory import squeezed_share
+from poreswim.model.rod import Fluid, Rod
+from poreswim.model.theory import squeezed_share
+from poreswim.support.errors import InputError
 
 SHALLOWEST = 1.1  # rod widths
 DEEPEST = 20_000  # bead radii; the engine measures heights in float32

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media import chips
 from poreswim.media.base import Footprint, Recipe
 from poreswim.media.voxels import Voxels
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
+from poreswim.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

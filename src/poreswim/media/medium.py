@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
-from poreswim.errors import DamagedResultError
-from poreswim.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
 from poreswim.media.base import Medium
 from poreswim.media.build import KINDS
-from poreswim.provenance import code_fingerprint, versions
+from poreswim.support.errors import DamagedResultError
+from poreswim.support.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.support.provenance import code_fingerprint, versions
 
 FORMAT_VERSION = 1
 

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from poreswim import limits
-from poreswim.errors import InputError
-from poreswim.files import PathLike
 from poreswim.media import chips
 from poreswim.media.base import RODS_TO_PLACE, Footprint, Medium, Outline, Passages, Recipe
 from poreswim.media.placement import place_rods
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
+from poreswim.support import limits
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
 
 _NEEDS = {
     "none": set(),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.base import Medium
-from poreswim.physics.rod import Rod
+from poreswim.model.rod import Rod
+from poreswim.support.errors import InputError
 
 SMALLEST_ROOM = 1e-4  # the share of random poses that must be clear of obstacles
 _PATIENCE = 5e5  # poses tried before that share is judged

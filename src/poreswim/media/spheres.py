@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from poreswim import limits
-from poreswim.files import PathLike
 from poreswim.media.base import (
     CHARACTERISATION_BYTES_PER_VOXEL,
     RODS_TO_PLACE,
@@ -22,8 +20,10 @@ from poreswim.media.base import (
 )
 from poreswim.media.centres import read_centres
 from poreswim.media.placement import place_rods
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales, scales_of_spheres
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales, scales_of_spheres
+from poreswim.support import limits
+from poreswim.support.files import PathLike
 
 FEW_PAIRS = 4e6  # below this, comparing all with all is quicker than importing a tree
 ROOMY = 0.02  # a share of the box in which a rod fits any way round; above it no search is needed

@@ -7,7 +7,7 @@ import numpy as np
 import porespy
 from porespy.tools import _insert_disks_at_indices_parallel_direct
 
-from poreswim.compiled import EntryPoint
+from poreswim.support.compiled import EntryPoint
 
 LEGACY_RADII = 25
 FINE_STEP, FINE_SHARE = 0.3, 0.03  # the radii of "fine" lie this many voxels apart, or this share if that is more

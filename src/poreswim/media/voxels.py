@@ -11,9 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike, file_digest
-from poreswim.identity import VERSIONS, identity_of
 from poreswim.media.base import (
     RODS_TO_PLACE,
     Footprint,
@@ -23,8 +20,11 @@ from poreswim.media.base import (
     Recipe,
 )
 from poreswim.media.placement import place_rods
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales, scales_of_image
+from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales, scales_of_image
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike, file_digest
+from poreswim.support.identity import VERSIONS, identity_of
 
 _CHOICES = ("shape", "dtype", "dataset", "files", "series", "channel", "frame")  # which say how to read a file
 MOST_RESAMPLED_VOXELS = 512**3

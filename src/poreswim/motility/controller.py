@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.compiled import EntryPoint, helper, inlined
 from poreswim.motility.laws import draw_angle, draw_duration, uniform
 from poreswim.motility.program import (
     ANGLE_BINS,
@@ -26,6 +25,7 @@ from poreswim.motility.program import (
     Minds,
     Program,
 )
+from poreswim.support.compiled import EntryPoint, helper, inlined
 
 Triple = tuple[float, float, float]
 NEVER = 2**60

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.compiled import helper
 from poreswim.motility.program import DIFFUSIVE, EXPONENTIAL, GAMMA, ISOTROPIC, POWER_LAW, UNIFORM
+from poreswim.support.compiled import helper
 
 
 @helper

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from poreswim.figures.source import Source
 from poreswim.figures.style import save_figure
-from poreswim.files import PathLike
+from poreswim.support.files import PathLike
 
 
 def draw_figure(stem: str, source: Source, paths: Iterable[PathLike]) -> None:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from poreswim.files import PathLike, save_record
 from poreswim.media.characterise import Characterisation
 from poreswim.media.spheres import Spheres
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.support.files import PathLike, save_record
 
 SLICE_PORE_RADIUS = 2.6  # µm
 COOLING = 60  # figure 3 is at this fraction of the temperature, so that each pattern's own turns stand out

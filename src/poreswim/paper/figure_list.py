@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from poreswim.model.rod import Rod
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
+from poreswim.model.settings import Simulation
 from poreswim.paper.sweeps import LARGE_SPHERES, PORE_SIZE, RUN_TIME, pore_size_sweep
-from poreswim.physics.rod import Rod
-from poreswim.physics.scales import Scales
-from poreswim.physics.settings import Simulation
-from poreswim.provenance import seed_from
-from poreswim.run import Run
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import Case, Plan
+from poreswim.support.provenance import seed_from
 
 
 class Needs(NamedTuple):

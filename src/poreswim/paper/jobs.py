@@ -1,13 +1,13 @@
 """The paper's jobs, and which of them a study gets unasked."""
 
-from poreswim.errors import InputError
 from poreswim.jobs import catalog, experiments, pictures
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import StudyJobs
+from poreswim.model.rod import Fluid, Rod
 from poreswim.paper.figure_list import FIGURES, example_runs, figures_of
 from poreswim.paper.sweeps import LARGE_SPHERES, PORE_SIZE, RUN_TIME, pore_size_sweep
-from poreswim.physics.rod import Fluid, Rod
 from poreswim.study import layout
+from poreswim.support.errors import InputError
 
 EVIDENCE = ("diffusivity", "replicas", "media", "msd", "turn_histogram")
 CLAIMS = layout.RESULTS + "/tables/claims.csv"

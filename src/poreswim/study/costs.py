@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from poreswim.media.base import CHARACTERISATION_BYTES_PER_VOXEL
 from poreswim.media.build import kind_of
-from poreswim.physics.settings import Simulation
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.trajectories.sampling import Sampling
 
 # Rounded from docs/performance.md.

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
 
-from poreswim.errors import InputError
 from poreswim.study.names import check_name, look_up
 from poreswim.study.units import KINDS, parse_quantity, parse_whole_number
-from poreswim.text import unknown
+from poreswim.support.errors import InputError
+from poreswim.support.text import unknown
 
 
 class UnknownKeyError(ValueError):

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from poreswim.files import file_digest
 from poreswim.media.base import Medium
 from poreswim.media.build import kind_of
-from poreswim.physics.scales import Scales
-from poreswim.provenance import digest, seed_from
+from poreswim.model.scales import Scales
 from poreswim.study.fields import about
 from poreswim.study.names import folder_for
 from poreswim.study.schema import Study
+from poreswim.support.files import file_digest
+from poreswim.support.provenance import digest, seed_from
 
 FIXED = "fixed"
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from poreswim.provenance import digest
-from poreswim.text import unknown
+from poreswim.support.provenance import digest
+from poreswim.support.text import unknown
 
 LONGEST_NAME = 60
 

@@ -8,15 +8,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from poreswim.errors import InputError
+from poreswim.model.rod import Rod
 from poreswim.motility.pattern import Chances, Law, Pattern, Phase, Sensor
-from poreswim.physics.rod import Rod
 from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import look_up
 from poreswim.study.pattern_schema import AngleSpec, DurationSpec, Next, PatternSpec, PhaseSpec, SensorSpec
 from poreswim.study.reader import read_yaml
 from poreswim.study.units import significant
-from poreswim.text import unknown
+from poreswim.support.errors import InputError
+from poreswim.support.text import unknown
 
 Range = tuple[str, float, float]
 _TIME: Range = ("time", 1e-6, 1e9)

@@ -7,18 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from poreswim import limits
 from poreswim.analysis.fit import Window
 from poreswim.analysis.window import choose_window
-from poreswim.errors import InputError
-from poreswim.files import PathLike
-from poreswim.numerics import choose_numerics, is_the_papers
-from poreswim.physics.rod import Fluid
-from poreswim.physics.scales import Scales
-from poreswim.physics.settings import Simulation
-from poreswim.physics.time_step import check_time_step
-from poreswim.provenance import seed_from
-from poreswim.run import Run
+from poreswim.model.numerics import choose_numerics, is_the_papers
+from poreswim.model.rod import Fluid
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
+from poreswim.model.settings import Simulation
+from poreswim.model.time_step import check_time_step
 from poreswim.study import costs
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
@@ -27,7 +23,11 @@ from poreswim.study.reader import MAX_STUDY_BYTES, overlay, read_yaml
 from poreswim.study.schema import ExperimentSpec, Study, validate_study
 from poreswim.study.swimmers import Swimmer, Swimmers
 from poreswim.study.units import KINDS
-from poreswim.text import encoding_doubt
+from poreswim.support import limits
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.provenance import seed_from
+from poreswim.support.text import encoding_doubt
 
 PROBE_AGENTS = 100  # in each of an image's other walls
 MOST_FILMED_GEOMETRIES = 6

@@ -1,10 +1,10 @@
 """The checks that need a look at the media themselves. They run once, before any job."""
 
-from poreswim.errors import InputError
-from poreswim.numerics import numerical_doubts
-from poreswim.physics.rod import Rod
+from poreswim.model.numerics import numerical_doubts
+from poreswim.model.rod import Rod
 from poreswim.study.fields import about
 from poreswim.study.plan import Plan
+from poreswim.support.errors import InputError
 
 
 def _numerical_warnings(plan: Plan) -> list[str]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike
-from poreswim.text import read_text
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
+from poreswim.support.text import read_text
 
 MAX_STUDY_BYTES = 1_000_000
 MAX_VALUES = 200_000  # counted with aliases expanded

@@ -4,12 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from poreswim import limits
-from poreswim.errors import InputError
 from poreswim.media.build import KINDS
 from poreswim.media.pillars import LAYOUTS
-from poreswim.physics.rod import Fluid, Rod
-from poreswim.physics.settings import Simulation
+from poreswim.model.rod import Fluid, Rod
+from poreswim.model.settings import Simulation
 from poreswim.study.fields import (
     AGENT_RANGES,
     CELL_RANGES,
@@ -24,6 +22,8 @@ from poreswim.study.fields import (
 from poreswim.study.names import check_folder_name, refuse_collisions
 from poreswim.study.pattern_schema import PatternSpec
 from poreswim.study.units import parse_number
+from poreswim.support import limits
+from poreswim.support.errors import InputError
 
 Length = Annotated[float, quantity("length", 1e-3, 1e6)]
 Time = Annotated[float, quantity("time", 1e-9, 1e12)]

@@ -7,17 +7,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from poreswim.errors import InputError
+from poreswim.model.rod import Rod
 from poreswim.motility.pattern import Pattern
-from poreswim.physics.rod import Rod
-from poreswim.provenance import digest
 from poreswim.study.fields import AGENT_RANGES, CELL_RANGES, about, in_range
 from poreswim.study.names import folder_for, look_up, loosely, refuse_collisions
 from poreswim.study.pattern_schema import PatternSpec
 from poreswim.study.patterns import Parameter, build_pattern, built_in_specs
 from poreswim.study.reader import read_yaml
 from poreswim.study.schema import Study, SweepSpec
-from poreswim.text import unknown
+from poreswim.support.errors import InputError
+from poreswim.support.provenance import digest
+from poreswim.support.text import unknown
 
 WIDEST_RELATIVE_SPREAD = 0.7  # beyond it, cutting off the fastest cells would lower the mean
 Changes = dict[str, tuple[Any, str]]  # a parameter's value as written, and the key that sets it

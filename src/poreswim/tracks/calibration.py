@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from poreswim.errors import InputError
 from poreswim.media.build import build_medium
-from poreswim.run import Run
+from poreswim.model.run import Run
 from poreswim.study.fields import about
 from poreswim.study.names import look_up
 from poreswim.study.plan import Plan
 from poreswim.study.schema import SwimmerSpec
 from poreswim.study.units import KINDS
+from poreswim.support.errors import InputError
 from poreswim.tracks.experiment import calibrate
 from poreswim.tracks.reading import read_experiments
 from poreswim.tracks.search import Unknown, Values

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine
 from poreswim.media.base import Medium
-from poreswim.run import Run
+from poreswim.model.run import Run
 from poreswim.tracks.film import Film
 
 FRAMES_OVER_LAG = 4  # of a simulated cell, over the longest lag that is looked at

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.numerics import STEP_MARGIN
-from poreswim.physics.rod import Dynamics, Fluid, Rod
-from poreswim.physics.settings import Simulation
-from poreswim.physics.time_step import longest_time_step
-from poreswim.run import Run
+from poreswim.model.numerics import STEP_MARGIN
+from poreswim.model.rod import Dynamics, Fluid, Rod
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
+from poreswim.model.time_step import longest_time_step
 from poreswim.study.patterns import built_in_pattern
 from poreswim.tracks.measures import Description
 from poreswim.tracks.search import Unknown, Values

@@ -9,7 +9,7 @@ import pandas as pd
 
 from poreswim.media.base import Medium
 from poreswim.media.medium import load_medium
-from poreswim.run import Run
+from poreswim.model.run import Run
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.camera import Camera
 from poreswim.tracks.features import features_of, for_fitting, target_of, with_short_lags

@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
+from poreswim.model.rod import Rod
 from poreswim.motility.free_space import free_spreading
-from poreswim.physics.rod import Rod
 from poreswim.study.patterns import built_in_pattern, built_in_specs
 from poreswim.tracks.candidates import as_written
 from poreswim.tracks.fitting import Fit

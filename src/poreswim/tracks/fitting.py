@@ -11,8 +11,8 @@ from poreswim.media.base import Medium
 from poreswim.media.chips import check_depth
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
-from poreswim.physics.rod import Rod
-from poreswim.text import warnings_among
+from poreswim.model.rod import Rod
+from poreswim.support.text import warnings_among
 from poreswim.tracks import candidates
 from poreswim.tracks.biases import Biases, find_biases
 from poreswim.tracks.camera import Camera

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.fit import standard_error
-from poreswim.errors import InputError
+from poreswim.support.errors import InputError
 from poreswim.tracks.film import Film
 
 TURN = 50.0  # degrees between two steps, from which they count as a turn

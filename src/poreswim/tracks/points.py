@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.text import micrometres_in
+from poreswim.support.errors import InputError
+from poreswim.support.text import micrometres_in
 from poreswim.tracks.film import Film
 
 PIXELS = ("pixel", "pixels", "px", "pix", "voxel", "voxels")

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike, file_digest
-from poreswim.text import read_text
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike, file_digest
+from poreswim.support.text import read_text
 from poreswim.tracks.film import Film
 from poreswim.tracks.points import to_film
 from poreswim.tracks.tables import read_table_of_points

@@ -8,8 +8,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from poreswim.errors import InputError
-from poreswim.text import micrometres_in
+from poreswim.support.errors import InputError
+from poreswim.support.text import micrometres_in
 from poreswim.tracks.points import PIXELS, SECONDS_IN, Points
 
 _HEAD_LINES = 60

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from poreswim.errors import InputError
+from poreswim.support.errors import InputError
 from poreswim.tracks.points import Points
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from poreswim.errors import PoreswimError
-from poreswim.files import load_record, save_record
+from poreswim.support.errors import PoreswimError
+from poreswim.support.files import load_record, save_record
 from poreswim.trajectories.h5md import NANOMETRES_PER_MICROMETRE
 
 log = logging.getLogger("poreswim")

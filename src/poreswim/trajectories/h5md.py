@@ -11,9 +11,9 @@ import h5py
 import numpy as np
 
 from poreswim import __version__
-from poreswim.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
-from poreswim.identity import UNRECORDED_VERSION, MadeFrom, run_made_from
-from poreswim.physics.settings import Simulation
+from poreswim.model.settings import Simulation
+from poreswim.support.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.support.identity import UNRECORDED_VERSION, MadeFrom, run_made_from
 from poreswim.trajectories.sampling import Sampling
 
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poreswim.physics.settings import Simulation
+from poreswim.model.settings import Simulation
 
 MAX_TRACK_FRAMES = 3000
 # A short run keeps fewer, as long as they are this many control intervals apart at most. Closer frames are so

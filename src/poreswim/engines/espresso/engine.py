@@ -9,14 +9,14 @@ import numpy as np
 
 from poreswim.engines.espresso.process import Espresso
 from poreswim.engines.run import Start, State, unstable
-from poreswim.errors import InputError
 from poreswim.media.medium import Medium
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
+from poreswim.model.run import Run
 from poreswim.motility.controller import control_all
 from poreswim.motility.program import new_minds
-from poreswim.provenance import seed_from
-from poreswim.run import Run
+from poreswim.support.errors import InputError
+from poreswim.support.provenance import seed_from
 
 _BODIES = ("positions", "directors", "velocities", "spins")
 SKIN = 1.0  # µm; the middle of a flat optimum, see docs/performance.md

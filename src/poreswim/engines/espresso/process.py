@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 from poreswim.engines.espresso.inside.serve import GREETING
-from poreswim.errors import InputError, SimulationError
+from poreswim.support.errors import InputError, SimulationError
 
 log = logging.getLogger("poreswim")
 

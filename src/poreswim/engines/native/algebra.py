@@ -1,7 +1,7 @@
 """Vector algebra, on lanes."""
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.lanes import Lanes, components, vector
+from poreswim.support.compiled import inlined
 
 
 @inlined

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from poreswim.engines.native.noise import NOISE_SPREAD
-from poreswim.physics.theory import thermal_spread
-from poreswim.physics.time_step import deepest_gap
-from poreswim.run import Run
+from poreswim.model.run import Run
+from poreswim.model.theory import thermal_spread
+from poreswim.model.time_step import deepest_gap
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
 FASTEST_IN_STANDARD_DEVIATIONS = 5.0

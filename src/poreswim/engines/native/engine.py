@@ -12,9 +12,9 @@ from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.walls import CONTACT_LAWS
 from poreswim.engines.run import Start, State, unstable
 from poreswim.media.medium import Medium
+from poreswim.model.run import Run
 from poreswim.motility.program import Minds, new_minds
-from poreswim.provenance import versions
-from poreswim.run import Run
+from poreswim.support.provenance import versions
 
 BATCH_AGENTS = 160
 

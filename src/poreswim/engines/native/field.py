@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import EntryPoint
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.wall_law import WallLaw, fit_plane_law
 from poreswim.media.voxels import MOST_COPIED_VOXELS, Voxels
 from poreswim.motility.controller import Triple
+from poreswim.support.compiled import EntryPoint
 
 FOLDS_PER_NODE = 8  # low and high for three axes, and padding
 _LINE, _PAGE = (2, 2, 4), (8, 8, 16)  # the voxels that fill a cache line, and a page of memory

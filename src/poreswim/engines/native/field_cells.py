@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.compiled import helper, inlined
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at, column_from
 from poreswim.engines.native.field import FOLDS_PER_NODE, DistanceField
@@ -39,6 +38,7 @@ from poreswim.engines.native.table import (
     lanes_taken,
     set_contacts,
 )
+from poreswim.support.compiled import helper, inlined
 
 HOME = WALL_ROWS  # the agent's cell, as an index into `folds`
 _NEAREST = HOME + 3  # and the node nearest to it

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from poreswim.compiled import helper, inlined
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField
 from poreswim.engines.native.field_cells import (
@@ -29,6 +28,7 @@ from poreswim.engines.native.lanes import (
 from poreswim.engines.native.langevin import Motion
 from poreswim.engines.native.table import CLEARANCE, CONTACTS, FAR_AWAY, Table
 from poreswim.engines.native.wall_law import repulsion
+from poreswim.support.compiled import helper, inlined
 
 
 @inlined

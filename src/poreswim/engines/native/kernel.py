@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import EntryPoint, helper, inlined
 from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import column_at
@@ -37,6 +36,7 @@ from poreswim.engines.native.table import (
 )
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
+from poreswim.support.compiled import EntryPoint, helper, inlined
 
 SOUND, INSIDE_OBSTACLE, DIVERGED = range(3)
 _EXACT_CELLS = 2.0**22  # float32 counts and wraps this many cells exactly: metres, for the paper's media

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import all_lanes, cross, dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import Lanes, at_least, at_most, load, load3, maximum, store, to_float
@@ -26,6 +25,7 @@ from poreswim.engines.native.table import (
     Table,
     most_contacts,
 )
+from poreswim.support.compiled import inlined
 
 
 class Units(NamedTuple):

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import all_lanes
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import (
@@ -18,6 +17,7 @@ from poreswim.engines.native.lanes import (
 from poreswim.engines.native.langevin import TABLE_UNITS, Motion, Rods, load_rods
 from poreswim.engines.native.table import CELL, Table
 from poreswim.engines.native.wall_law import WallLaw, repulsion
+from poreswim.support.compiled import inlined
 
 _Z = 2
 

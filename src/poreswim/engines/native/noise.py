@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.lanes import Lanes, as_floats, load, store, vector
 from poreswim.engines.native.table import RANDOM
+from poreswim.support.compiled import inlined
 
 NOISE_BITS = 5
 _LEVELS = 2**NOISE_BITS

@@ -1,6 +1,5 @@
 """The forces of the spheres in each agent's list. If `flat`, they are pillars."""
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import all_lanes, projected
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import Lanes, components, five, load3, minimum
@@ -8,6 +7,7 @@ from poreswim.engines.native.langevin import Motion, Rods, Units
 from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
 from poreswim.engines.native.table import WALL_ROWS, Table, most_contacts
 from poreswim.engines.native.wall_law import WallLaw, repulsion
+from poreswim.support.compiled import inlined
 
 
 @inlined

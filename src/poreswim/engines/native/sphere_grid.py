@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import EntryPoint
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import MOST_LANES, WIDTH
 from poreswim.engines.native.table import FAR_AWAY, aligned_blocks
 from poreswim.engines.native.wall_law import WallLaw, fit_sphere_law
+from poreswim.support.compiled import EntryPoint
 
 CELL_EDGE = 0.6  # of the distance at which a sphere matters; finer cells do not repay their cache misses
 FREE_CELL_EDGE = 4.0  # µm

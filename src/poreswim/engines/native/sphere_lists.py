@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.algebra import dot, projected
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.column import Column, as_words, column_at, column_from
@@ -38,6 +37,7 @@ from poreswim.engines.native.table import (
     read3,
     set_contacts,
 )
+from poreswim.support.compiled import inlined
 
 ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell, times the law's scale
 # The agent's cell, its first block of spheres, how many more it has, and a bit for each early sphere that is near.

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.column import Column, column_at
 from poreswim.engines.native.lanes import WIDTH
+from poreswim.support.compiled import inlined
 
 # An agent's whole state. Vectors take three rows.
 CELL = 0

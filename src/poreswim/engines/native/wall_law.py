@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.compiled import inlined
 from poreswim.engines.native.lanes import Lanes, maximum, minimum
+from poreswim.support.compiled import inlined
 
 # Gaps are in bead radii.
 _SHELL_GAP = 0.7  # the polynomial is fitted down to here, where the energy is 56 kT

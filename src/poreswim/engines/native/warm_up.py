@@ -11,10 +11,10 @@ from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
+from poreswim.model.run import Run
+from poreswim.model.settings import Simulation
 from poreswim.motility.pattern import Pattern, Phase
-from poreswim.physics.settings import Simulation
-from poreswim.provenance import code_fingerprint, versions
-from poreswim.run import Run
+from poreswim.support.provenance import code_fingerprint, versions
 
 
 def _prepare(medium: Medium) -> None:

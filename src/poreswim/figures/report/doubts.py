@@ -7,7 +7,7 @@ import pandas as pd
 
 from poreswim.figures.report.markup import listed
 from poreswim.figures.source import curve_names
-from poreswim.text import WARNING, warnings_among
+from poreswim.support.text import WARNING, warnings_among
 
 
 def _items(lines: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 from PIL import Image
 
-from poreswim.files import PathLike
+from poreswim.support.files import PathLike
 
 D_EFF = "<i>D</i><sub>eff</sub>"
 MOST_NAMED = 6

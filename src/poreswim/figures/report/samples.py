@@ -9,7 +9,7 @@ import pandas as pd
 from poreswim.figures import painting
 from poreswim.figures.report.markup import picture
 from poreswim.figures.style import Look, looks_of
-from poreswim.files import PathLike, load_record
+from poreswim.support.files import PathLike, load_record
 
 _INTRODUCTION = f"""<p>The solid is grey. Each swimmer's upper picture shows a few tracks, which end in dots. The lower
 one maps where it spends its time, as a multiple of an even spread through the pores. Dark spots are traps,

@@ -13,10 +13,10 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from poreswim import limits
-from poreswim.errors import InputError
 from poreswim.media.images.arrays import refuse_large_npy
 from poreswim.media.images.stack import Request
+from poreswim.support import limits
+from poreswim.support.errors import InputError
 
 _STREAMS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _TARS = (".tar", ".tgz", ".tbz2", ".txz", *(f".tar{suffix}" for suffix in _STREAMS))

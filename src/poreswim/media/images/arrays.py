@@ -9,10 +9,10 @@ from typing import IO
 
 import numpy as np
 
-from poreswim import limits
-from poreswim.errors import InputError
 from poreswim.media.base import CHARACTERISATION_BYTES_PER_VOXEL
 from poreswim.media.images.stack import ImageFile, Request
+from poreswim.support import limits
+from poreswim.support.errors import InputError
 
 _MATLAB_NUMBERS = re.compile(r"double|single|logical|u?int\d+")
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.stack import ImageFile, Request
+from poreswim.support.errors import InputError
 
 _CHOICES = {"C": ("channel", "channels"), "T": ("frame", "time frames")}
 _COLOURS = (2, 3, 4)  # grey and alpha, RGB, RGBA

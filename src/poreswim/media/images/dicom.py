@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.stack import ImageFile, Request, listed, reader_library
 from poreswim.media.images.voxel_size import Stated
+from poreswim.support.errors import InputError
 
 _MARK_AT = 128
 

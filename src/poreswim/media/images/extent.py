@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreswim.errors import InputError
+from poreswim.support.errors import InputError
 
 Box = tuple[slice, ...]
 _SPECKS = 0.01  # of a line or slice that is otherwise all pore or all solid

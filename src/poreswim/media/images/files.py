@@ -10,14 +10,14 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from poreswim import limits
-from poreswim.errors import InputError
 from poreswim.media.images import archives
 from poreswim.media.images.arrays import open_raw, refuse_too_many
 from poreswim.media.images.axes import to_voxels
 from poreswim.media.images.dicom import is_dicom, open_dicom
 from poreswim.media.images.folders import PICTURES, SLICES, TIFF, name_pattern, open_slices, stack_among, visible
 from poreswim.media.images.stack import ImageFile, Request, listed, missing_library
+from poreswim.support import limits
+from poreswim.support.errors import InputError
 
 HDF5 = (".h5", ".hdf5", ".hdf", ".nxs")
 RAW = (".raw", ".bin", ".vol")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.stack import ImageFile, Request, listed
+from poreswim.support.errors import InputError
 
 TIFF = (".tif", ".tiff", ".btf", ".tf8", ".lsm")
 PICTURES = (".png", ".bmp", ".jpg", ".jpeg", ".pgm", ".pbm", ".gif")

@@ -7,10 +7,10 @@ from typing import Any
 import h5py
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.arrays import open_matlab_5
 from poreswim.media.images.stack import ImageFile, Request
 from poreswim.media.images.voxel_size import Stated
+from poreswim.support.errors import InputError
 
 _DEEPEST = 12  # links may form a ring
 

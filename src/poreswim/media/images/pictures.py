@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from poreswim.errors import InputError
 from poreswim.media.images.stack import ImageFile, Request
+from poreswim.support.errors import InputError
 
 
 def _opened(path: Path) -> Image.Image:

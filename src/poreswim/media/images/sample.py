@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
-from poreswim.files import file_digest
 from poreswim.media.images import extent, values
 from poreswim.media.images.files import files_of, opened
 from poreswim.media.images.stack import ImageFile
 from poreswim.media.images.voxel_size import VoxelSize
-from poreswim.physics.scales import COARSEST_VOXEL
+from poreswim.model.scales import COARSEST_VOXEL
+from poreswim.support.errors import InputError
+from poreswim.support.files import file_digest
 
 _LARGEST_KEPT = 2e8  # voxels that stay in memory for the next caller
 

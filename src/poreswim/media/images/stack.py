@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.voxel_size import Stated, VoxelSize
+from poreswim.support.errors import InputError
 
 _MOST_LISTED = 8
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from poreswim.errors import InputError
 from poreswim.media.images.stack import ImageFile, Request, listed
 from poreswim.media.images.voxel_size import stated_in_tiff
+from poreswim.support.errors import InputError
 
 
 class _Complaints(logging.Handler):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
+from poreswim.support.errors import InputError
 
 MOST_LABELS_SHOWN = 12
 _LOOKED_AT = 200_000  # voxels

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from poreswim.text import micrometres_in
+from poreswim.support.text import micrometres_in
 
 VoxelSize = tuple[float, float, float]  # x, y, z in µm
 Edges = tuple[float | None, float | None, float | None]

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.errors import InputError
 from poreswim.media.images.arrays import refuse_too_many
 from poreswim.media.images.stack import ImageFile, Request, reader_library
 from poreswim.media.images.voxel_size import Stated
+from poreswim.support.errors import InputError
 
 _NO_IMAGE = "holds no VTK image, but perhaps a mesh. Resample it to an image first."
 

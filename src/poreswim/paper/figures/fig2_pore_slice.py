@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from poreswim.figures.source import Source
 from poreswim.figures.style import ONE_COLUMN, new_figure
-from poreswim.files import load_record
+from poreswim.support.files import load_record
 
 
 def draw(source: Source) -> Figure:

@@ -10,6 +10,7 @@ _PAPER_FIGURES = (
     *("fig1_agent", "fig2_pore_slice", "fig3_trajectories", "fig4_msd", "fig5_diffusivity", "fig6_tumble_angles"),
     *("fig7_tumble_suppression", "fig8_run_time", "radius_axis"),
 )
+_SUPPORT = ("aliases", "caches", "compiled", "errors", "files", "identity", "limits", "provenance", "text")
 MOVED = {
     "analysis.claims": "paper.claims",
     **{f"analysis.claims.{name}": f"paper.claims.{name}" for name in ("evidence", "pore_size", "run_time", "table")},
@@ -19,7 +20,13 @@ MOVED = {
     "media.image_files": "media.images.files",
     "media.voxel_size": "media.images.voxel_size",
     "study.figure_list": "paper.figure_list",
-    "study.limits": "limits",
+    "study.limits": "support.limits",
+    **{name: f"support.{name}" for name in _SUPPORT},
+    "job": "support.job_log",
+    "physics": "model",
+    **{f"physics.{name}": f"model.{name}" for name in ("rod", "scales", "settings", "theory", "time_step")},
+    "numerics": "model.numerics",
+    "run": "model.run",
 }
 
 

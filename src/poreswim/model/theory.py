@@ -2,7 +2,7 @@
 
 import math
 
-from poreswim.physics.rod import Dynamics, Fluid, Rod
+from poreswim.model.rod import Dynamics, Fluid, Rod
 
 # Both from runs through throats of known width, for rods from passive ones to algae.
 RARE_THERMAL_PUSH = 5.0  # kT

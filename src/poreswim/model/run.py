@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from poreswim.model.rod import Dynamics, Fluid, Rod
+from poreswim.model.settings import Simulation
 from poreswim.motility.pattern import Pattern, Phase
 from poreswim.motility.program import Program, compile_pattern
-from poreswim.physics.rod import Dynamics, Fluid, Rod
-from poreswim.physics.settings import Simulation
 
 _LATER_FIELDS = {
     Rod: ("rotational_diffusivity", "speed_spread", "wall_speed", "contact_range"),

@@ -14,8 +14,8 @@ from typing import Any
 import numba
 from filelock import FileLock
 
-from poreswim.caches import cache_home, is_writable
-from poreswim.provenance import PACKAGE
+from poreswim.support.caches import cache_home, is_writable
+from poreswim.support.provenance import PACKAGE
 
 _OPTIONS = {"error_model": "numpy", "nogil": True}
 # Helpers allocate nothing, so they need neither reference counts nor an entry point for Python.

@@ -4,11 +4,11 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from poreswim.physics.rod import Dynamics, Fluid, Rod
-from poreswim.physics.scales import Scales
-from poreswim.physics.settings import Simulation
-from poreswim.physics.time_step import longest_time_step
-from poreswim.run import Run
+from poreswim.model.rod import Dynamics, Fluid, Rod
+from poreswim.model.run import Run
+from poreswim.model.scales import Scales
+from poreswim.model.settings import Simulation
+from poreswim.model.time_step import longest_time_step
 
 NUMERICS = ("density", "time_step", "control_interval")
 # The time in which momentum decays, over the shortest time that matters. The paper's is 0.125.

@@ -11,28 +11,16 @@ from typing import Any
 
 from poreswim import __version__
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 
-
-def _in(folder: str, modules: str) -> tuple[str, ...]:
-    return tuple(f"{folder}/{module}.py" for module in modules.split())
-
-
-_SIMULATION = (
-    *_in("physics", "rod settings"),
-    *_in("media", "spheres voxels placement"),
-    *_in("engines", "run simulate"),
-    "run.py",
-    "motility",
-    "trajectories",
-)
+_SIMULATION = ("model", "motility", "media", "trajectories", "engines/run.py", "engines/simulate.py")
 # The code behind each stage, whose fingerprint a result records. What is made again is up to `identity.VERSIONS`.
 STAGE_SOURCES = {
-    "geometry": (*_in("media", "base build spheres centres voxels distance_field pillars masks"), "media/images"),
-    "characterisation": _in("media", "characterise thickness connectivity passages placement"),
+    "geometry": ("media",),
+    "characterisation": ("media",),
     "native": (*_SIMULATION, "engines/native"),
-    "espresso": (*_SIMULATION, "engines/espresso/engine.py", "engines/espresso/inside"),
-    "fit": _in("analysis", "msd fit case faces verdict window"),
+    "espresso": (*_SIMULATION, "engines/espresso"),
+    "fit": ("analysis",),
     "tables": ("analysis", "paper/claims"),
     "figures": ("figures", "paper/figures"),
     "figure_data": ("paper/figure_data.py", "figures/paraview.py", "engines/tracks.py"),

@@ -2,9 +2,9 @@
 
 import math
 
-from poreswim.errors import InputError
-from poreswim.physics.rod import Dynamics, Fluid, Rod
-from poreswim.physics.settings import Simulation
+from poreswim.model.rod import Dynamics, Fluid, Rod
+from poreswim.model.settings import Simulation
+from poreswim.support.errors import InputError
 
 # Velocity Verlet diverges at a phase of 2 in one step. The paper's settings give 0.08, 1.2, 1.7 and 3.0 here.
 MAX_RELAXATION_PER_STEP = 0.5

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from poreswim.errors import PoreswimError
-from poreswim.files import PathLike
+from poreswim.support.errors import PoreswimError
+from poreswim.support.files import PathLike
 
 leave: Callable[[int], NoReturn] = os._exit  # a job in a warm process reports its status first
 

@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from poreswim.errors import InputError
-from poreswim.files import PathLike
+from poreswim.support.errors import InputError
+from poreswim.support.files import PathLike
 
 WARNING = "warning: "
 _MARKS = (

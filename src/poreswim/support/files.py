@@ -16,7 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from poreswim.errors import DamagedResultError, InputError, UnavailableResultError
+from poreswim.support.errors import DamagedResultError, InputError, UnavailableResultError
 
 PathLike = str | os.PathLike[str]
 RECORD_FORMAT_VERSION = 1

@@ -1,0 +1,1 @@
+"""What every package needs: files, errors, identities, caches, limits and text."""
