@@ -27,8 +27,11 @@ nav:
       - docs/patterns.md
       - docs/cells.md
       - docs/samples.md
+      - docs/walls.md
+      - docs/spheres.md
       - docs/chips.md
       - docs/tracks.md
+      - docs/fitting.md
   - What you get:
       - docs/pictures.md
       - docs/results.md
