@@ -1,7 +1,7 @@
 """A change in any stage's numbers needs a decision: are stored results still good?
 
-If they change by more than their noise, raise the stage's entry in `poreswim.support.identity.VERSIONS`. Either way, then
-record the new numbers with `python tests/test_stage_versions.py`.
+If they change by more than their noise, raise the stage's entry in `poreswim.support.identity.VERSIONS`. Either way,
+then record the new numbers with `python tests/test_stage_versions.py`.
 """
 
 import ast

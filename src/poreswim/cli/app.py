@@ -9,10 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from poreswim import __version__
+from poreswim.cli import track_commands
+from poreswim.cli.options import StudyFile, parts
 from poreswim.support.errors import InputError, PoreswimError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 
@@ -87,10 +88,6 @@ def run(context: typer.Context, study: StudyFile) -> None:
         typer.echo(f"Open this page in a browser: {page}")
 
 
-def _parts(text: str | None, separators: str) -> list[str] | None:
-    return None if text is None else [part.strip() for part in re.split(separators, text)]
-
-
 def _crop(text: str | None) -> Any:
     """As a study file has it, and also from its spelling there."""
     if text is None or text.strip().lower() == "auto":
@@ -138,14 +135,14 @@ def rank(
     from poreswim.cli.rank import MEDIUM, rank_patterns, study_name
     from poreswim.study.fields import about, in_range
 
-    edges = _parts(voxel_size, r":|(?<=[^\d\s]),")
+    edges = parts(voxel_size, r":|(?<=[^\d\s]),")
     medium: dict[str, Any] = {
         "image": str(image),
         "voxel_size": edges[0] if edges and len(edges) == 1 else edges,
-        "pore_range": _parts(pore_range, "[:,]"),
-        "pore_labels": _parts(pore_labels, ","),
+        "pore_range": parts(pore_range, "[:,]"),
+        "pore_labels": parts(pore_labels, ","),
         "periodic": periodic,
-        "shape": _parts(shape, "[,x]"),
+        "shape": parts(shape, "[,x]"),
         "dtype": dtype,
         "dataset": dataset,
         "files": files,
@@ -166,52 +163,9 @@ def rank(
     rank_patterns(study, replicas, optimise, context.args, None if duration else seconds)
 
 
-TrackFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Tracks: one CSV or XML file for each film.")]
-PixelSize = Annotated[
-    str | None, typer.Option(help="As in 0.656um, if the file's positions are not in a unit of length.")
-]
-FrameRate = Annotated[str | None, typer.Option(help="Frames per second, if the file has no times.")]
-
-
-@app.command()
-def tracks(
-    files: TrackFiles,
-    pixel_size: PixelSize = None,
-    frame_rate: FrameRate = None,
-    name: Annotated[str, typer.Option(help="The output goes to results/NAME/.")] = "tracks",
-) -> None:
-    """Measure the MSD, speeds, runs and turns of tracked cells."""
-    from poreswim.cli.films import describe_tracks
-
-    describe_tracks(files, name, pixel_size, frame_rate)
-
-
-@app.command()
-def fit(
-    files: TrackFiles,
-    pixel_size: PixelSize = None,
-    frame_rate: FrameRate = None,
-    depth: Annotated[str | None, typer.Option(help="Of the chip, as in 5um. Without it, the cells swam in 3D.")] = None,
-    length: Annotated[str | None, typer.Option(help="Of a cell; by default 2um.")] = None,
-    radius: Annotated[str | None, typer.Option(help="Of a cell; by default 1/3um.")] = None,
-    name: Annotated[str, typer.Option(help="Of the swimmer, and of the study file NAME.yaml.")] = "fitted",
-) -> None:
-    """Find the swimmer that reproduces tracks from open fluid, and write a study with it."""
-    from poreswim.cli.films import fit_tracks
-
-    fit_tracks(files, name, pixel_size, frame_rate, depth, {"length": length, "radius": radius})
-
-
-@app.command()
-def calibrate(
-    study: StudyFile,
-    swimmer: Annotated[str, typer.Option(help="One of the study's swimmers.")],
-    adjust: Annotated[str, typer.Option(help="Its parameters to fit, as in wall_speed,memory.")],
-) -> None:
-    """Fit some parameters of a swimmer, such as its wall rule, to the MSDs of all the study's experiments."""
-    from poreswim.cli.films import calibrate_swimmer
-
-    calibrate_swimmer(study, swimmer, _parts(adjust, ",") or [])
+app.command()(track_commands.tracks)
+app.command()(track_commands.fit)
+app.command()(track_commands.calibrate)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""The commands for measured tracks: `tracks`, `fit` and `calibrate`."""
+"""The commands for measured tracks: `tracks` and `fit`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +13,6 @@ from poreswim.figures.style import save_figure
 from poreswim.model.rod import Rod
 from poreswim.study.fields import AGENT_RANGES, about, in_range
 from poreswim.study.names import check_folder_name
-from poreswim.study.plan import load_plan
 from poreswim.study.units import as_frame_rate
 from poreswim.support.errors import InputError
 from poreswim.support.files import set_aside, whole_file
@@ -109,15 +108,3 @@ def fit_tracks(
     )
     console.print(str(fit))
     console.print(f"Wrote the study file {study}, and {folder / 'figures' / 'fit.pdf'}.")
-
-
-def calibrate_swimmer(study: Path, swimmer: str, parameters: Sequence[str]) -> None:
-    from poreswim.tracks.calibration import calibrate_study
-
-    plan = load_plan(study)
-    with counting("trials") as progress:
-        table, misfit = calibrate_study(plan, swimmer, parameters, progress)
-    write_table(table, path := _folder(plan.study.study) / "tables" / "calibration.csv")
-    show_table(table)
-    console.print(f"The misfit is {misfit:.1f}; above 2, these parameters cannot explain the films.")
-    console.print(f"The table is {path}. Put its values under swimmers.{swimmer} in {study}.")

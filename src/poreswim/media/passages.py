@@ -8,13 +8,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, cKDTree
 
 from poreswim.media.base import Passages
-from poreswim.media.connectivity import find_regions, join_across_boxes
+from poreswim.media.connectivity import join_across_boxes
+from poreswim.media.image_passages import passages_in_image as passages_in_image
 from poreswim.media.spheres import Spheres
-from poreswim.media.voxels import Voxels
 
 _JITTER = 1e-5  # of the box; a lattice's centres have no unique triangulation
 _LONGEST_WALK = 100
-_ONE_WALL = 0.95  # a bead in an image feels one wall at a time, so it squeezes a little further
 _FACES = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
 
 
@@ -90,17 +89,6 @@ def passages_among_spheres(spheres: Spheres, bead_radius: float, starts: np.ndar
     # From any void point a bead can reach the vertex of its own tetrahedron, moving away from all four spheres.
     starting = label[node[_tetrahedra_at(mesh, starts % spheres.box)]]
     return Passages(percolates.any(axis=0), percolates[region_of[starting]].any(axis=1))
-
-
-def passages_in_image(voxels: Voxels, bead_radius: float, starts: np.ndarray) -> Passages:
-    heights = voxels.distance - np.float32(_ONE_WALL * bead_radius)
-    regions = find_regions(heights > 0, voxels.periodic, heights)
-    is_open, percolates = np.zeros(len(starts), bool), regions.percolates & (np.arange(3) < voxels.dimensions)
-    for corner in itertools.product((0, 1), repeat=3):
-        nodes = np.floor(starts / voxels.voxel_size - 0.5).astype(int).T + np.array(corner)[:, None]
-        labels = regions.labels[tuple(voxels.fold(nodes[axis], axis) for axis in range(3))]
-        is_open |= percolates[regions.region_of[labels]].any(axis=1)
-    return Passages(percolates.any(axis=0), is_open)
 
 
 def passages_among_pillars(centres: np.ndarray, box: np.ndarray, reach: float, starts: np.ndarray) -> Passages:

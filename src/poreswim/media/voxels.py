@@ -175,7 +175,7 @@ class Voxels(Medium):
         return pore, edge, porosity
 
     def passages(self, bead_radius: float, starts: np.ndarray) -> Passages:
-        from poreswim.media.passages import passages_in_image
+        from poreswim.media.image_passages import passages_in_image
 
         return passages_in_image(self, bead_radius, starts)
 

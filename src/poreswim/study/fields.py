@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
 
 from poreswim.study.names import check_name, look_up
-from poreswim.study.units import KINDS, parse_quantity, parse_whole_number
+from poreswim.study.units import KINDS, parse_number, parse_quantity, parse_whole_number
 from poreswim.support.errors import InputError
 from poreswim.support.text import unknown
 
@@ -67,6 +67,9 @@ def one_of(what: str, *choices: str) -> BeforeValidator:
     return BeforeValidator(lambda raw: look_up(what, str(raw), choices))
 
 
+Length = Annotated[float, quantity("length", 1e-3, 1e6)]
+Time = Annotated[float, quantity("time", 1e-9, 1e12)]
+Level = Annotated[float, BeforeValidator(parse_number, json_schema_input_type=float | str)]
 Name = Annotated[str, BeforeValidator(check_name)]
 # A quantity, or the name of a parameter. What kind it is depends on where a pattern uses it.
 Value = Annotated[Any, WithJsonSchema({"type": ["string", "number"]})]

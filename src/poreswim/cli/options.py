@@ -1,0 +1,13 @@
+"""What the options of several commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
+
+
+def parts(text: str | None, separators: str) -> list[str] | None:
+    return None if text is None else [part.strip() for part in re.split(separators, text)]
