@@ -39,6 +39,38 @@ def test_the_heading_decays_with_the_given_rotational_diffusivity():
     assert_mean((directors[0] * directors[1]).sum(axis=1), math.exp(-2 * 0.057 * 5))
 
 
+@pytest.mark.parametrize("diffusivity", [0.01, 20])
+def test_a_cell_diffuses_as_given_and_keeps_its_speed(diffusivity):
+    run = run_of(
+        f"{{pattern: straight, speed: 5 um/s, rotational_diffusivity: 1e-6 /s, diffusivity: {diffusivity} um^2/s}}"
+    )
+    run = replace(run, simulation=replace(run.simulation, agents=1000))
+    second = round(1 / run.simulation.control_interval)
+    positions, directors = started(FREE, run).advance(0, np.array([second // 2, second // 2 + second]))
+    jitter = positions[1] - positions[0] - 5 * directors[0]
+    assert_mean(np.square(jitter).sum(axis=1), 6 * diffusivity * (1 - run.dynamics.momentum_time))
+
+
+def test_the_diffusivity_is_set_for_all_cells_for_one_or_in_a_sweep():
+    plan = plan_of(
+        "agent: {diffusivity: 2e-9 cm^2/s}\nswimmers: {own: {pattern: straight, diffusivity: 3 µm²/s}}\n"
+        "sweeps: [{name: a, media: [bulk], swimmers: [straight, own]},"
+        " {name: b, media: [bulk], swimmers: [e_coli], vary: {diffusivity: [0.5 um2/s, 1e-12 m^2 s^-1]}}]"
+    )
+    found = [plan.run_of(case.medium, case.swimmer).dynamics.diffusivity for case in plan.cases]
+    assert sorted(found) == pytest.approx([0.2, 0.5, 1, 3])
+
+
+def test_varying_a_patterns_own_diffusivity_leaves_other_cells_alone():
+    phases = "{a: {action: turn, duration: {law: fixed, value: 1 s}, "
+    phases += "angle: {law: diffusive, diffusivity: diffusivity}, next: a}}"
+    plan = plan_of(
+        f"patterns: {{p: {{parameters: {{diffusivity: 1 /s}}, phases: {phases}}}}}\n"
+        "sweeps: [{name: a, media: [bulk], swimmers: [p, straight], vary: {diffusivity: [2 /s, 3 /s]}}]"
+    )
+    assert [case.swimmer.rod for case in plan.cases] == [Rod()] * 3
+
+
 def test_each_cell_keeps_a_speed_from_the_given_spread():
     run = make_run(rod=Rod(speed=20, speed_spread=6, rotational_diffusivity=1e-4), agents=2000)
     positions = started(FREE, run).advance(0, SECOND * np.array([1, 3, 5]))[0]

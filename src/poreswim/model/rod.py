@@ -1,7 +1,7 @@
 """The five-bead rod, the fluid around it, and the coefficients that follow from both."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 BOLTZMANN = 1.380649e-23  # J/K
 MICROMETRE = 1e-6  # m
@@ -9,6 +9,7 @@ BEAD_PLACES = (-1.0, -0.5, 0.0, 0.5, 1.0)  # along the axis, in units of `Rod.ar
 CONTACT_RANGE = 0.3  # radii: a rod that slides along a wall bounces about this far
 WIDEST_SPREAD = 4.0  # standard deviations, at which the speeds of cells are cut off
 NEARLY_ROUND = 1e-4  # of length over thickness; closer to 1 than this, the spheroid's formulas cancel to noise
+_OPTIONAL = {"optional": True}  # at its default, such a field is no part of a run's identity: see `Run.to_dict`
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,13 @@ class Rod:
     radius: float = 0.333333333333
     speed: float = 28.0
     # Of a real cell. At these defaults they play no part, not even in a run's identity.
-    rotational_diffusivity: float = 0.0  # 1/s; 0 is that of the bare body
-    speed_spread: float = 0.0  # the standard deviation between cells, in µm/s
-    wall_speed: float = 1.0  # the share of its propulsion that is left in contact with a wall
-    contact_range: float = 0.0  # the gap in µm within which it is in contact; 0 is `CONTACT_RANGE` radii
+    rotational_diffusivity: float = field(default=0.0, metadata=_OPTIONAL)  # 1/s; 0 is that of the bare body
+    speed_spread: float = field(default=0.0, metadata=_OPTIONAL)  # the standard deviation between cells, in µm/s
+    wall_speed: float = field(default=1.0, metadata=_OPTIONAL)  # the fraction of its propulsion left at a wall
+    contact_range: float = field(default=0.0, metadata=_OPTIONAL)  # a gap in µm; 0 is `CONTACT_RANGE` radii
+    diffusivity: float = field(default=0.0, metadata=_OPTIONAL)  # translational, in µm²/s; 0 is that of the bare body
+    attachment_rate: float = field(default=0.0, metadata=_OPTIONAL)  # 1/s, while it is in contact with a wall
+    detachment_rate: float = field(default=0.0, metadata=_OPTIONAL)  # 1/s, while it is attached
 
     @property
     def contact_gap(self) -> float:
@@ -62,7 +66,9 @@ class Fluid:
 
 
 def translational_friction(rod: Rod, fluid: Fluid) -> float:
-    """γ_t in kg/s: a prolate spheroid moving along its axis (Datta & Srivastava 1999)."""
+    """γ_t in kg/s: a prolate spheroid moving along its axis (Datta & Srivastava 1999), unless D_t is given."""
+    if rod.diffusivity:
+        return fluid.thermal_energy / (rod.diffusivity * MICROMETRE**2)
     shape = 6 * math.pi
     if not rod.is_round:
         e = math.sqrt(1 - (2 * rod.radius / rod.length) ** 2)
@@ -93,14 +99,19 @@ class Dynamics:
 
     @classmethod
     def of(cls, rod: Rod, fluid: Fluid, density: float) -> "Dynamics":
-        """Mass and inertia are those of a solid cylinder of `density`, in kg/m³."""
+        """The coefficients of a rod whose bare body is a solid cylinder of `density`, in kg/m³.
+
+        A cell's own diffusivities set its two frictions, by Einstein's relation. Mass and inertia change with them,
+        so that it coasts and spins on for as long as the bare body, and one time step suits both motions.
+        """
         per_kg = MICROMETRE**2 / fluid.thermal_energy
-        mass = density * math.pi * rod.radius**2 * rod.length * MICROMETRE**3 * per_kg
-        # Flagella add friction. The inertia grows with it, so that a spin decays as fast as the bare body's.
-        flagella = rotational_friction(rod, fluid) / rotational_friction(Rod(rod.length, rod.radius), fluid)
+        bare = Rod(rod.length, rod.radius)
+        bare_mass = density * math.pi * rod.radius**2 * rod.length * MICROMETRE**3 * per_kg
+        friction_ratio = translational_friction(rod, fluid) / translational_friction(bare, fluid)
+        rotational_friction_ratio = rotational_friction(rod, fluid) / rotational_friction(bare, fluid)
         return cls(
-            mass=mass,
-            inertia=mass * (3 * rod.radius**2 + rod.length**2) / 12 * flagella,
+            mass=bare_mass * friction_ratio,
+            inertia=bare_mass * (3 * rod.radius**2 + rod.length**2) / 12 * rotational_friction_ratio,
             friction=translational_friction(rod, fluid) * per_kg,
             rotational_friction=rotational_friction(rod, fluid) / fluid.thermal_energy,
         )

@@ -1,6 +1,6 @@
 """What decides a trajectory, besides its medium."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import Field, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from poreswim.model.rod import Dynamics, Fluid, Rod
@@ -8,10 +8,27 @@ from poreswim.model.settings import Simulation
 from poreswim.motility.pattern import Pattern, Phase
 from poreswim.motility.program import Program, compile_pattern
 
-_LATER_FIELDS = {
-    Rod: ("rotational_diffusivity", "speed_spread", "wall_speed", "contact_range"),
-    Phase: ("speed", "circling"),
-}
+
+def _is_left_out(owner: Any, setting: Field[Any]) -> bool:
+    """Whether a field of the dataclass `owner` is marked as optional, and is at its default."""
+    is_optional = setting.metadata.get("optional") or (type(owner) is Phase and setting.name in ("speed", "circling"))
+    if not is_optional:
+        return False
+    default = setting.default_factory() if callable(setting.default_factory) else setting.default
+    return bool(getattr(owner, setting.name) == default)
+
+
+def _plain(value: Any) -> Any:
+    """What `dataclasses.asdict` gives, without the optional fields that are at their defaults."""
+    if is_dataclass(value):
+        return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if not _is_left_out(value, each)}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, tuple):
+        return tuple(_plain(item) for item in value)
+    return value
 
 
 @dataclass(frozen=True)
@@ -47,12 +64,12 @@ class Run:
         return self.pattern.fastest_turn(self.simulation.control_interval, spin_up_time)
 
     def to_dict(self) -> dict[str, Any]:
-        """Without the later settings that are at their defaults, so that runs keep their identities and seeds."""
-        plain = asdict(self)
-        for part, kind in ((plain["rod"], Rod), *((phase, Phase) for phase in plain["pattern"]["phases"])):
-            for name in _LATER_FIELDS[kind]:
-                if part[name] == getattr(kind, name):
-                    del part[name]
+        """The run as plain data, from which its identity and its seed are made.
+
+        A field with `metadata={"optional": True}` is left out while it is at its default, at any depth. Mark every
+        new field so, and stored runs keep their identities and seeds.
+        """
+        plain: dict[str, Any] = _plain(self)
         return plain
 
     @classmethod

@@ -84,4 +84,5 @@ CELL_RANGES = {
     "speed_spread": ("speed", 0.0, 1e6),
     "wall_speed": ("number", 0.0, 1.0),
     "contact_range": ("length", 1e-3, 100.0),
+    "diffusivity": ("diffusivity", 1e-4, 1e4),
 }

@@ -46,6 +46,9 @@ class AgentSpec(Section):
     contact_range: Annotated[float, quantity(*CELL_RANGES["contact_range"])] = Field(
         Rod.contact_range, description="The gap within which a cell is in contact. By default 0.3 radii."
     )
+    diffusivity: Annotated[float, quantity(*CELL_RANGES["diffusivity"])] = Field(
+        Rod.diffusivity, description="Translational. By default that of the bare body. It also sets the friction."
+    )
 
     @field_validator("speed", "speed_spread", mode="before", json_schema_input_type=str | Literal[0])
     @classmethod

@@ -121,6 +121,11 @@ class Swimmers:
         has = {name: self._parameters_of(self._known[name][0]) for name in names}
         if len(has) < len(names):
             raise InputError(f"{key}.swimmers: '{max(names, key=names.count)}' is listed twice.")
+        # A pattern's own `diffusivity` is that of a turn, in 1/s. Values for it cannot be meant for the other cells.
+        owners = [name for name in names if "diffusivity" in self._specs[self._known[name][0]].parameters]
+        if owners:
+            for name in has.keys() - owners:
+                has[name].remove("diffusivity")
         anyone_has = sorted({parameter for parameters in has.values() for parameter in parameters})
         for parameter in sweep.vary.keys() - set(anyone_has):
             raise InputError(f"{key}.vary: {unknown('parameter of these swimmers', parameter, anyone_has)}")

@@ -17,6 +17,7 @@ KINDS = {
     "length": Kind("um", "_um", "2 um", {"um": 1}),
     "time": Kind("s", "_s", "0.5 s", {"s": 1, "ms": 1e-3, "min": 60}),
     "speed": Kind("um/s", "_um_s", "28 um/s", {"um/s": 1}),
+    "diffusivity": Kind("um^2/s", "_um2_s", "0.2 um^2/s", {"um^2/s": 1}),
     "rate": Kind("1/s", "_per_s", "5 /s", {"1/s": 1}),
     "turning": Kind("degree/s", "_deg_s", "20 deg/s", {"deg/s": 1}),
     "angle": Kind("degree", "_deg", "90 deg", {"deg": 1}),
@@ -39,6 +40,7 @@ _SPELLINGS = {
     "·": "*",
     "⋅": "*",
     "⁻¹": "^-1",
+    "²": "^2",
     "³": "^3",
 }
 _LARGEST = 1e30
