@@ -30,7 +30,7 @@ class Rod:
 
     @property
     def contact_gap(self) -> float:
-        """From a bead's centre to a wall that it is just in contact with."""
+        """The distance in µm from a bead's centre to a wall that it is just in contact with."""
         return self.radius + (self.contact_range or CONTACT_RANGE * self.radius)
 
     @property
@@ -40,15 +40,17 @@ class Rod:
 
     @property
     def arm(self) -> float:
-        """From the centre to the outermost bead, in µm."""
+        """The distance in µm from the centre to the outermost bead."""
         return max(0.0, self.length / 2 - self.radius)
 
     @property
     def is_round(self) -> bool:
+        """Whether the rod is a sphere, or so nearly one that a sphere's formulas must serve."""
         return self.arm < NEARLY_ROUND * self.radius
 
     @property
     def bead_offsets(self) -> tuple[float, ...]:
+        """Where the five beads sit along the axis, in µm from the centre."""
         return tuple(place * self.arm for place in BEAD_PLACES)
 
 

@@ -43,17 +43,20 @@ class Run:
 
     @property
     def dynamics(self) -> Dynamics:
+        """The mass, inertia and frictions of this rod in this fluid."""
         return Dynamics.of(self.rod, self.fluid, self.simulation.density)
 
     @property
     def program(self) -> Program:
+        """The pattern as the tables that the controller steps through."""
         simulation = self.simulation
-        timing = (simulation.control_interval, simulation.warmup_intervals)
-        return compile_pattern(self.pattern, self.rod.speed, *timing, self.rod.wall_speed)
+        return compile_pattern(
+            self.pattern, self.rod.speed, simulation.control_interval, simulation.warmup_intervals, self.rod.wall_speed
+        )
 
     @property
     def fastest_rod(self) -> Rod:
-        """As the fastest cell is in its fastest phase. The numerics must suit that."""
+        """The rod with the speed of the fastest cell in its fastest phase, which the numerics must suit."""
         speeds = [self.rod.speed if phase.speed is None else phase.speed for phase in self.pattern.phases]
         return replace(self.rod, speed=max(speeds) * self.rod.fastest_pace, speed_spread=0.0)
 
@@ -74,6 +77,7 @@ class Run:
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Run":
+        """The run that `to_dict` gave `plain` for."""
         return cls(
             Pattern.from_dict(plain["pattern"]),
             Rod(**plain["rod"]),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Simulation:
-    """Times in s, density in kg/m³. The defaults are the paper's."""
+    """The number of cells, the times in s, and the rod's density in kg/m³. The defaults are the paper's."""
 
     agents: int = 100
     warmup: float = 600.0
@@ -17,6 +17,7 @@ class Simulation:
 
     @property
     def steps_per_interval(self) -> int:
+        """The number of time steps in one control interval."""
         return max(1, round(self.control_interval / self.time_step))
 
     @property
@@ -26,16 +27,20 @@ class Simulation:
 
     @property
     def divides_interval(self) -> bool:
+        """Whether the control interval is a whole number of time steps, but for rounding."""
         return math.isclose(self.exact_time_step, self.time_step, rel_tol=2e-3)
 
     @property
     def warmup_intervals(self) -> int:
+        """The length of the warm-up, in control intervals."""
         return round(self.warmup / self.control_interval)
 
     @property
     def recorded_intervals(self) -> int:
+        """The length of the run after the warm-up, in control intervals."""
         return round(self.duration / self.control_interval)
 
     @property
     def agent_steps(self) -> int:
+        """The number of time steps of all cells together, which measures a run's cost."""
         return self.agents * (self.warmup_intervals + self.recorded_intervals) * self.steps_per_interval

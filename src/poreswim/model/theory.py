@@ -10,12 +10,12 @@ CONTACTS_AT_A_THROAT = 5
 
 
 def straight_diffusivity(dynamics: Dynamics, speed: float) -> float:
-    """D_t + v² τ_rot / 3: an active Brownian particle."""
+    """D_eff of an active Brownian particle: D_t + v² τ_rot / 3."""
     return run_and_reverse_diffusivity(dynamics, speed, math.inf)
 
 
 def run_and_reverse_diffusivity(dynamics: Dynamics, speed: float, run_time: float) -> float:
-    """D_t + v² / (3 (2 D_rot + 2 / t_run)), for exponential run times."""
+    """D_eff of a swimmer that reverses after exponential run times: D_t + v² / (3 (2 D_rot + 2 / t_run))."""
     return dynamics.diffusivity + speed**2 / (3 * (2 * dynamics.rotational_diffusivity + 2 / run_time))
 
 

@@ -25,7 +25,7 @@ def _closeness(rod: Rod, kinetic_energy: float, push: float) -> float:
 
 
 def deepest_gap(rod: Rod, dynamics: Dynamics) -> float:
-    """In bead radii: how near a bead comes to a wall that the rod swims into."""
+    """How near a bead's centre comes to a wall that the rod swims into, in bead radii."""
     return 1 / _closeness(rod, dynamics.mass * rod.speed**2 / 2, dynamics.friction * rod.speed)
 
 
@@ -44,7 +44,8 @@ def longest_time_step(rod: Rod, dynamics: Dynamics, walls: bool, turn_rate: floa
         (MAX_ROTATION_PER_STEP * math.sqrt(dynamics.inertia / 2), "its thermal rotation"),
     ]
     if walls:
-        thrust, torque = dynamics.friction * rod.speed, dynamics.rotational_friction * turn_rate
+        thrust = dynamics.friction * rod.speed
+        torque = dynamics.rotational_friction * turn_rate
         for phase, kinetic_energy, push, motion in (
             (MAX_PHASE_WHEN_PRESSED, 0.0, thrust, "its bouncing on a wall"),
             (MAX_PHASE_ON_IMPACT, dynamics.mass * rod.speed**2 / 2, thrust, "its collisions"),
@@ -62,7 +63,8 @@ def longest_time_step(rod: Rod, dynamics: Dynamics, walls: bool, turn_rate: floa
 def check_time_step(rod: Rod, fluid: Fluid, simulation: Simulation, walls: bool, turn_rate: float = 0.0) -> None:
     """Refuse a step that is too coarse, or that does not divide the control interval."""
     interval = simulation.control_interval
-    longest, motion = longest_time_step(rod, Dynamics.of(rod, fluid, simulation.density), walls, turn_rate)
+    dynamics = Dynamics.of(rod, fluid, simulation.density)
+    longest, motion = longest_time_step(rod, dynamics, walls, turn_rate)
     steps = math.ceil(interval / min(longest, simulation.time_step * (1 + 1e-9)))
     advice = f"Leave the key out, or use `time_step: 1/{steps / interval:.12g} s`."
     if simulation.time_step > longest:

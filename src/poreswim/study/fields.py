@@ -13,12 +13,16 @@ from poreswim.support.text import unknown
 
 
 class UnknownKeyError(ValueError):
+    """A key that its section does not have. It keeps the key, so that the message can say where it stands."""
+
     def __init__(self, key: str, known: list[str]) -> None:
         super().__init__(unknown("key", key, known))
         self.key = key
 
 
 class Section(BaseModel):
+    """A part of a study file. It refuses unknown keys, and may be left empty."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     @model_validator(mode="before")
@@ -41,6 +45,7 @@ def about(key: str) -> Iterator[None]:
 
 
 def in_range(raw: object, kind: str, lowest: float, highest: float) -> float:
+    """The value of `raw` in the unit of its `kind`. Raises a ValueError if it is outside the limits."""
     value = parse_quantity(raw, kind)
     if not lowest <= value <= highest:
         raise ValueError(f"'{raw}' is out of range: use {lowest:g} to {highest:g} {KINDS[kind].unit}".strip() + ".")
@@ -48,11 +53,14 @@ def in_range(raw: object, kind: str, lowest: float, highest: float) -> float:
 
 
 def quantity(kind: str, lowest: float, highest: float) -> BeforeValidator:
+    """A validator for a quantity of this `kind`, between limits in the kind's unit."""
     written: Any = float | str if kind == "number" else str
     return BeforeValidator(lambda raw: in_range(raw, kind, lowest, highest), json_schema_input_type=written)
 
 
 def whole_number(lowest: int, highest: int) -> BeforeValidator:
+    """A validator for a whole number between these limits."""
+
     def parse(raw: object) -> int:
         value = parse_whole_number(raw)
         if not lowest <= value <= highest:
@@ -63,7 +71,7 @@ def whole_number(lowest: int, highest: int) -> BeforeValidator:
 
 
 def one_of(what: str, *choices: str) -> BeforeValidator:
-    """For a Literal of the same choices, spelt in any case."""
+    """A validator that takes the `choices` of a Literal, spelt in any case."""
     return BeforeValidator(lambda raw: look_up(what, str(raw), choices))
 
 
@@ -73,12 +81,13 @@ Level = Annotated[float, BeforeValidator(parse_number, json_schema_input_type=fl
 Name = Annotated[str, BeforeValidator(check_name)]
 # A quantity, or the name of a parameter. What kind it is depends on where a pattern uses it.
 Value = Annotated[Any, WithJsonSchema({"type": ["string", "number"]})]
+# The agent's keys, each with its kind of quantity and its limits. A pattern may use these three as values.
 AGENT_RANGES = {
     "length": ("length", 1e-2, 1e4),
     "radius": ("length", 1e-3, 1e4),
     "speed": ("speed", 0.0, 1e6),
 }
-# A pattern's own parameter of one of these names goes before the agent's.
+# The keys of a real cell. A pattern's own parameter of one of these names goes before the agent's.
 CELL_RANGES = {
     "rotational_diffusivity": ("rate", 1e-6, 1e4),
     "speed_spread": ("speed", 0.0, 1e6),

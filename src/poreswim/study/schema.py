@@ -31,6 +31,8 @@ _CHOSEN = "If left out, it is chosen for each swimmer and medium."
 
 
 class AgentSpec(Section):
+    """The cell's size, speed and other properties, for all swimmers."""
+
     length: Annotated[float, quantity(*AGENT_RANGES["length"])] = Rod.length
     radius: Annotated[float, quantity(*AGENT_RANGES["radius"])] = Rod.radius
     speed: Annotated[float, quantity(*AGENT_RANGES["speed"])] = Rod.speed
@@ -41,7 +43,7 @@ class AgentSpec(Section):
         Rod.speed_spread, description="The standard deviation of the speed between cells."
     )
     wall_speed: Annotated[float, quantity(*CELL_RANGES["wall_speed"])] = Field(
-        Rod.wall_speed, description="The share of the propulsion that is left in contact with a wall."
+        Rod.wall_speed, description="The fraction of the propulsion that is left in contact with a wall."
     )
     contact_range: Annotated[float, quantity(*CELL_RANGES["contact_range"])] = Field(
         Rod.contact_range, description="The gap within which a cell is in contact. By default 0.3 radii."
@@ -57,11 +59,15 @@ class AgentSpec(Section):
 
 
 class FluidSpec(Section):
+    """The fluid that the cells swim in."""
+
     temperature: Annotated[float, quantity("temperature", 0.01, 1e4)] = Fluid.temperature
     viscosity: Annotated[float, quantity("viscosity", 1e-3, 1e7)] = Fluid.viscosity
 
 
 class SimulationSpec(Section):
+    """The number of cells, the length of a run, and its numerics."""
+
     agents: Annotated[int, whole_number(1, limits.MAX_AGENTS)] = Simulation.agents
     warmup: Annotated[float, quantity("time", 0, 1e12)] = Simulation.warmup
     duration: Time = Simulation.duration
@@ -81,6 +87,8 @@ class SimulationSpec(Section):
 
 
 class FitSpec(Section):
+    """How D_eff is fitted to the MSD."""
+
     window: tuple[Time, Time] | None = Field(None, description=f"The first and last lag for D_eff. {_CHOSEN}")
 
     @field_validator("window")
@@ -92,6 +100,8 @@ class FitSpec(Section):
 
 
 class CharacterisationSpec(Section):
+    """How the pores of a medium are measured."""
+
     voxel_size: Length = Field(0.25, description="For spheres. An image keeps its own voxels.")
     method: Annotated[Literal["legacy", "bf", "fine"], one_of("method", "legacy", "bf", "fine")] = Field(
         "legacy", description="If left out, legacy for spheres and fine for an image."
@@ -100,11 +110,15 @@ class CharacterisationSpec(Section):
 
 
 class EspressoSpec(Section):
+    """Where ESPResSo is found."""
+
     executable: str | None = Field(None, description="By default pypresso on the PATH, else this Python.")
     modules: list[str] = Field([], description="Environment modules, loaded with --use-envmodules.")
 
 
 class TimesSpec(Section):
+    """A number of agents, a warm-up or a duration that replaces the study's."""
+
     agents: Annotated[int, whole_number(1, limits.MAX_AGENTS)] | None = None
     warmup: Annotated[float, quantity("time", 0, 1e12)] | None = None
     duration: Time | None = None
@@ -119,6 +133,8 @@ class SwimmerSpec(Section):
 
 
 class SweepSpec(Section):
+    """Swimmers and media, of which every combination is run."""
+
     name: Name
     media: list[Name] = Field(min_length=1)
     swimmers: list[Name] = Field(min_length=1)
@@ -181,12 +197,15 @@ _PLAIN_WORDS = {
 
 def _key_in(content: Any, location: tuple[str | int, ...]) -> tuple[str, int]:
     """The dotted key and its depth, without the names that pydantic gives to the branches of a union."""
-    key, depth = "", 0
+    key = ""
+    depth = 0
     for position, part in enumerate(location):
         if isinstance(content, list) and isinstance(part, int):
-            key, content = f"{key}[{part}]", content[part] if part < len(content) else None
+            key = f"{key}[{part}]"
+            content = content[part] if part < len(content) else None
         elif isinstance(content, dict) and part in content:
-            key, content = f"{key}.{part}", content[part]
+            key = f"{key}.{part}"
+            content = content[part]
         elif position == len(location) - 1 and str(part).isidentifier() and not isinstance(content, str | list):
             key = f"{key}.{part}"
         else:
@@ -196,13 +215,15 @@ def _key_in(content: Any, location: tuple[str | int, ...]) -> tuple[str, int]:
 
 
 def validate_study(content: dict[str, Any]) -> Study:
-    """Raises an InputError that names the first wrong key."""
+    """The study that `content` describes. Raises an InputError that names the first wrong key."""
     try:
         return Study.model_validate(content)
     except ValidationError as invalid:
         errors = [(*_key_in(content, error["loc"]), error) for error in invalid.errors()]
         # Of a union's branches, the one that got furthest into the value is the one that the user meant.
-        key, _, error = max((each for each in errors if each[0].startswith(errors[0][0])), key=lambda each: each[1])
+        first_key = errors[0][0]
+        branches = [(key, depth, error) for key, depth, error in errors if key.startswith(first_key)]
+        key, _, error = max(branches, key=lambda branch: branch[1])
         cause = error.get("ctx", {}).get("error")
         if isinstance(cause, UnknownKeyError):
             key += f".{cause.key}"
@@ -211,7 +232,7 @@ def validate_study(content: dict[str, Any]) -> Study:
 
 
 def json_schema() -> dict[str, Any]:
-    """For editors. Defaults are left out, because ours are bare numbers that a study file may not use."""
+    """The study's JSON schema, for editors. It has no defaults: ours are bare numbers, which a study may not use."""
 
     def without_defaults(node: Any) -> Any:
         if isinstance(node, dict):

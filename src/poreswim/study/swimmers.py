@@ -25,6 +25,8 @@ Changes = dict[str, tuple[Any, str]]  # a parameter's value as written, and the 
 
 @dataclass(frozen=True)
 class Swimmer:
+    """A rod and a pattern with all their values, under the name that the study gives them."""
+
     name: str
     pattern_name: str
     folder: str  # the same for all swimmers that move alike, whatever their names
@@ -46,11 +48,16 @@ def _organisms() -> tuple[dict[str, PatternSpec], dict[str, dict[str, Any]]]:
 
 
 def _rod(base: Rod, changes: Changes) -> Rod:
-    values, key = {}, "agent"
+    """`base` with those of the `changes` that are the agent's keys."""
+    values = {}
+    key = "agent"
     for name in changes.keys() & _AGENT.keys():
         raw, key = changes[name]
+        kind, lowest, highest = _AGENT[name]
+        if kind == "speed" and str(raw) == "0":  # zero needs no unit
+            raw = "0 um/s"
         with about(key):
-            values[name] = in_range("0 um/s" if _AGENT[name][0] == "speed" and str(raw) == "0" else raw, *_AGENT[name])
+            values[name] = in_range(raw, kind, lowest, highest)
     rod = replace(base, **values)
     if rod.length < 2 * rod.radius * (1 - 1e-9):
         raise InputError(
@@ -62,7 +69,7 @@ def _rod(base: Rod, changes: Changes) -> Rod:
 
 
 class Swimmers:
-    """Checks every pattern and swimmer of a study, also those that no sweep names."""
+    """The swimmers that a study can name. All are checked, also those that no sweep names."""
 
     def __init__(self, study: Study) -> None:
         self._rod = _rod(Rod(**study.agent.model_dump()), {})
@@ -71,6 +78,7 @@ class Swimmers:
             refuse_collisions(self._specs)
         patterns, agents = _organisms()
         taken = {loosely(name) for name in (*self._specs, *study.swimmers)}
+        # The study's own names hide an organism's, but a swimmer of just that name may still be built on it.
         organisms = [
             name
             for name in patterns
@@ -98,6 +106,7 @@ class Swimmers:
         return [*self._specs[pattern].parameters, *_AGENT]
 
     def _resolve(self, name: str, varied: Changes, times: dict[str, float]) -> Swimmer:
+        """The swimmer of this name, with a sweep's `varied` values and its `times`."""
         pattern_name, own = self._known[name]
         changes = {**own, **varied}
         own_names = self._specs[pattern_name].parameters
@@ -106,10 +115,12 @@ class Swimmers:
         defaults = dict(self._defaults[pattern_name])
         for key, (kind, _, _) in _AGENT.items():
             if key not in own_names:
-                parameters[key], defaults[key] = (Parameter(getattr(each, key), kind) for each in (rod, self._rod))
+                parameters[key] = Parameter(getattr(rod, key), kind)
+                defaults[key] = Parameter(getattr(self._rod, key), kind)
         # Only departures from the study's own values are in the name, so that editing those replaces old runs.
         departures: dict[str, Any] = {key: value for key, value in parameters.items() if value != defaults[key]}
-        if times := times | self._times.get(name, {}):
+        times = times | self._times.get(name, {})
+        if times:
             departures["simulation"] = times
         folder = folder_for(pattern_name) + (f".{digest(departures)[:8]}" if departures else "")
         return Swimmer(name, pattern_name, folder, rod, pattern, parameters, times)
@@ -127,8 +138,9 @@ class Swimmers:
             for name in has.keys() - owners:
                 has[name].remove("diffusivity")
         anyone_has = sorted({parameter for parameters in has.values() for parameter in parameters})
-        for parameter in sweep.vary.keys() - set(anyone_has):
-            raise InputError(f"{key}.vary: {unknown('parameter of these swimmers', parameter, anyone_has)}")
+        nobody_has = [parameter for parameter in sweep.vary if parameter not in anyone_has]
+        if nobody_has:
+            raise InputError(f"{key}.vary: {unknown('parameter of these swimmers', nobody_has[0], anyone_has)}")
         for name in names:
             varied = {parameter: values for parameter, values in sweep.vary.items() if parameter in has[name]}
             folders = set()

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 
 class Kind(NamedTuple):
+    """A kind of quantity, such as a length: its unit, and how it is written."""
+
     unit: str  # the one that the library works in
     column_suffix: str
     example: str
@@ -47,7 +49,7 @@ _LARGEST = 1e30
 
 
 def significant(value: float) -> float:
-    """Rounded to 12 digits, so that 0.028 mm/s and 28 um/s are the same run."""
+    """The value rounded to 12 digits, so that 0.028 mm/s and 28 um/s are the same run."""
     return float(f"{value:.12g}") + 0.0
 
 
@@ -59,6 +61,7 @@ def _registry() -> Any:
 
 
 def _split(raw: object, what: str) -> tuple[float, str]:
+    """The number at the start of `raw`, and the text after it. `what` says in errors what was expected."""
     if isinstance(raw, bool) or not isinstance(raw, str | int | float):
         raise ValueError(f"expected {what}, but found {'nothing' if raw is None else repr(raw)[:60]}.")
     text = str(raw).strip()
@@ -78,6 +81,7 @@ def _split(raw: object, what: str) -> tuple[float, str]:
 
 
 def parse_number(raw: object) -> float:
+    """The value of a text without a unit, such as '0.5', '1/3' or '40%'."""
     value, rest = _split(raw, "a number")
     if rest not in ("", "%"):
         raise ValueError(f"expected a plain number, but found '{raw}'.")
@@ -85,6 +89,7 @@ def parse_number(raw: object) -> float:
 
 
 def parse_whole_number(raw: object) -> int:
+    """The value of a text such as '100' or '1e3'. '1.000' is refused, since its point may separate thousands."""
     if re.fullmatch(r"[-+]?[0-9]{1,30}", str(raw).strip()):
         return int(str(raw))
     value = parse_number(raw)
@@ -108,6 +113,17 @@ def _convert(value: float, unit: str, kind: str) -> float:
         raise ValueError(f"'{unit}' is not a unit of {kind}. Write for example '{KINDS[kind].example}'.") from None
 
 
+def _in_plain_spelling(unit: str) -> str:
+    """The unit in ASCII, with its powers written out and without brackets."""
+    for written, plain in _SPELLINGS.items():
+        unit = unit.replace(written, plain)
+    unit = re.sub(r"(?<=[a-z])(-?[1-3])\b", r"^\1", unit)  # um2 is um^2
+    unit = re.sub(r"^/", "1/", unit)
+    unit = unit.replace("Pa.s", "Pa*s")
+    # kg/(m s) is kg/m/s
+    return re.sub(r"/ ?\(([^()/]+)\)$", lambda divisor: "/" + re.sub(r" ?(?<!\*)\*(?!\*) ?| ", "/", divisor[1]), unit)
+
+
 def parse_quantity(raw: object, kind: str) -> float:
     """The value of a text such as '500ms' or '1/3 µm', in the unit of its `kind`."""
     if kind == "number":
@@ -116,10 +132,7 @@ def parse_quantity(raw: object, kind: str) -> float:
     value, unit = _split(raw, f"a number with a unit of {kind}, such as '{spec.example}'")
     if not unit:
         raise ValueError(f"'{raw}' needs a unit of {kind}, as in '{spec.example}'.")
-    for written, plain in _SPELLINGS.items():
-        unit = unit.replace(written, plain)
-    unit = re.sub(r"^/", "1/", re.sub(r"(?<=[a-z])(-?[1-3])\b", r"^\1", unit)).replace("Pa.s", "Pa*s")
-    unit = re.sub(r"/ ?\(([^()/]+)\)$", lambda divisor: "/" + re.sub(r" ?(?<!\*)\*(?!\*) ?| ", "/", divisor[1]), unit)
+    unit = _in_plain_spelling(unit)
     if unit in spec.common:
         return significant(value * spec.common[unit])
     if not _UNIT.fullmatch(unit):
@@ -128,6 +141,6 @@ def parse_quantity(raw: object, kind: str) -> float:
 
 
 def as_frame_rate(raw: Any) -> Any:
-    """A bare number, or one in fps, is per second. Anything else is left as it is."""
+    """`raw` as a rate, if it is a bare number or one in fps. Anything else is left as it is."""
     bare = re.fullmatch(r"([\d.,/eE+-]*\d)\s*(fps)?", str(raw).strip())
     return f"{bare[1]} /s" if bare else raw
