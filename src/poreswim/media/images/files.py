@@ -14,6 +14,7 @@ from poreswim.media.images import archives
 from poreswim.media.images.arrays import open_raw, refuse_too_many
 from poreswim.media.images.axes import to_voxels
 from poreswim.media.images.dicom import is_dicom, open_dicom
+from poreswim.media.images.explaining import noting
 from poreswim.media.images.folders import PICTURES, SLICES, TIFF, name_pattern, open_slices, stack_among, visible
 from poreswim.media.images.stack import ImageFile, Request, listed, missing_library
 from poreswim.support import limits
@@ -151,31 +152,38 @@ def _open_any(path: Path, request: Request) -> ImageFile:
 
 
 @contextmanager
-def opened(recipe: Mapping[str, Any]) -> Iterator[tuple[ImageFile, list[str]]]:
-    """The image of a medium, and warnings about it. Whatever goes wrong in the block becomes an InputError."""
-    path = Path(recipe["image"])
-    files_of(path)
+def _naming_errors(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong in the block into an InputError that starts with the path."""
     try:
-        with ExitStack() as closing:
-            request = Request({key: value for key, value in recipe.items() if value is not None}, closing)
-            refuse_too_many(tuple(request.keys.get("shape", ())))
-            image = _open_any(path, request)
-            voxels = to_voxels(image, request)
-            for key in sorted({"series", "files"} & request.keys.keys() - request.used):
-                raise InputError(f"has nothing for `{key}` to choose from. Leave the key out.")
-            if "dataset" in request.keys.keys() - request.used:
-                request.warnings.append("it has no named arrays, so `dataset` is ignored.")
-            refuse_too_many(voxels.shape)
-            if math.prod(image.shape) > limits.MAX_VALUES_IN_A_FILE:
-                raise InputError(f"holds {math.prod(image.shape):.3g} values in all. Save the one stack alone.")
-            yield voxels, request.warnings
+        yield
     except InputError as cause:
-        raise InputError(f"{path} {cause}") from None
+        raise type(cause)(f"{path} {cause}") from None
     except Exception as cause:  # each library has its own errors for a broken file
         if "imagecodecs" in str(cause):
             raise InputError(f"{path} {missing_library('imagecodecs', 'compressed')}") from None
         last_line = str(cause).strip().rpartition("\n")[2].rstrip(".")
         raise InputError(f"{path} is truncated or damaged: {last_line}.") from None
+
+
+@contextmanager
+def opened(recipe: Mapping[str, Any]) -> Iterator[tuple[ImageFile, list[str]]]:
+    """The image of a medium, and warnings about it. Whatever goes wrong in the block becomes an InputError."""
+    path = Path(recipe["image"])
+    files_of(path)
+    request = Request({key: value for key, value in recipe.items() if value is not None}, ExitStack())
+    with noting(lambda: request.warnings), _naming_errors(path), request.closing:
+        refuse_too_many(tuple(request.keys.get("shape", ())))
+        image = _open_any(path, request)
+        voxels = to_voxels(image, request)
+        unused = request.keys.keys() - request.used
+        if pointless := unused & {"series", "files"}:
+            raise InputError(f"has nothing for `{min(pointless)}` to choose from. Leave the key out.")
+        if "dataset" in unused:
+            request.warnings.append("it has no named arrays, so `dataset` is ignored.")
+        refuse_too_many(voxels.shape)
+        if math.prod(image.shape) > limits.MAX_VALUES_IN_A_FILE:
+            raise InputError(f"holds {math.prod(image.shape):.3g} values in all. Save the one stack alone.")
+        yield voxels, request.warnings
 
 
 @contextmanager

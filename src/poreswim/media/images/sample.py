@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from poreswim.media.images import extent, values
+from poreswim.media.images.explaining import noting
 from poreswim.media.images.files import files_of, opened
 from poreswim.media.images.stack import ImageFile
 from poreswim.media.images.voxel_size import VoxelSize
@@ -42,6 +44,10 @@ class Sample:
     @cached_property
     def _extent_doubts(self) -> list[str]:
         return list(extent.extent_doubts(self.pore, self.voxel_size, self.periodic))
+
+    def explaining_errors(self) -> AbstractContextManager[None]:
+        """A block whose InputError also tells the warnings about this sample, which would otherwise be lost."""
+        return noting(lambda: [*self.doubts, *self._extent_doubts])
 
     def warnings(self, rod_radius: float) -> list[str]:
         doubts = [*self.doubts, *self._extent_doubts]
@@ -91,18 +97,16 @@ def _read(recipe: Mapping[str, Any]) -> Sample:
         stored = image.read()
     if stored.dtype.kind not in "buif":
         raise InputError(f"the image holds values of the type {stored.dtype}, which are not finite numbers.")
-    misread = [values.byte_order_doubt(stored) or values.shape_doubt(stored)] if image.is_raw else []
-    doubts += filter(None, misread)
-    try:
+    if image.is_raw and (misread := values.byte_order_doubt(stored) or values.shape_doubt(stored)):
+        doubts.append(misread)
+    with noting(lambda: doubts):
         pore = values.pore_space(stored, recipe).T
         finite = np.isfinite(stored).T if stored.dtype.kind == "f" and not np.isfinite(stored).all() else None
         box = _box(pore, finite, recipe.get("crop"))
         values.refuse_one_phase(pore[box], stored, recipe)
-    except InputError as refusal:
-        raise InputError(" Note that ".join([str(refusal), *filter(None, misread)])) from None
-    doubts += values.label_doubts(stored, recipe)
+        doubts += values.label_doubts(stored, recipe)
+        voxel_size = _voxel_size(image, recipe, doubts)
     crop = extent.as_crop(box, pore.shape) if pore[box].shape != pore.shape else ""
-    voxel_size = _voxel_size(image, recipe, doubts)
     return Sample(np.ascontiguousarray(pore[box]), voxel_size, tuple(doubts), crop, recipe.get("periodic", False))
 
 
