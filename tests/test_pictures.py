@@ -13,10 +13,9 @@ from helpers import make_run, plan_of
 from PIL import Image
 
 from poreswim.analysis.csv_files import write_table
-from poreswim.figures import lettering, painting, ranking, style, sweep
+from poreswim.figures import ranking, sweep
 from poreswim.figures.movie import save_movie
 from poreswim.figures.report.answer import answer
-from poreswim.figures.section import Section
 from poreswim.figures.source import Source, closeness
 from poreswim.figures.summary import write_summary
 from poreswim.figures.whereabouts import keep_whereabouts, occupancy
@@ -26,6 +25,8 @@ from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.model.rod import Rod
+from poreswim.plotting import lettering, painting, style
+from poreswim.plotting.section import Section
 
 pytestmark = pytest.mark.xdist_group("pictures")
 ODD, ROCK = '_<em>"$^$; &', "<em>$_$"

@@ -14,10 +14,12 @@ from matplotlib.figure import Figure
 
 from poreswim.api.doubts import marks_of
 from poreswim.api.values import as_path
-from poreswim.figures import ranking, style
+from poreswim.figures import ranking
 from poreswim.figures.preview import PHASES
-from poreswim.figures.source import Source, curve_names, fitted_msd, key_columns, titled
+from poreswim.figures.source import Source
 from poreswim.model.rod import Rod
+from poreswim.plotting import style
+from poreswim.plotting.cases import curve_names, fitted_msd, key_columns, titled
 from poreswim.support.errors import InputError
 from poreswim.support.files import PathLike
 

@@ -8,7 +8,8 @@ import pandas as pd
 from poreswim.analysis.csv_files import read_table
 from poreswim.api.doubts import doubts_of, marks_of, printed, warn
 from poreswim.api.values import as_path
-from poreswim.figures.source import closeness, curve_names, with_later_columns
+from poreswim.figures.source import closeness, with_later_columns
+from poreswim.plotting.cases import curve_names
 from poreswim.study import layout
 from poreswim.study.fields import about
 from poreswim.study.names import look_up

@@ -5,8 +5,8 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from poreswim.analysis.crosscheck import LARGEST_Z
-from poreswim.figures import style
 from poreswim.figures.source import Source
+from poreswim.plotting import style
 
 
 def _label(quantity: str) -> str:

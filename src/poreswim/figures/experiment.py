@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from poreswim.figures import style
 from poreswim.figures.source import Source
+from poreswim.plotting import style
 
 MOST_IN_A_ROW = 4
 

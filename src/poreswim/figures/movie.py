@@ -6,13 +6,13 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from poreswim.engines.tracks import short_tracks
-from poreswim.figures import painting
-from poreswim.figures.lettering import OWN_FILE, font_for, legible
-from poreswim.figures.section import SLABS, Section
-from poreswim.figures.style import looks_of
 from poreswim.figures.whereabouts import crossing_time
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
+from poreswim.plotting import painting
+from poreswim.plotting.lettering import OWN_FILE, font_for, legible
+from poreswim.plotting.section import SLABS, Section
+from poreswim.plotting.style import looks_of
 from poreswim.support.files import PathLike, whole_file
 
 FRAMES, FRAME_MS = 120, 70

@@ -5,8 +5,9 @@ import textwrap
 import pandas as pd
 from matplotlib.figure import Figure
 
-from poreswim.figures import style
-from poreswim.figures.source import Source, names_in, titled
+from poreswim.figures.source import Source, names_in
+from poreswim.plotting import style
+from poreswim.plotting.cases import titled
 
 
 def draw(source: Source) -> Figure:

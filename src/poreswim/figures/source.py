@@ -10,6 +10,9 @@ import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.model.rod import Rod
+from poreswim.plotting.cases import curve_names, key_columns
+from poreswim.plotting.cases import fitted_msd as fitted_msd  # released here
+from poreswim.plotting.cases import titled as titled  # released here
 from poreswim.support.files import PathLike
 
 # Columns that tables kept from release 0.1.0 lack.
@@ -52,20 +55,6 @@ class Source:
         return cases[[*key, "pore_radius_um"]].assign(case=cases.index).merge(other, on=key)
 
 
-def key_columns(cases: pd.DataFrame) -> list[str]:
-    return list(cases.columns[: cases.columns.get_loc("pore_radius_um")])
-
-
-def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
-    """The swimmer, with the value of any parameter but `along` that differs among its rows."""
-    names = cases.swimmer.copy()
-    for column in key_columns(cases)[3:]:
-        varies = cases.groupby("swimmer")[column].transform("nunique") > 1
-        if column != along and varies.any():
-            names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]
-    return names
-
-
 def names_in(cell: object, candidates: Iterable[str]) -> list[str]:
     """Those that `tied_with` or `unclear_with` holds. A name may itself contain their separator."""
     return [name for name in candidates if isinstance(cell, str) and f"; {name}; " in f"; {cell}; "]
@@ -79,17 +68,6 @@ def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
         for words, cell in (("tied with", row.tied_with), ("too noisy to tell from", row.unclear_with))
         if (others := names_in(cell, rivals))
     ]
-
-
-def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """The MSD that D_eff is taken from, and its error over replicas. In a chip, that is the one in the plane."""
-    name = "msd_xy" if dimensions == 2 else "msd"
-    return msd[f"{name}_um2"], msd[f"{name}_sem_um2"]
-
-
-def titled(medium: str, rows: pd.DataFrame) -> str:
-    """A chip's values are not to be mistaken for those in three dimensions."""
-    return medium + ", in the plane" * bool((rows.dimensions == 2).any())
 
 
 def radius_label(radius: float) -> str:

@@ -16,7 +16,7 @@ from poreswim.figures.report.doubts import doubts, pointer
 from poreswim.figures.report.samples import samples
 from poreswim.figures.report.sheet import SHEET
 from poreswim.figures.source import read_as_current
-from poreswim.figures.style import looks_of
+from poreswim.plotting.style import looks_of
 from poreswim.support.files import PathLike, whole_file
 
 _HEAD = """<!DOCTYPE html><html lang="en"><meta charset="utf-8">

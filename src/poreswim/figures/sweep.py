@@ -11,9 +11,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from poreswim.figures import style
-from poreswim.figures.lettering import legible
-from poreswim.figures.source import Source, fitted_msd, key_columns, titled
+from poreswim.figures.source import Source
+from poreswim.plotting import style
+from poreswim.plotting.cases import fitted_msd, key_columns, titled
+from poreswim.plotting.lettering import legible
 from poreswim.study.units import KINDS
 
 ROW_HEIGHT = 2.0  # inches

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from poreswim.figures import style
+from poreswim.plotting import style
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import ANGLE_EDGES, SPEED_EDGES, Description, Mean, run_time_shares
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.tracks import short_tracks
-from poreswim.figures.section import Section, extent_of
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
+from poreswim.plotting.section import Section, extent_of
 from poreswim.support.errors import DamagedResultError
 from poreswim.support.files import PathLike, save_record
 from poreswim.trajectories.h5md import Trajectory

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Iterable
 
 from poreswim.figures.source import Source
-from poreswim.figures.style import save_figure
+from poreswim.plotting.style import save_figure
 from poreswim.support.files import PathLike
 
 

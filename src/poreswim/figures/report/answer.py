@@ -5,7 +5,8 @@ from html import escape
 import pandas as pd
 
 from poreswim.figures.report.markup import D_EFF, listed, with_error
-from poreswim.figures.source import key_columns, names_in
+from poreswim.figures.source import names_in
+from poreswim.plotting.cases import key_columns
 
 MOST_CLAUSES = 4
 _VERBS = {

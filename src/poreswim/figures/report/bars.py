@@ -5,8 +5,9 @@ from html import escape
 import pandas as pd
 
 from poreswim.figures.report.markup import D_EFF, with_error
-from poreswim.figures.source import closeness, titled
-from poreswim.figures.style import Look
+from poreswim.figures.source import closeness
+from poreswim.plotting.cases import titled
+from poreswim.plotting.style import Look
 
 _INTRODUCTION = f"""<p>The effective diffusivity {D_EFF}, in µm²/s, says how fast swimmers spread. Errors are one
 standard error over replicas. An open bar is <em>not diffusive</em>: a longer run may give another value. A hatched

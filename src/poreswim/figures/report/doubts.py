@@ -6,7 +6,7 @@ from html import escape
 import pandas as pd
 
 from poreswim.figures.report.markup import listed
-from poreswim.figures.source import curve_names
+from poreswim.plotting.cases import curve_names
 from poreswim.support.text import WARNING, warnings_among
 
 

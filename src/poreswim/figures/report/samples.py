@@ -6,9 +6,9 @@ from html import escape
 
 import pandas as pd
 
-from poreswim.figures import painting
 from poreswim.figures.report.markup import picture
-from poreswim.figures.style import Look, looks_of
+from poreswim.plotting import painting
+from poreswim.plotting.style import Look, looks_of
 from poreswim.support.files import PathLike, load_record
 
 _INTRODUCTION = f"""<p>The solid is grey. Each swimmer's upper picture shows a few tracks, which end in dots. The lower

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from poreswim.figures.source import Source
-from poreswim.figures.style import GREY, ONE_COLUMN, new_figure
+from poreswim.plotting.style import GREY, ONE_COLUMN, new_figure
 
 
 def draw(source: Source) -> Figure:

@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from poreswim.figures.source import Source
-from poreswim.figures.style import ONE_COLUMN, new_figure
+from poreswim.plotting.style import ONE_COLUMN, new_figure
 from poreswim.support.files import load_record
 
 

@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.figures.source import Source
-from poreswim.figures.style import GREY, TWO_COLUMNS, draw_scale_bar, looks_of, new_figure
+from poreswim.plotting.style import GREY, TWO_COLUMNS, draw_scale_bar, looks_of, new_figure
 
 PHASES = {
     "straight": ("forward",),

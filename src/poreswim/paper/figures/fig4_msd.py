@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from poreswim.analysis.exponents import local_exponents
 from poreswim.figures.source import Source, chosen_values, radius_label
-from poreswim.figures.style import GREY, ONE_COLUMN, draw_band, new_figure
 from poreswim.paper.sweeps import pore_size_sweep
+from poreswim.plotting.style import GREY, ONE_COLUMN, draw_band, new_figure
 
 MOST_CURVES = 7
 SPAN = 3.0  # of the lags over which an exponent is taken

@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from poreswim.figures import style
-from poreswim.figures.source import Source, curve_names
+from poreswim.figures.source import Source
 from poreswim.paper.figures.radius_axis import set_radius_axis
 from poreswim.paper.sweeps import pore_size_sweep
+from poreswim.plotting import style
+from poreswim.plotting.cases import curve_names
 
 SCATTERED = 0.15  # the standard deviation over geometries, as a share of the mean, from which each one is shown
 

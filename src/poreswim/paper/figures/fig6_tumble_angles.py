@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from poreswim.figures.source import Source, chosen_values, radius_label
-from poreswim.figures.style import GREY, ONE_COLUMN, new_figure, say
 from poreswim.motility.program import ANGLE_BINS
 from poreswim.paper.sweeps import pore_size_sweep
+from poreswim.plotting.style import GREY, ONE_COLUMN, new_figure, say
 
 PORE_RADIUS = 2.0  # µm
 DECADES_SHOWN = 3.5

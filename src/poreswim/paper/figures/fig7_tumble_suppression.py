@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreswim.figures.source import Source, chosen_values
-from poreswim.figures.style import ONE_COLUMN, draw_band, key_entry, new_figure
 from poreswim.paper.figures.radius_axis import set_radius_axis
 from poreswim.paper.sweeps import pore_size_sweep
+from poreswim.plotting.style import ONE_COLUMN, draw_band, key_entry, new_figure
 
 
 def draw(source: Source) -> Figure:

@@ -3,8 +3,9 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from poreswim.figures import style
-from poreswim.figures.source import Source, curve_names, radius_label
+from poreswim.figures.source import Source, radius_label
+from poreswim.plotting import style
+from poreswim.plotting.cases import curve_names
 
 PANELS_IN_A_ROW = 3
 

@@ -3,10 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreswim.figures import style
-from poreswim.figures.source import Source, curve_names
+from poreswim.figures.source import Source
 from poreswim.paper.figures.radius_axis import set_radius_axis
 from poreswim.paper.sweeps import LARGE_SPHERES, PORE_SIZE
+from poreswim.plotting import style
+from poreswim.plotting.cases import curve_names
 
 _SWEEPS = {PORE_SIZE: ("small spheres", "-"), LARGE_SPHERES: ("large spheres", "--")}
 

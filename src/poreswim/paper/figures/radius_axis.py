@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from poreswim.figures.style import GREY, PORE_RADIUS_LABEL
+from poreswim.plotting.style import GREY, PORE_RADIUS_LABEL
 
 
 def set_radius_axis(axes: Axes, radii: pd.Series) -> float:

@@ -1,0 +1,28 @@
+"""Names, titles and curves for the rows of a table of cases."""
+
+import pandas as pd
+
+
+def key_columns(cases: pd.DataFrame) -> list[str]:
+    return list(cases.columns[: cases.columns.get_loc("pore_radius_um")])
+
+
+def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
+    """The swimmer, with the value of any parameter but `along` that differs among its rows."""
+    names = cases.swimmer.copy()
+    for column in key_columns(cases)[3:]:
+        varies = cases.groupby("swimmer")[column].transform("nunique") > 1
+        if column != along and varies.any():
+            names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]
+    return names
+
+
+def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The MSD that D_eff is taken from, and its error over replicas. In a chip, that is the one in the plane."""
+    name = "msd_xy" if dimensions == 2 else "msd"
+    return msd[f"{name}_um2"], msd[f"{name}_sem_um2"]
+
+
+def titled(medium: str, rows: pd.DataFrame) -> str:
+    """A chip's values are not to be mistaken for those in three dimensions."""
+    return medium + ", in the plane" * bool((rows.dimensions == 2).any())

@@ -1,0 +1,68 @@
+"""Walls, tracks and maps as plain pixels. Pillow paints one in a hundredth of the time that a figure takes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw
+
+SOLID, PORE = (190, 194, 200), (255, 255, 255)
+# The time spent in a place, as a multiple of an even spread, and its colour.
+HEAT = {0.25: "#FFFFFF", 1: "#FFF0B0", 4: "#FCA044", 16: "#D42A3C", 64: "#3B0F70"}
+OVER_SOLID = 3  # a slab is thicker than its plane, so a trap can lie behind the solid. From this value on it shows
+
+
+def _upright(values: np.ndarray) -> np.ndarray:
+    return values.T[::-1]
+
+
+def walls(solid: np.ndarray) -> Image.Image:
+    """From a boolean [x, y], with y upwards."""
+    return Image.fromarray(np.array([PORE, SOLID], np.uint8)[_upright(solid).astype(int)])
+
+
+def tint(colour: str, strength: float) -> tuple[int, ...]:
+    return tuple(round(255 - strength * (255 - part)) for part in ImageColor.getrgb(colour))
+
+
+def in_pixels(seen: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    return np.stack([seen[..., 0] * size[0], (1 - seen[..., 1]) * size[1]], axis=-1)
+
+
+def strokes(track: np.ndarray, size: tuple[int, int], reach: float = np.inf) -> Iterator[list[float]]:
+    """The parts of a track, as `Section.seen` gives it, that cross no face and lie within `reach` of the plane."""
+    near = np.abs(track[:, 2]) <= reach
+    joined = near[1:] & near[:-1] & (np.abs(np.diff(track[:, :2], axis=0)) < 0.5).all(axis=1)
+    for part in np.split(in_pixels(track, size), np.flatnonzero(~joined) + 1):
+        if len(part) > 1:
+            yield part.ravel().tolist()
+
+
+def paint_tracks(solid: np.ndarray, tracks: np.ndarray, colour: str) -> Image.Image:
+    """`tracks` are [time, agent, axis]. They are thin where they pass above or below the slab."""
+    picture = walls(solid.repeat(2, 0).repeat(2, 1))
+    pen = ImageDraw.Draw(picture)
+    for reach, strength, width in ((np.inf, 0.85, 4), (1, 1, 9)):
+        for track in tracks.swapaxes(0, 1):
+            for stroke in strokes(track, picture.size, reach):
+                pen.line(stroke, tint(colour, strength), width)
+    for x, y in in_pixels(tracks[-1], picture.size):
+        pen.ellipse((x - 12, y - 12, x + 12, y + 12), colour, "white", 2)
+    return picture.reduce(2)
+
+
+def paint_occupancy(solid: np.ndarray, occupancy: np.ndarray) -> Image.Image:
+    coarse = Image.fromarray(np.ascontiguousarray(_upright(occupancy), np.float32))
+    values = np.asarray(coarse.resize((solid.shape[0], solid.shape[1]), Image.Resampling.BILINEAR))
+    stops, colours = np.log(list(HEAT)), np.array([ImageColor.getrgb(colour) for colour in HEAT.values()])
+    levels = np.linspace(stops[0], stops[-1], 33)
+    palette = [*np.stack([np.interp(levels, stops, part) for part in colours.T], axis=-1), SOLID]
+    indices = np.rint(np.interp(np.log(np.maximum(values, 1e-9)), stops[[0, -1]], (0, len(levels) - 1)))
+    indices[_upright(solid) & (values < OVER_SOLID)] = len(levels)
+    picture = Image.fromarray(indices.astype(np.uint8))
+    picture.putpalette(np.array(palette).round().astype(np.uint8).tobytes())
+    return picture
+
+
+def round_length(span: float) -> float:
+    """For a scale bar: up to a third of `span`."""
+    return max(size for power in range(-4, 8) for digit in (1, 2, 5) if (size := digit * 10.0**power) <= span / 3)
