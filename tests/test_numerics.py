@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from helpers import FREE, PATTERNS, ROOT, assert_mean, make_run, measure, plan_of
 
+from poreswim.analysis.window import choose_window
 from poreswim.media.spheres import Spheres
-from poreswim.model.numerics import choose_numerics, numerical_doubts
+from poreswim.model.numerics import choose_numerics, earlier_choices, numerical_doubts
 from poreswim.model.rod import Fluid, Rod, rotational_friction, translational_friction
+from poreswim.model.scales import Scales
 from poreswim.model.settings import Simulation
 from poreswim.study.overview import describe_numerics
+from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
 
@@ -35,6 +38,37 @@ def test_the_papers_rod_keeps_the_papers_numerics_with_a_note_where_inertia_matt
 
 def test_the_papers_numerics_are_kept_for_another_rod_that_they_serve():
     assert tight_run("agent: {speed: 20 um/s}").simulation == Simulation()
+
+
+@pytest.mark.parametrize("scales", [Scales(), Scales(1.2, 2), Scales(100, 100), Scales(10, 10, depth=1.5)])
+@pytest.mark.parametrize("run_time", ["0.03 s", "1 s", "30 s"])
+def test_a_cell_near_the_papers_gets_the_same_numerics_and_window(scales, run_time):
+    pattern = built_in_pattern("run_and_tumble", run_time=run_time)
+    cells = [(Rod(speed=28.001), Fluid()), (Rod(speed=27.9), Fluid()), (Rod(2.001, 0.33), Fluid(298, 0.9))]
+    for duration in (50, 200, 6000):
+        papers = choose_numerics(make_run(pattern, duration=duration), scales)
+        for rod, fluid in cells:
+            near = choose_numerics(make_run(pattern, rod, fluid, duration=duration), scales)
+            assert near.simulation == papers.simulation
+            assert choose_window(near, scales) == pytest.approx(choose_window(papers, scales), rel=0.03)
+
+
+def test_only_the_step_is_refined_where_only_the_step_fails():
+    chosen = choose_numerics(make_run("run_and_tumble", Rod(length=2.5)), Scales(10, 10)).simulation
+    assert (chosen.density, chosen.control_interval) == (1e8, 0.005) and chosen.time_step < Simulation.time_step
+
+
+def test_the_papers_window_is_kept_for_another_speed_where_it_passes_the_checks():
+    run = make_run(built_in_pattern("run_and_tumble", run_time="0.1 s"), Rod(speed=20), duration=100)
+    assert choose_window(run, Scales()) == pytest.approx((7.0228, 35.114), rel=1e-4)
+
+
+def test_the_numerics_that_the_last_release_chose_are_offered_where_they_differ():
+    quick = built_in_pattern("run_and_reverse", run_time="0.03 s")
+    run = choose_numerics(make_run(quick, Rod(speed=28.001), seed=7), Scales())
+    released = replace(run.simulation, density=1e6, control_interval=0.002, time_step=1.61290322581e-05)
+    assert earlier_choices(run, Scales()) == [replace(run, simulation=released)]
+    assert earlier_choices(make_run(quick), Scales()) == earlier_choices(make_run(quick, Rod(speed=40)), Scales()) == []
 
 
 @pytest.mark.parametrize("viscosity", [0.89, 500])

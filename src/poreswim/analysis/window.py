@@ -3,9 +3,11 @@
 import math
 
 from poreswim.analysis.fit import WINDOW_OVER_RUN_TIME, Window, default_window
-from poreswim.model.numerics import is_the_papers
+from poreswim.model.numerics import is_near_the_papers
+from poreswim.model.rod import Dynamics, Fluid, Rod
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
+from poreswim.model.settings import Simulation
 from poreswim.motility.free_space import Spreading, free_spreading
 
 END_OVER_START = 5.0
@@ -14,6 +16,7 @@ PAPERS_DURATION_OVER_START = 100.0
 ROOMY_DURATION_OVER_START = 25.0  # a run this long affords a window twice as late as need be
 WINDOW_OVER_PERSISTENCE = 5.0
 EXPLORED_STRUCTURES = 2.0  # how far a swimmer must have come at the window's start, in `Scales.structure`
+_PAPERS_EARLIEST_START = default_window(0, Dynamics.of(Rod(), Fluid(), Simulation.density).rotation_time)[0]
 
 
 def unhindered(run: Run, scales: Scales) -> Spreading:
@@ -33,7 +36,8 @@ def earliest_start(run: Run, scales: Scales) -> float:
 def wanted_start(run: Run, scales: Scales) -> float:
     """Also late enough, by a rough guess at D_eff, for the swimmer to have felt the medium."""
     guess = (unhindered(run, scales).diffusivity + run.dynamics.diffusivity) * scales.porosity / 2
-    return max(earliest_start(run, scales), (EXPLORED_STRUCTURES * scales.structure) ** 2 / (6 * guess))
+    exploring = (EXPLORED_STRUCTURES * scales.structure) ** 2 / (6 * guess)
+    return max(earliest_start(run, scales), exploring)
 
 
 def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
@@ -42,7 +46,7 @@ def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
     if math.isinf(wanted):
         return "no fit window is late enough for this swimmer, whose phases have no mean duration"
     # The start that a run of any length would be given. Beyond it, only a hundredth of the duration moves the window.
-    chosen = default_window(0, run.dynamics.rotation_time)[0] if is_the_papers(run) else wanted
+    chosen = default_window(0, run.dynamics.rotation_time)[0] if is_near_the_papers(run) else wanted
     start = max(start, wanted, chosen)
     needed = start * (PAPERS_DURATION_OVER_START if start > chosen else DURATION_OVER_START)
     start, needed = (float(f"{value:.2g}") for value in (start, 1.15 * needed))
@@ -54,8 +58,10 @@ def choose_window(run: Run, scales: Scales) -> Window:
     duration = run.simulation.duration
     papers = default_window(duration, run.dynamics.rotation_time)
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)
-    serves = start <= papers[0] <= min(2 * start, duration / DURATION_OVER_START)
-    if papers[1] <= duration and (is_the_papers(run) or serves):
+    passes_checks = start <= papers[0] <= duration / DURATION_OVER_START
+    # A cell that rotates slowly but turns often would pay for so late a window with a larger error, and gain nothing.
+    needlessly_late = papers[0] > 2 * max(start, _PAPERS_EARLIEST_START)
+    if papers[1] <= duration and (is_near_the_papers(run) or (passes_checks and not needlessly_late)):
         return papers
     start = max(start, min(2 * wanted_start(run, scales), duration / ROOMY_DURATION_OVER_START))
     start = min(float(f"{1.05 * start:.2g}"), duration / DURATION_OVER_START)  # rounded up

@@ -17,6 +17,7 @@ TOLERATED_INERTIA, CHOSEN_INERTIA = 0.13, 0.04
 TOLERATED_MSD_LOSS, CHOSEN_MSD_LOSS = 0.05, 0.04
 INTERVALS_IN_SHORTEST_TIME, FEWEST_INTERVALS_IN_A_PHASE = 10, 4
 STEP_MARGIN = 0.75  # of the longest step that is accepted
+NEAR_THE_PAPERS = 0.02  # the relative difference within which a cell counts as the paper's
 _FEWEST_INTERVALS = 100
 _ROUNDING = 1 + 1e-9
 
@@ -45,7 +46,11 @@ def shortest_time(run: Run, scales: Scales) -> tuple[float, str]:
 
 
 def msd_lost_to_inertia(run: Run, lag: float) -> float:
-    """As a share of a free, straight swimmer's MSD at `lag`. Inertia smooths the thermal jitter, not the swimming."""
+    """The fraction of a free, straight swimmer's MSD at `lag` that inertia takes away.
+
+    Inertia smooths the thermal jitter, not the swimming. At these short lags the fraction is the same in the plane
+    of a deep chip, and smaller in a shallow one, where all of the swimming lies in the plane. So it bounds a chip's.
+    """
     dynamics = run.dynamics
     coasting = dynamics.mass / dynamics.friction
     swum = run.rod.speed**2 * lag * min(lag, 2 * dynamics.rotation_time)
@@ -53,7 +58,27 @@ def msd_lost_to_inertia(run: Run, lag: float) -> float:
 
 
 def is_the_papers(run: Run) -> bool:
+    """Whether the rod, its speed and the fluid are exactly the paper's. Then no pore size changes the numerics."""
     return run.rod == Rod() and run.fluid == Fluid() and all(phase.speed is None for phase in run.pattern.phases)
+
+
+def is_near_the_papers(run: Run) -> bool:
+    """Whether the rod, its speeds and the fluid are the paper's but for rounding, as with a radius of 0.33 µm."""
+    rod = run.rod
+    bare_body = Dynamics.of(Rod(rod.length, rod.radius), run.fluid, run.simulation.density)
+    pairs = [
+        (rod.length, Rod.length),
+        (rod.radius, Rod.radius),
+        (rod.speed, Rod.speed),
+        (rod.fastest_pace, 1.0),
+        (rod.wall_speed, Rod.wall_speed),
+        (run.fluid.temperature, Fluid.temperature),
+        (run.fluid.viscosity, Fluid.viscosity),
+        (run.dynamics.diffusivity, bare_body.diffusivity),
+        (run.dynamics.rotational_diffusivity, bare_body.rotational_diffusivity),
+        *((phase.speed, Rod.speed) for phase in run.pattern.phases if phase.speed is not None),
+    ]
+    return all(math.isclose(own, papers, rel_tol=NEAR_THE_PAPERS) for own, papers in pairs)
 
 
 def _round_down(value: float, digits: Iterable[int] = range(1, 10)) -> float:
@@ -82,18 +107,34 @@ def _rounds_coarsely(run: Run) -> tuple[float, str] | None:
     )
 
 
-def _serves(run: Run, scales: Scales, given: Collection[str]) -> bool:
+def _gives_mass_or_step(given: Collection[str]) -> bool:
+    return "density" in given or "time_step" in given
+
+
+def _mass_and_interval_serve(run: Run, scales: Scales, given: Collection[str]) -> bool:
     shortest = shortest_time(run, scales)[0]
     is_light = run.dynamics.momentum_time <= TOLERATED_INERTIA * shortest
-    if "density" in given or "time_step" in given:  # then only a fault is a reason to depart from the paper's others
-        sound = (is_light or "density" in given) and not _rounds_coarsely(run)
-    else:
-        sound = (
-            is_light
-            and msd_lost_to_inertia(run, shortest) <= TOLERATED_MSD_LOSS
-            and run.simulation.control_interval * INTERVALS_IN_SHORTEST_TIME <= shortest * _ROUNDING
-        )
-    return sound and _step_serves(run, scales.has_walls)
+    if _gives_mass_or_step(given):  # then only a fault is a reason to depart from the paper's others
+        return (is_light or "density" in given) and not _rounds_coarsely(run)
+    return (
+        is_light
+        and msd_lost_to_inertia(run, shortest) <= TOLERATED_MSD_LOSS
+        and run.simulation.control_interval * INTERVALS_IN_SHORTEST_TIME <= shortest * _ROUNDING
+    )
+
+
+def _keeps_papers(run: Run, scales: Scales, given: Collection[str]) -> bool:
+    """Whether the paper's mass and interval are kept. `run` has the paper's numerics, but for those `given`."""
+    if is_the_papers(run):  # so that its published results can be reproduced; `numerical_doubts` names any fault
+        return True
+
+    def serve(candidate: Run) -> bool:
+        if _gives_mass_or_step(given) and not _step_serves(candidate, scales.has_walls):
+            return False  # otherwise the step alone is refined, as for the paper's rod
+        return _mass_and_interval_serve(candidate, scales, given)
+
+    # Where the paper's own rod keeps them in spite of a fault, so does a cell that differs from it only by rounding.
+    return serve(run) or (is_near_the_papers(run) and not serve(replace(run, rod=Rod(), fluid=Fluid())))
 
 
 def _chosen_interval(run: Run, scales: Scales) -> float:
@@ -120,8 +161,27 @@ def _lightest_for_the_step(run: Run, walls: bool) -> Run:
 
 def choose_numerics(run: Run, scales: Scales, given: Collection[str] = ()) -> Run:
     """`run`, with those of the `NUMERICS` chosen that are not among `given`."""
-    run = _with(run, **{name: getattr(Simulation, name) for name in NUMERICS if name not in given})
-    keeps_papers = is_the_papers(run) or _serves(run, scales, given)
+    run = _with_papers(run, given)
+    return _complete(run, scales, given, _keeps_papers(run, scales, given))
+
+
+def earlier_choices(run: Run, scales: Scales, given: Collection[str] = ()) -> list[Run]:
+    """`run` with the numerics that earlier releases chose, where those differ from today's.
+
+    They passed the same checks, so a run that was stored with them need not be made again. The seed stays.
+    """
+    run = _with_papers(run, given)
+    all_three_serve = _mass_and_interval_serve(run, scales, given) and _step_serves(run, scales.has_walls)
+    earlier = _complete(run, scales, given, keeps_papers=is_the_papers(run) or all_three_serve)
+    return [] if earlier == choose_numerics(run, scales, given) else [earlier]
+
+
+def _with_papers(run: Run, given: Collection[str]) -> Run:
+    return _with(run, **{name: getattr(Simulation, name) for name in NUMERICS if name not in given})
+
+
+def _complete(run: Run, scales: Scales, given: Collection[str], keeps_papers: bool) -> Run:
+    """`run` with the interval, the mass and the step chosen in that order, since each limits the next."""
     if "control_interval" not in given:
         interval = run.simulation.control_interval if keeps_papers else _chosen_interval(run, scales)
         run = _with(run, control_interval=interval)
