@@ -8,8 +8,8 @@ import pytest
 from helpers import FREE, ROOT, make_run, measure
 
 from poreswim.analysis.case import analyse_case
-from poreswim.analysis.verdict import Motion, judge
-from poreswim.analysis.window import choose_window, too_early, wanted_start
+from poreswim.analysis.verdict import HELD_MSD, Motion, judge
+from poreswim.analysis.window import choose_window, too_early, unhindered, wanted_start
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.engines.simulate import simulate
 from poreswim.media.build import build_medium
@@ -89,6 +89,21 @@ def test_a_slow_drift_and_a_slow_loss_to_traps_are_objections():
     assert verdict_on().objections == ()
     assert "has not settled" in verdict_on(lambda lags: lags**0.93).objections[0]
     assert "held in traps grows from 0% to 3%" in verdict_on(caught=6).objections[0]
+
+
+@pytest.mark.parametrize("fraction, trapped", [(0.8 * HELD_MSD, True), (1.2 * HELD_MSD, False)])
+@pytest.mark.parametrize("scales", [Scales(10, 10), Scales(10, 10, depth=3)], ids=["space", "chip"])
+def test_a_held_swimmer_is_compared_with_the_free_msd_over_as_many_axes(scales, fraction, trapped):
+    run, lags = make_run(rod=Rod(speed=1), duration=2000), np.geomspace(1, 1000, 40)
+    free = unhindered(run, scales).diffusivity + run.dynamics.diffusivity
+    msd = fraction * 2 * scales.dimensions * free * lags * np.ones((2, 50, 1))
+    motion = Motion(lags, msd, np.ones((2, 50, 2)), np.ones((2, 50, 2)), scales.dimensions)
+    assert judge(motion, run, scales, (20, 100)).trapped == trapped
+
+
+def test_a_passive_cell_needs_half_as_long_again_to_explore_a_chip():
+    run = make_run(rod=Rod(speed=0))
+    assert wanted_start(run, Scales(30, 30, depth=5)) == pytest.approx(1.5 * wanted_start(run, Scales(30, 30)))
 
 
 def test_rank_lengthens_what_has_not_settled_within_its_budget():

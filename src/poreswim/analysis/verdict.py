@@ -100,9 +100,10 @@ def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
     lags, msd = motion.lags[fitted], motion.msd[..., fitted].mean(axis=(0, 1))
     exponent = float(slope(np.log(lags), np.log(msd)))
     free, thermal = unhindered(run, scales), run.dynamics.diffusivity
+    unhindered_msd = free.msd(lags[-1], motion.dimensions) + 2 * motion.dimensions * thermal * lags[-1]
     trapped = math.isfinite(scales.pore) and bool(
         (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
-        or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * (free.msd(lags[-1]) + 6 * thermal * lags[-1]))
+        or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * unhindered_msd)
     )
     reasons = [f"trapped: the rms displacement is only {math.sqrt(msd[-1]):.3g} um"] * trapped
     halves = motion.half_d_eff.reshape(-1, 2)

@@ -36,7 +36,7 @@ def earliest_start(run: Run, scales: Scales) -> float:
 def wanted_start(run: Run, scales: Scales) -> float:
     """Also late enough, by a rough guess at D_eff, for the swimmer to have felt the medium."""
     guess = (unhindered(run, scales).diffusivity + run.dynamics.diffusivity) * scales.porosity / 2
-    exploring = (EXPLORED_STRUCTURES * scales.structure) ** 2 / (6 * guess)
+    exploring = (EXPLORED_STRUCTURES * scales.structure) ** 2 / (2 * scales.dimensions * guess)
     return max(earliest_start(run, scales), exploring)
 
 

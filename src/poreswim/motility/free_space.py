@@ -15,11 +15,11 @@ class Spreading(NamedTuple):
     diffusivity: float  # from swimming alone, in µm²/s
     persistence: float  # the integral of the velocity's correlation, in s
 
-    def msd(self, lag: float) -> float:
-        """In µm², as if that correlation were exponential."""
+    def msd(self, lag: float, dimensions: int = 3) -> float:
+        """The MSD in µm² over that many axes, as if the velocity's correlation were exponential."""
         if not self.diffusivity:
             return 0.0
-        return 6 * self.diffusivity * (lag + self.persistence * math.expm1(-lag / self.persistence))
+        return 2 * dimensions * self.diffusivity * (lag + self.persistence * math.expm1(-lag / self.persistence))
 
 
 def _lost(duration: Law, rate: float) -> float:
