@@ -23,6 +23,8 @@ ODD_REPLICA = 0.25  # its share of held agents differs from the median's by more
 
 
 class Verdict(NamedTuple):
+    """The MSD's exponent in the window, whether walls hold the swimmer, and why D_eff has not converged, if so."""
+
     exponent: float = math.nan
     trapped: bool = False
     objections: tuple[str, ...] = ()
@@ -39,17 +41,17 @@ class Motion:
     dimensions: int = 3  # of the MSD
 
     def within(self, window: Window) -> np.ndarray:
+        """Which of the lags lie in the window."""
         return (self.lags >= window[0] * (1 - 1e-6)) & (self.lags <= window[1] * (1 + 1e-6))
 
     def d_eff(self, window: Window) -> np.ndarray:
-        """[replica, agent]."""
-        return slope(self.lags[self.within(window)], np.moveaxis(self.msd[..., self.within(window)], -1, 0)) / (
-            2 * self.dimensions
-        )
+        """D_eff in µm²/s, [replica, agent], from the slope of the MSD in the window."""
+        fitted = self.within(window)
+        return slope(self.lags[fitted], np.moveaxis(self.msd[..., fitted], -1, 0)) / (2 * self.dimensions)
 
     @property
     def held(self) -> np.ndarray:
-        """Like `spreads`: whether an agent stayed in one place while others moved."""
+        """Whether an agent stayed in one place while others moved, in the shape of `spreads`."""
         return self.spreads < HELD_SPREAD * self.spreads.mean(axis=(0, 1)).max()
 
     @property
@@ -61,7 +63,8 @@ class Motion:
 
 def _drift(motion: Motion, window: Window, other: Window) -> Iterator[str]:
     if motion.within(other).sum() >= FEWEST_LAGS:
-        own, there = motion.d_eff(window).ravel(), motion.d_eff(other).ravel()
+        own = motion.d_eff(window).ravel()
+        there = motion.d_eff(other).ravel()
         change = abs(there.mean() - own.mean())
         if change > LARGEST_DRIFT * abs(own.mean()) and change > SIGNIFICANT * standard_error(there - own):
             yield f"D_eff has not settled: it is {there.mean():.3g} um2/s at lags from {other[0]:.3g} s on"
@@ -70,14 +73,16 @@ def _drift(motion: Motion, window: Window, other: Window) -> Iterator[str]:
 def _trapping(motion: Motion) -> Iterator[str]:
     """A count of the agents that got stuck shows a slow loss long before the mean D_eff does."""
     early, late = motion.held.reshape(-1, 2).T
-    caught, freed = np.count_nonzero(late & ~early), np.count_nonzero(early & ~late)
+    caught = np.count_nonzero(late & ~early)
+    freed = np.count_nonzero(early & ~late)
     if caught - freed > max(FEWEST_NEWLY_HELD * len(early), 2.5 * math.sqrt(caught + freed)):
         yield f"ageing: the share of swimmers held in traps grows from {early.mean():.0%} to {late.mean():.0%}"
 
 
 def _rare_traps(motion: Motion, window: Window) -> Iterator[str]:
     shares = motion.held[..., 1].mean(axis=1)
-    typical, agents = float(np.median(shares)), motion.held.shape[1]
+    typical = float(np.median(shares))
+    agents = motion.held.shape[1]
     odd = int(np.abs(shares - typical).argmax())
     if abs(shares[odd] - typical) > max(ODD_REPLICA, SIGNIFICANT / math.sqrt(2 * agents)):
         values = motion.d_eff(window).mean(axis=1)
@@ -96,16 +101,21 @@ def _too_early(run: Run, scales: Scales, window: Window, first_msd: float) -> It
 
 
 def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
+    """Whether the motion in the window is diffusive, with every reason to think that it is not."""
     fitted = motion.within(window)
-    lags, msd = motion.lags[fitted], motion.msd[..., fitted].mean(axis=(0, 1))
+    lags = motion.lags[fitted]
+    msd = motion.msd[..., fitted].mean(axis=(0, 1))
     exponent = float(slope(np.log(lags), np.log(msd)))
-    free, thermal = unhindered(run, scales), run.dynamics.diffusivity
+    free = unhindered(run, scales)
+    thermal = run.dynamics.diffusivity
     unhindered_msd = free.msd(lags[-1], motion.dimensions) + 2 * motion.dimensions * thermal * lags[-1]
     trapped = math.isfinite(scales.pore) and bool(
         (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
         or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * unhindered_msd)
     )
-    reasons = [f"trapped: the rms displacement is only {math.sqrt(msd[-1]):.3g} um"] * trapped
+    reasons = []
+    if trapped:
+        reasons.append(f"trapped: the rms displacement is only {math.sqrt(msd[-1]):.3g} um")
     halves = motion.half_d_eff.reshape(-1, 2)
     run_time = run.pattern.longest_mean_duration if run.rod.speed else 0.0
     reasons += signs_of_drift(exponent, halves[:, 1] - halves[:, 0], run_time, window)

@@ -21,10 +21,13 @@ _PAPERS_EARLIEST_START = default_window(0, Dynamics.of(Rod(), Fluid(), Simulatio
 
 def unhindered(run: Run, scales: Scales) -> Spreading:
     """How the swimmer would spread if the walls only turned it. They turn a long rod, and not a round cell."""
-    rod, axes = run.rod, scales.dimensions
+    rod = run.rod
+    axes = scales.dimensions
     rate = (axes - 1) * run.dynamics.rotational_diffusivity + rod.speed / scales.pore * rod.arm / rod.length
     diffusivity, persistence = free_spreading(run.pattern, rod.speed, rate)
-    return Spreading(diffusivity * 3 / axes * (1 + (rod.speed_spread / (rod.speed or 1)) ** 2), persistence)
+    relative_speed_variance = (rod.speed_spread / rod.speed) ** 2 if rod.speed else 0.0
+    # `free_spreading` shares the swimming among three axes, and a chip has two.
+    return Spreading(diffusivity * 3 / axes * (1 + relative_speed_variance), persistence)
 
 
 def earliest_start(run: Run, scales: Scales) -> float:
@@ -34,7 +37,7 @@ def earliest_start(run: Run, scales: Scales) -> float:
 
 
 def wanted_start(run: Run, scales: Scales) -> float:
-    """Also late enough, by a rough guess at D_eff, for the swimmer to have felt the medium."""
+    """The lag in s, from `earliest_start` on, by which the swimmer has felt the medium, by a rough guess at D_eff."""
     guess = (unhindered(run, scales).diffusivity + run.dynamics.diffusivity) * scales.porosity / 2
     exploring = (EXPLORED_STRUCTURES * scales.structure) ** 2 / (2 * scales.dimensions * guess)
     return max(earliest_start(run, scales), exploring)
@@ -54,7 +57,10 @@ def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
 
 
 def choose_window(run: Run, scales: Scales) -> Window:
-    """The paper's window wherever it serves. Any other ends by half of the run, even if that is too early."""
+    """The first and the last lag of the fit, in s.
+
+    It is the paper's window wherever that serves. Any other ends by half of the run, even if that is too early.
+    """
     duration = run.simulation.duration
     papers = default_window(duration, run.dynamics.rotation_time)
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)

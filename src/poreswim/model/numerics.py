@@ -32,7 +32,8 @@ def _pattern_times(run: Run) -> Iterator[tuple[float, str]]:
 
 def shortest_time(run: Run, scales: Scales) -> tuple[float, str]:
     """The shortest time in s that matters to the swimmer's spreading, and what takes that long."""
-    rod, dynamics = replace(run, rod=replace(run.rod, speed_spread=0.0)).fastest_rod, run.dynamics
+    rod = replace(run, rod=replace(run.rod, speed_spread=0.0)).fastest_rod  # the average cell, in its fastest phase
+    dynamics = run.dynamics
 
     def crossing(length: float) -> float:
         return min(length / rod.speed if rod.speed else math.inf, length**2 / (2 * dynamics.diffusivity))
@@ -82,7 +83,7 @@ def is_near_the_papers(run: Run) -> bool:
 
 
 def _round_down(value: float, digits: Iterable[int] = range(1, 10)) -> float:
-    """To one of `digits` times a power of ten."""
+    """`value` rounded down to one of `digits` times a power of ten."""
     power = math.floor(math.log10(value * _ROUNDING))
     return max(each for digit in digits if (each := float(f"{digit}e{power}")) <= value * _ROUNDING**2)
 
@@ -102,9 +103,9 @@ def _step_serves(run: Run, walls: bool) -> bool:
 def _rounds_coarsely(run: Run) -> tuple[float, str] | None:
     """The phase or memory that is only a few control intervals long, if there is one."""
     quickest = min(_pattern_times(run), default=None)
-    return (
-        quickest if quickest and quickest[0] < FEWEST_INTERVALS_IN_A_PHASE * run.simulation.control_interval else None
-    )
+    if quickest and quickest[0] < FEWEST_INTERVALS_IN_A_PHASE * run.simulation.control_interval:
+        return quickest
+    return None
 
 
 def _gives_mass_or_step(given: Collection[str]) -> bool:
@@ -151,12 +152,12 @@ def _chosen_density(run: Run, scales: Scales) -> float:
 
 
 def _lightest_for_the_step(run: Run, walls: bool) -> Run:
-    """A step that the user gave may be too long for the chosen mass, and yet suit one up to the paper's."""
+    """`run` with the least mass, up to the paper's, that the step which the user gave can follow."""
     density = run.simulation.density
     while density < Simulation.density and not _step_serves(_with(run, density=density), walls):
         density = _round_down(2 * density)
-    papers = _with(run, density=Simulation.density)
-    return next((each for each in (_with(run, density=density), papers) if _step_serves(each, walls)), papers)
+    heavier = _with(run, density=density)
+    return heavier if _step_serves(heavier, walls) else _with(run, density=Simulation.density)
 
 
 def choose_numerics(run: Run, scales: Scales, given: Collection[str] = ()) -> Run:
@@ -199,9 +200,10 @@ def _complete(run: Run, scales: Scales, given: Collection[str], keeps_papers: bo
 
 
 def numerical_doubts(run: Run, scales: Scales) -> list[str]:
-    """Where the numerics, and not the swimmer, shape a result."""
+    """A warning for each way in which the numerics, and not the swimmer, shape a result."""
     doubts = []
-    (shortest, event), coasting = shortest_time(run, scales), run.dynamics.momentum_time
+    shortest, event = shortest_time(run, scales)
+    coasting = run.dynamics.momentum_time
     if coasting > TOLERATED_INERTIA * shortest:
         doubts.append(
             f"inertia matters: the rod coasts for {coasting:.2g} s, and {event} takes {shortest:.2g} s; "

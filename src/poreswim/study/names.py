@@ -10,6 +10,7 @@ LONGEST_NAME = 60
 
 
 def check_name(raw: object) -> str:
+    """`raw` as a name. Raises ValueError if it would be unsafe in a path or in a table."""
     name = str(raw) if isinstance(raw, str | int) and not isinstance(raw, bool) else ""
     if not name or len(name) > LONGEST_NAME or not name.isprintable():
         raise ValueError(f"a name is 1 to {LONGEST_NAME} printable characters.")
@@ -21,6 +22,7 @@ def check_name(raw: object) -> str:
 
 
 def check_folder_name(raw: object) -> str:
+    """`raw` as a name that also serves, unchanged, as a folder's. Raises ValueError if it cannot."""
     name = check_name(raw)
     if not re.fullmatch(r"\w([\w. -]*\w)?", name):
         raise ValueError(f"'{name}' becomes a folder under results/: use letters, digits, spaces, '_', '-' and '.'.")
@@ -28,6 +30,7 @@ def check_folder_name(raw: object) -> str:
 
 
 def refuse_collisions(names: Iterable[str]) -> None:
+    """Raise ValueError if two names are the same, or differ only in case."""
     seen: dict[str, str] = {}
     for name in names:
         if name.casefold() in seen:
@@ -45,11 +48,12 @@ def folder_for(name: str) -> str:
 
 
 def loosely(word: str) -> str:
-    """'Run and Reverse' and 'run-and-reverse' both give 'run_and_reverse'."""
+    """`word` in small letters, with underscores: 'Run and Reverse' and 'run-and-reverse' give 'run_and_reverse'."""
     return re.sub(r"[\s_\-–]+", "_", word.strip().casefold())
 
 
 def look_up(what: str, word: str, known: Iterable[str]) -> str:
+    """The one of `known` that `word` names, however it is spelt. `what` names its kind in the ValueError if none."""
     choices = list(known)
     matches = [word] if word in choices else [choice for choice in choices if loosely(choice) == loosely(word)]
     if len(matches) != 1:

@@ -9,8 +9,11 @@ MOST_CASES_NAMED = 3
 
 
 def _numerics(plan: Plan, case: Case) -> str:
-    run, (start, end) = plan.run_of(case.medium, case.swimmer), plan.window_of(case)
-    own, scales = run.simulation, case.medium.scales
+    """One case's numerics and fit window in words, with a warning if the window does not suit its run."""
+    run = plan.run_of(case.medium, case.swimmer)
+    start, end = plan.window_of(case)
+    own = run.simulation
+    scales = case.medium.scales
     words = (
         f"density {own.density:.3g} kg/m^3, time_step 1/{1 / own.exact_time_step:.6g} s, control_interval "
         f"{own.control_interval:.3g} s, window {start:.3g} to {end:.3g} s; "
@@ -23,17 +26,24 @@ def _numerics(plan: Plan, case: Case) -> str:
     return words
 
 
+def _first_few(names: list[str]) -> str:
+    named = "; ".join(names[:MOST_CASES_NAMED])
+    if len(names) > MOST_CASES_NAMED:
+        return f"{named} and {len(names) - MOST_CASES_NAMED} more"
+    return named
+
+
 def describe_numerics(plan: Plan) -> list[str]:
     """Lines for `poreswim check`: cases with the same numerics share one."""
     left_out = [name for name in NUMERICS if name not in plan.study.simulation.model_fields_set]
-    left_out += ["window"] * (plan.study.fit.window is None)
+    if plan.study.fit.window is None:
+        left_out.append("window")
     groups: dict[str, dict[str, None]] = {}
     for case in plan.cases:
         varied = "".join(f", {name} {case.swimmer.parameters[name].value:g}" for name in case.varied)
         groups.setdefault(_numerics(plan, case), {})[f"{case.swimmer.name}{varied} in {case.medium_name}"] = None
     lines = [f"numerics:    chosen: {', '.join(left_out)}" if left_out else "numerics:    as given"]
     for words, cases in groups.items():
-        more = f" and {len(cases) - MOST_CASES_NAMED} more" * (len(cases) > MOST_CASES_NAMED)
-        named = "every case" if len(groups) == 1 else "; ".join(list(cases)[:MOST_CASES_NAMED]) + more
+        named = "every case" if len(groups) == 1 else _first_few(list(cases))
         lines += [f"  {named}:", f"    {words}"]
     return lines

@@ -33,8 +33,11 @@ def _rejoin_commas(pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.
 
 
 def _refuse_split_numbers(items: list[yaml.Node], where: str) -> None:
+    """Refuse a list in which a decimal comma may have split one number into two items."""
     spaced = any(before.end_mark.index + 1 < after.start_mark.index for before, after in pairwise(items))
-    decimals = r"\d+( ?[^\W\d]+(/\w+)?)" + "?" * spaced  # [1,5] is two numbers, but [1,5, 2,7] may not be four
+    unit = r" ?[^\W\d]+(/\w+)?"
+    # [1,5] is two numbers, but [1,5 um] may be one, and [1,5, 2,7] may not be four.
+    decimals = rf"\d+({unit})?" if spaced else rf"\d+{unit}"
     for before, after in pairwise(items):
         touching = _is_plain(before) and _is_plain(after) and before.end_mark.index + 1 == after.start_mark.index
         if touching and before.value.isdigit() and re.fullmatch(decimals, after.value):
@@ -45,6 +48,8 @@ def _refuse_split_numbers(items: list[yaml.Node], where: str) -> None:
 
 
 class _Converter:
+    """Turns YAML's nodes into dicts, lists and text, and counts them, since aliases can blow a small file up."""
+
     def __init__(self) -> None:
         self._values = 0
 
@@ -81,6 +86,7 @@ class _Converter:
 
 
 def parse_yaml(text: str, source: object) -> dict[str, Any]:
+    """The keys and values in `text`, with every value as text. `source` names it in an error."""
     try:
         root = yaml.compose(re.sub(r"(?m)\t+$|(?<=:)\t", " ", text), yaml.BaseLoader)
         content = root and _Converter().convert(root, "")
@@ -102,6 +108,7 @@ def parse_yaml(text: str, source: object) -> dict[str, Any]:
 
 
 def read_yaml(path: PathLike) -> dict[str, Any]:
+    """The keys and values in a file, as `parse_yaml` reads them."""
     return parse_yaml(read_text(path, MAX_STUDY_BYTES), path)
 
 
