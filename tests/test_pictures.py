@@ -90,7 +90,7 @@ def test_a_sweep_has_its_values_its_marks_and_its_curves(folder, name, label, cu
     values, msd = figure.axes
     assert (values.get_xlabel(), len(msd.lines)) == (label, curves)
     assert {y for line in values.lines for y in line.get_ydata()} == set(cases_of().query("sweep == @name").d_eff_um2_s)
-    assert ("not diffusive" in [text.get_text() for text in figure.legends[0].texts]) == (name == "varied")
+    assert ("not converged" in [text.get_text() for text in figure.legends[0].texts]) == (name == "varied")
 
 
 def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):

@@ -9,6 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from poreswim.analysis.quality_flags import (
+    flag_words,
+)
 from poreswim.support.text import WARNING
 
 _WIDTH = 100
@@ -28,21 +31,17 @@ def warn(doubts: Iterable[str]) -> None:
 
 
 def marks_of(row: Any) -> list[str]:
-    """In a word or two each, for a row of the diffusivity table."""
-    if pd.isna(row.d_eff_um2_s):
-        return ["no value"]
-    marks = ["trapped"] if row.trapped else ["not settled"] * (not row.diffusive)
-    marks += ["not resolved"] * (not row.resolved)
-    return marks or ["in doubt"] * bool(pd.notna(row.note))
+    """The names of a row's quality flags. This is the released name of `flag_words`."""
+    return flag_words(row)
 
 
 def doubts_of(diffusivity: pd.DataFrame) -> list[str]:
     """A sentence for each row that has a mark."""
     doubts = []
     for row in diffusivity.itertuples():
-        if marks := marks_of(row):
+        if flags := flag_words(row):
             reasons = f" ({row.note.removeprefix('trapped: ').removeprefix('no fit: ')})" if pd.notna(row.note) else ""
-            doubts.append(f"{row.swimmer} in {row.medium}: {', '.join(marks)}{reasons}.")
+            doubts.append(f"{row.swimmer} in {row.medium}: {', '.join(flags)}{reasons}.")
     return doubts
 
 

@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from poreswim.api.doubts import marks_of, printed
+from poreswim.analysis.quality_flags import (
+    UNFLAGGED,
+    flag_words,
+)
+from poreswim.api.doubts import printed
 from poreswim.api.results import Results
 from poreswim.support.files import PathLike
 
@@ -74,8 +78,8 @@ class Measurement:
         if math.isnan(self.d_eff):
             return f"{case.swimmer} in {case.medium}: no D_eff"
         error = f" +- {self.error:.3g}" * math.isfinite(self.error)
-        marks = ", ".join(marks_of(case)) or "settled"
-        return f"{case.swimmer} in {case.medium}: D_eff = {self.d_eff:.4g}{error} um2/s, {marks}"
+        flags = ", ".join(flag_words(case)) or UNFLAGGED
+        return f"{case.swimmer} in {case.medium}: D_eff = {self.d_eff:.4g}{error} um2/s, {flags}"
 
     def __repr__(self) -> str:
         lines = [self._headline, f"  {self._effort}"]

@@ -12,7 +12,10 @@ import pandas as pd
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from poreswim.api.doubts import marks_of
+from poreswim.analysis.quality_flags import (
+    flags_by_row,
+    flags_of,
+)
 from poreswim.api.values import as_path
 from poreswim.figures import ranking
 from poreswim.figures.preview import PHASES
@@ -103,12 +106,13 @@ def msd_curves(cases: pd.DataFrame, msd: pd.DataFrame) -> Figure:
     for axes, (medium, rows) in zip(panels, media, strict=True):
         for at, case in rows.iterrows():
             own, look = rows.loc[[at], key].merge(msd, on=key), looks[names[at]]
-            line = {"linestyle": "--" if marks_of(case) else "-", "marker": look.marker, "markevery": [len(own) - 1]}
+            line = {"linestyle": "--" if flags_of(case) else "-", "marker": look.marker, "markevery": [len(own) - 1]}
             style.draw_band(axes, own.lag_s, *_fitted_msd(case, own), look.colour, **line)
         axes.set(
             xscale="log", yscale="log", xlabel="lag (s)", ylabel="MSD (µm²)", title=style.plain(titled(medium, rows))
         )
     entries = [style.key_entry(*look) for look in looks.values()]
-    is_doubted = any(marks_of(case) for case in cases.itertuples())
-    style.key_above(figure, entries + [style.key_entry("in doubt", linestyle="--")] * is_doubted)
+    if any(flags_by_row(cases)):
+        entries.append(style.key_entry("has a quality flag", linestyle="--"))
+    style.key_above(figure, entries)
     return figure

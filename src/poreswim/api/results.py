@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
-from poreswim.api.doubts import doubts_of, marks_of, printed, warn
+from poreswim.analysis.quality_flags import (
+    flag_words,
+)
+from poreswim.api.doubts import doubts_of, printed, warn
 from poreswim.api.values import as_path
 from poreswim.figures.source import closeness, with_later_columns
 from poreswim.plotting.cases import curve_names
@@ -91,7 +94,7 @@ class Results:
         rows = [("medium", "swimmer", "D_eff (um2/s)", "remarks")]
         for case in cases.head(MOST_ROWS).itertuples():
             error = f" +- {case.d_eff_sem_um2_s:.3g}" * bool(pd.notna(case.d_eff_sem_um2_s))
-            remarks = [*marks_of(case), *close.get((case.medium, case.ranked_as, case.d_eff_um2_s), ())]
+            remarks = [*flag_words(case), *close.get((case.medium, case.ranked_as, case.d_eff_um2_s), ())]
             value = f"{case.d_eff_um2_s:.4g}{error}" * bool(pd.notna(case.d_eff_um2_s))
             rows.append((case.medium, case.swimmer, value, "; ".join(remarks)))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -12,6 +12,9 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
+from poreswim.analysis.quality_flags import (
+    flag_words,
+)
 from poreswim.figures.source import closeness
 
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -57,18 +60,20 @@ _ASCII = str.maketrans("█▀▄", "#^_")
 
 
 def show_ranking(ranking: pd.DataFrame) -> None:
+    """Print the ranking of one medium, with each value's quality flags, and then the notes."""
     table = Table("rank", "swimmer", "D_eff (um2/s)", "remarks", box=None)
-    notes = []
-    for row in ranking.fillna({"note": ""}).itertuples():
-        remarks = ["trapped" if row.trapped else "not settled"] * (not row.diffusive)
-        remarks += ["not resolved"] * (not row.resolved)
-        remarks = remarks if pd.notna(row.d_eff_um2_s) else ["no value"]
-        remarks += closeness(row, ranking)
-        notes += [f"{row.swimmer}: {row.note}."] * bool(row.note)
-        error = f" +- {row.d_eff_sem_um2_s:.2g}" if pd.notna(row.d_eff_sem_um2_s) else ""
-        rank = f"{row.rank:g}{'' if row.rank_certain else '?'}" if pd.notna(row.rank) else ""
-        value = f"{row.d_eff_um2_s:.4g}{error}" if rank else ""
+    for row in ranking.itertuples():
+        rank = value = ""
+        if pd.notna(row.rank):
+            rank = f"{row.rank:g}" if row.rank_certain else f"{row.rank:g}?"
+            value = f"{row.d_eff_um2_s:.4g}"
+            if pd.notna(row.d_eff_sem_um2_s):
+                value += f" +- {row.d_eff_sem_um2_s:.2g}"
+        remarks = [*flag_words(row), *closeness(row, ranking)]
         table.add_row(*map(Text, (rank, row.swimmer, value, "; ".join(remarks))))
     console.print(table)
-    for line in ["A rank with a question mark is uncertain."] * (not ranking.rank_certain.all()) + notes:
-        console.print(line)
+    if not ranking.rank_certain.all():
+        console.print("A rank with a question mark is uncertain.")
+    for row in ranking.fillna({"note": ""}).itertuples():
+        if row.note:
+            console.print(f"{row.swimmer}: {row.note}.")

@@ -1,16 +1,42 @@
 """The swimmers of each medium, best first."""
 
 import textwrap
+from typing import Any
 
-import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from poreswim.analysis.quality_flags import (
+    NO_VALUE,
+    flag_words,
+    flags_of,
+)
 from poreswim.figures.source import Source, names_in
 from poreswim.plotting import style
 from poreswim.plotting.cases import titled
+from poreswim.plotting.markers import bar_fill
+
+
+def _draw_bar(axes: Axes, place: int, row: Any, colour: str, above: list[str]) -> None:
+    """Draw one swimmer's bar and its remarks. `above` holds the name of the swimmer above it, if there is one."""
+    remarks = flag_words(row)
+    end = 0.0
+    if not NO_VALUE.is_raised(row):
+        fill = bar_fill(flags_of(row))
+        face = colour if fill == "filled" else "white"
+        axes.barh(place, row.d_eff_um2_s, 0.7, color=face, edgecolor=colour, hatch="////" if fill == "hatched" else "")
+        axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
+        end = max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s)
+    if names_in(row.tied_with, above):
+        remarks.append("tied with the one above")
+    if names_in(row.unclear_with, above):
+        remarks.append("too noisy to tell from the one above")
+    words = textwrap.fill(", ".join(remarks), 32)
+    axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
 
 
 def draw(source: Source) -> Figure:
+    """A panel of bars for each medium."""
     ranking = source.table("ranking")
     if ranking.empty:
         figure, axes = style.new_figure(style.ONE_COLUMN, 1.5)
@@ -22,23 +48,9 @@ def draw(source: Source) -> Figure:
         5.0, height, nrows=len(media), squeeze=False, sharex=True, height_ratios=media.size()
     )
     for axes, (medium, rows) in zip(panels[:, 0], media, strict=True):
-        above: list[str] = []
+        names = list(rows.swimmer)
         for place, row in enumerate(rows.fillna({"d_eff_sem_um2_s": 0}).itertuples()):
-            if pd.isna(row.d_eff_um2_s):
-                axes.annotate("no value", (0, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
-                continue
-            colour = looks[row.swimmer].colour
-            fill = colour if row.diffusive and row.resolved else "white"
-            axes.barh(place, row.d_eff_um2_s, 0.7, color=fill, edgecolor=colour, hatch="" if row.resolved else "////")
-            axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
-            remarks = ["trapped" if row.trapped else "not diffusive"] * (not row.diffusive)
-            remarks += ["not resolved"] * (not row.resolved)
-            remarks += ["tied with the one above"] * len(names_in(row.tied_with, above))
-            remarks += ["too noisy to tell from the one above"] * len(names_in(row.unclear_with, above))
-            end = max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s)
-            words = textwrap.fill(", ".join(remarks), 32)
-            axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
-            above = [row.swimmer]
+            _draw_bar(axes, place, row, looks[row.swimmer].colour, above=names[:place][-1:])
         axes.set_yticks(range(len(rows)), [looks[name].label for name in rows.swimmer])
         axes.set(ylim=(len(rows) - 0.4, -0.6), title=style.plain(titled(medium, rows)))
         axes.spines[["top", "right"]].set_visible(False)

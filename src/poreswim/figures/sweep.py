@@ -11,10 +11,15 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from poreswim.analysis.quality_flags import (
+    flags_among,
+    flags_by_row,
+)
 from poreswim.figures.source import Source
 from poreswim.plotting import style
 from poreswim.plotting.cases import fitted_msd, key_columns, titled
 from poreswim.plotting.lettering import legible
+from poreswim.plotting.markers import draw_markers, flag_entries
 from poreswim.study.units import KINDS
 
 ROW_HEIGHT = 2.0  # inches
@@ -79,7 +84,7 @@ def _draw_points(axes: Axes, x: np.ndarray, rows: pd.DataFrame, look: style.Look
     axes.vlines(x, y - error, y + error, color=look.colour, linewidth=0.8)
     if joined:
         axes.plot(x, y, color=look.colour)
-    style.draw_verdicts(axes, x, rows, look)
+    draw_markers(axes, x, rows.d_eff_um2_s, flags_by_row(rows), look)
 
 
 def _finish_d_eff(axes: Axes, rows: pd.DataFrame) -> None:
@@ -174,7 +179,7 @@ def draw(source: Source, sweep: str, parameters: Collection[str] | None = None) 
     entries = [style.key_entry(*look) for look in list(looks.values())[:MOST_CURVES_NAMED]]
     if len(looks) > MOST_CURVES_NAMED:
         entries.append(style.key_entry(f"and {len(looks) - MOST_CURVES_NAMED} more", linestyle=""))
-    entries += style.verdict_entries(cases)
+    entries += flag_entries(flags_among(cases))
     if missing := int(cases.d_eff_um2_s.isna().sum()):
         entries.append(style.key_entry(f"{missing} without a value", linestyle=""))
     if varied:

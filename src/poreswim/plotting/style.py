@@ -6,7 +6,6 @@ from pathlib import Path
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -38,7 +37,6 @@ PATTERN_LOOKS = {
 }
 _SPARE_COLOURS = ("#D55E00", "#56B4E9", "#882255", "#999933", "#332288")
 _SPARE_MARKERS = "Ph<>p*"
-_RING: dict[str, Any] = {"marker": "o", "markersize": 8.5, "mfc": "none", "linestyle": ""}
 
 
 def plain(name: str) -> str:
@@ -116,45 +114,8 @@ def draw_band(axes: Axes, x: Any, mean: Any, error: Any, colour: str, **line: An
     axes.fill_between(x, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
 
 
-def draw_verdicts(axes: Axes, x: Any, rows: pd.DataFrame, look: Look) -> None:
-    """Markers for D_eff: filled if diffusive, open if not, a cross if trapped; ringed if not resolved."""
-    x, y = np.asarray(x), rows.d_eff_um2_s.to_numpy()
-    diffusive, trapped = rows.diffusive.to_numpy(bool), rows.trapped.to_numpy(bool)
-    for shown, marker, fill in (
-        (diffusive, look.marker, look.colour),
-        (~diffusive & ~trapped, look.marker, "white"),
-        (trapped, "x", look.colour),
-    ):
-        if shown.any():
-            axes.plot(
-                x[shown],
-                y[shown],
-                marker,
-                color=look.colour,
-                mfc=fill,
-                mec=look.colour,
-                mew=0.8,
-                clip_on=False,
-                zorder=3,
-            )
-    if (doubted := ~rows.resolved.to_numpy(bool)).any():
-        axes.plot(x[doubted], y[doubted], mec=look.colour, mew=0.6, clip_on=False, zorder=3, **_RING)
-
-
 def key_entry(label: str, colour: str = GREY, marker: str = "", linestyle: Any = "-", **more: Any) -> Line2D:
     return Line2D([], [], label=label, color=colour, marker=marker, linestyle=linestyle, mec=colour, mew=0.8, **more)
-
-
-def verdict_entries(rows: pd.DataFrame) -> list[Line2D]:
-    fitted = rows[rows.d_eff_um2_s.notna()]
-    entries = []
-    if (~fitted.diffusive & ~fitted.trapped).any():
-        entries.append(key_entry("not diffusive", marker="o", linestyle="", mfc="white"))
-    if fitted.trapped.any():
-        entries.append(key_entry("trapped", marker="x", linestyle=""))
-    if not fitted.resolved.all():
-        entries.append(key_entry("not resolved", **_RING))
-    return entries
 
 
 def explain_if_unfitted(axes: Axes, rows: pd.DataFrame) -> None:

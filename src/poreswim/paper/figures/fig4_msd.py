@@ -5,6 +5,10 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from poreswim.analysis.exponents import local_exponents
+from poreswim.analysis.quality_flags import (
+    NOT_RESOLVED,
+    TRAPPED,
+)
 from poreswim.figures.source import Source, chosen_values, radius_label
 from poreswim.paper.sweeps import pore_size_sweep
 from poreswim.plotting.style import GREY, ONE_COLUMN, draw_band, new_figure
@@ -22,8 +26,10 @@ def draw(source: Source) -> Figure:
     figure, (axes, slopes) = new_figure(ONE_COLUMN, 4.2, nrows=2, sharex=True, height_ratios=(2, 1))
     for case, colour in zip(cases.itertuples(), sns.color_palette("viridis", len(cases)), strict=True):
         rows = msd[msd.medium == case.medium]
-        line = "--" if case.trapped else "-"
-        label = radius_label(case.pore_radius_um) + ", trapped" * case.trapped + ", not resolved" * (not case.resolved)
+        # Whether D_eff has converged says nothing about the curve itself.
+        flags = [flag for flag in (TRAPPED, NOT_RESOLVED) if flag.is_raised(case)]
+        line = "--" if TRAPPED in flags else "-"
+        label = ", ".join([radius_label(case.pore_radius_um), *(flag.words for flag in flags)])
         draw_band(
             axes,
             rows.lag_s,

@@ -5,11 +5,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from poreswim.analysis.quality_flags import (
+    flags_among,
+    flags_by_row,
+)
 from poreswim.figures.source import Source
 from poreswim.paper.figures.radius_axis import set_radius_axis
 from poreswim.paper.sweeps import pore_size_sweep
 from poreswim.plotting import style
 from poreswim.plotting.cases import curve_names
+from poreswim.plotting.markers import draw_markers, flag_entries
 
 SCATTERED = 0.15  # the standard deviation over geometries, as a share of the mean, from which each one is shown
 
@@ -22,12 +27,12 @@ def _draw_curves(axes: Axes, cases: pd.DataFrame, names: pd.Series, replicas: pd
         rows = cases[names == name]
         porous, free = rows[np.isfinite(rows.pore_radius_um)], rows[np.isinf(rows.pore_radius_um)]
         style.draw_band(axes, porous.pore_radius_um, porous.d_eff_um2_s, porous.d_eff_sem_um2_s, look.colour)
-        style.draw_verdicts(axes, porous.pore_radius_um, porous, look)
+        draw_markers(axes, porous.pore_radius_um, porous.d_eff_um2_s, flags_by_row(porous), look)
         beside = np.full(len(free), free_place * room ** (1.6 * ((index + 0.5) / len(looks) - 0.5)))
         axes.vlines(
             beside, free.d_eff_um2_s - free.d_eff_sem_um2_s, free.d_eff_um2_s + free.d_eff_sem_um2_s, look.colour
         )
-        style.draw_verdicts(axes, beside, free, look)
+        draw_markers(axes, beside, free.d_eff_um2_s, flags_by_row(free), look)
         if replicas is not None:
             scattered = porous[porous.d_eff_sem_um2_s * np.sqrt(porous.replicas) > SCATTERED * porous.d_eff_um2_s]
             singles = replicas[replicas.case.isin(scattered.index)]
@@ -68,6 +73,6 @@ def draw(source: Source) -> Figure:
     _draw_connectedness(linear.twinx(), media)
 
     entries = [style.key_entry(*look) for look in style.looks_of(names).values()]
-    entries += [style.key_entry("connected fraction", linestyle="--"), *style.verdict_entries(cases)]
+    entries += [style.key_entry("connected fraction", linestyle="--"), *flag_entries(flags_among(cases))]
     style.key_above(figure, [*entries, style.key_entry("one geometry", marker=".", linestyle="", markersize=2)])
     return figure
