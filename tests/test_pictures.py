@@ -13,9 +13,14 @@ from helpers import make_run, plan_of
 from PIL import Image
 
 from poreswim.analysis.csv_files import write_table
+from poreswim.analysis.quality_flags import FLAGS_OF_A_VALUE, NO_VALUE, flags_by_row
+from poreswim.api.results import Results
+from poreswim.cli import terminal
 from poreswim.figures import ranking, sweep
 from poreswim.figures.movie import save_movie
+from poreswim.figures.report import sections
 from poreswim.figures.report.answer import answer
+from poreswim.figures.report.bars import bars
 from poreswim.figures.source import Source, closeness
 from poreswim.figures.summary import write_summary
 from poreswim.figures.whereabouts import keep_whereabouts, occupancy
@@ -24,8 +29,11 @@ from poreswim.jobs.stages import StudyJobs
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
+from poreswim.model.numerics import numerical_doubts
 from poreswim.model.rod import Rod
+from poreswim.model.scales import Scales
 from poreswim.plotting import lettering, painting, style
+from poreswim.plotting.markers import draw_markers
 from poreswim.plotting.section import Section
 
 pytestmark = pytest.mark.xdist_group("pictures")
@@ -116,17 +124,18 @@ def test_a_sweep_follows_what_it_sets_and_a_swimmer_keeps_its_colour(tmp_path):
 @pytest.mark.parametrize(
     "first, second, words",
     [
-        ({}, {}, r"^straight spreads fastest in .*= 20.0 ± 1.0 µm²/s\.$"),
+        ({}, {}, r"^straight spreads fastest in .*\. Its Deff is 20.0 ± 1.0 µm²/s\.$"),
         ({"dimensions": 2}, {}, "µm²/s in the plane"),
         ({"tied_with": ODD}, {}, "and straight are tied"),
         ({"unclear_with": ODD}, {}, "too noisy to tell apart"),
         ({"resolved": False}, {}, "provisional, since a leading value is not resolved"),
-        ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not diffusive"),
-        ({}, {"diffusive": False, "trapped": True}, "fastest.*; but 1 slower value is trapped"),
-        ({}, {"d_eff_um2_s": np.nan}, "only swimmer ranked.*1 case has no value"),
+        ({"tied_with": ODD}, {"diffusive": False}, "provisional, since a leading value is not converged"),
+        ({}, {"diffusive": False, "trapped": True}, "fastest.* One slower value is trapped"),
+        ({}, {"d_eff_um2_s": np.nan}, "only swimmer ranked.*One case has no value"),
+        ({"note": "inertia matters: it coasts"}, {}, "provisional, since a leading value is inertial"),
     ],
 )
-def test_the_answer_admits_ties_and_doubts(first, second, words):
+def test_the_answer_admits_ties_and_flags(first, second, words):
     text = html.unescape(re.sub("<.*?>", "", answer(ranking_of(first, second), cases_of()))).replace("\xa0", " ")
     assert re.search(words, text)
 
@@ -145,11 +154,18 @@ def test_the_answer_tells_of_a_varied_case_that_beats_the_ranking():
     cases = cases_of().assign(d_eff_um2_s=[20.0, 10, 25, 1, 11, 2])  # 25 is the winner's, from other replicas
     assert "not ranked" not in answer(ranking_of(), cases)
     cases.loc[5, "d_eff_um2_s"] = 30
-    assert re.search("lie higher, such as 30.0.*run_time_s = 10.*not diffusive", answer(ranking_of(), cases))
+    assert re.search("lies higher.*run_time_s = 10.*reaches 30.0.*not converged", answer(ranking_of(), cases))
+
+
+def test_the_answer_names_a_few_leads_and_counts_the_rest():
+    media = [ranking_of({"swimmer": f"s{at}"}, {"diffusive": at > 1}).assign(medium=f"m{at}") for at in range(6)]
+    text = answer(pd.concat(media, ignore_index=True), cases_of())
+    assert text.count("spreads fastest") == 3
+    assert text.endswith("in the other 3 media. Of the slower values, 2 are not converged.")
 
 
 def test_the_answer_without_a_ranking():
-    assert re.search("highest.*run_time_s = 10.*no test.*provisional", answer(ranking_of()[:0], cases_of()))
+    assert re.search("run_time_s = 10.*highest.*not been tested.*provisional", answer(ranking_of()[:0], cases_of()))
     assert "no answer" in answer(ranking_of()[:0], cases_of().assign(d_eff_um2_s=np.nan))
 
 
@@ -205,6 +221,48 @@ def test_the_page_stands_alone_and_names_stay_text(page):
     assert "<script" not in page and "url(" not in page
     assert not any(raw in page for raw in (ODD, ROCK, "it <em>"))
     assert all(words in page for words in ("too coarse", "it &lt;em&gt; drifts", "no way across", "No map"))
+
+
+def test_a_new_section_can_open_the_page_with_its_own_answer(folder, tmp_path, monkeypatch):
+    first = sections.Section("new", "New", lambda _: "<p>Its body.</p>", lambda _: "Its answer.")
+    monkeypatch.setattr("poreswim.figures.summary.SECTIONS", (first, *sections.SECTIONS))
+    write_summary({path.stem: path for path in folder.glob("tables/*")}, {}, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert '<p id="answer">Its answer.</p>' in page and "Its body." in page and "tied for first" not in page
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        ({}, []),
+        ({"diffusive": False, "note": "it drifts"}, ["not converged"]),
+        ({"diffusive": False, "trapped": True, "resolved": False}, ["trapped", "not resolved"]),
+        ({"diffusive": False, "d_eff_um2_s": np.nan}, ["no value"]),
+        ({"note": "the control interval is coarse"}, ["doubtful"]),
+        ({"note": "; ".join(numerical_doubts(make_run(density=1e9), Scales()))}, ["inertial"]),
+    ],
+)
+def test_a_value_has_the_same_flags_in_python_the_terminal_the_figure_and_the_page(changes, words, tmp_path):
+    rows = ranking_of(changes)[:1].assign(rank=1, rank_certain=True)
+    write_table(rows, tmp_path / "tables/ranking.csv")
+    with terminal.console.capture() as printed:
+        terminal.show_ranking(rows)
+    shown = [
+        repr(Results({"ranking": rows})),
+        printed.get(),
+        ranking.draw(Source(tmp_path, Rod())).axes[0].texts[0].get_text(),
+        bars(rows, style.looks_of(rows.swimmer)),
+    ]
+    for text in shown:
+        assert [flag.words for flag in (NO_VALUE, *FLAGS_OF_A_VALUE) if flag.words in text] == words
+
+
+def test_each_flag_has_its_marker():
+    rows = pd.concat([ranking_of({}, {"diffusive": False}), ranking_of({"resolved": False}, {"trapped": True})])
+    axes = style.new_figure(1, 1)[1]
+    draw_markers(axes, range(4), rows.d_eff_um2_s, flags_by_row(rows), style.Look("", "red", "s"))
+    drawn = {(line.get_marker(), line.get_markerfacecolor()): list(line.get_xdata()) for line in axes.lines}
+    assert drawn == {("s", "red"): [0, 2], ("s", "white"): [1], ("x", "red"): [3], ("o", "none"): [2]}
 
 
 def test_the_settings_leave_out_the_defaults_of_other_kinds_of_medium(here):

@@ -17,22 +17,26 @@ from poreswim.plotting.cases import titled
 from poreswim.plotting.markers import bar_fill
 
 
+def _write_beside(axes: Axes, end: float, place: int, remarks: list[str]) -> None:
+    words = textwrap.fill(", ".join(remarks), 32)
+    axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
+
+
 def _draw_bar(axes: Axes, place: int, row: Any, colour: str, above: list[str]) -> None:
     """Draw one swimmer's bar and its remarks. `above` holds the name of the swimmer above it, if there is one."""
     remarks = flag_words(row)
-    end = 0.0
-    if not NO_VALUE.is_raised(row):
-        fill = bar_fill(flags_of(row))
-        face = colour if fill == "filled" else "white"
-        axes.barh(place, row.d_eff_um2_s, 0.7, color=face, edgecolor=colour, hatch="////" if fill == "hatched" else "")
-        axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
-        end = max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s)
+    if NO_VALUE.is_raised(row):
+        _write_beside(axes, 0, place, remarks)
+        return
+    fill = bar_fill(flags_of(row))
+    face = colour if fill == "filled" else "white"
+    axes.barh(place, row.d_eff_um2_s, 0.7, color=face, edgecolor=colour, hatch="////" if fill == "hatched" else "")
+    axes.errorbar(row.d_eff_um2_s, place, xerr=row.d_eff_sem_um2_s or None, color=style.GREY, capsize=2)
     if names_in(row.tied_with, above):
         remarks.append("tied with the one above")
     if names_in(row.unclear_with, above):
         remarks.append("too noisy to tell from the one above")
-    words = textwrap.fill(", ".join(remarks), 32)
-    axes.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=6)
+    _write_beside(axes, max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s), place, remarks)
 
 
 def draw(source: Source) -> Figure:

@@ -17,7 +17,7 @@ from poreswim.analysis.quality_flags import (
 )
 from poreswim.figures.source import Source
 from poreswim.plotting import style
-from poreswim.plotting.cases import fitted_msd, key_columns, titled
+from poreswim.plotting.cases import fitted_msd, parameter_columns, titled
 from poreswim.plotting.lettering import legible
 from poreswim.plotting.markers import draw_markers, flag_entries
 from poreswim.study.units import KINDS
@@ -46,7 +46,7 @@ def _with_curves(cases: pd.DataFrame, parameters: Collection[str] | None) -> pd.
 
     `fixed` names those that the sweep sets to a single value.
     """
-    columns = [column for column in key_columns(cases)[3:] if parameters is None or column in parameters]
+    columns = [column for column in parameter_columns(cases) if parameters is None or column in parameters]
     cases = cases.assign(along="", curve=cases.swimmer, fixed="", shade=1.0)
     for _, own in cases.groupby("swimmer"):
         counts = own[columns].nunique().sort_values(ascending=False, kind="stable")

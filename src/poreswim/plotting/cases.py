@@ -7,10 +7,15 @@ def key_columns(cases: pd.DataFrame) -> list[str]:
     return list(cases.columns[: cases.columns.get_loc("pore_radius_um")])
 
 
+def parameter_columns(cases: pd.DataFrame) -> list[str]:
+    """Those of `key_columns` that hold a varied parameter: all after the sweep, the medium and the swimmer."""
+    return key_columns(cases)[3:]
+
+
 def curve_names(cases: pd.DataFrame, along: str = "") -> pd.Series:
     """The swimmer, with the value of any parameter but `along` that differs among its rows."""
     names = cases.swimmer.copy()
-    for column in key_columns(cases)[3:]:
+    for column in parameter_columns(cases):
         varies = cases.groupby("swimmer")[column].transform("nunique") > 1
         if column != along and varies.any():
             names[varies] += [f", {column} = {value:g}" for value in cases[column][varies]]

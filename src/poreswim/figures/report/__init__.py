@@ -1,1 +1,1 @@
-"""The parts of summary.html. Each function returns HTML, in which all that a user wrote is escaped."""
+"""The parts of summary.html. The modules gather facts, and the Jinja2 templates in templates/ put them into words."""

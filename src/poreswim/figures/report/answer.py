@@ -1,108 +1,116 @@
-"""Which swimmer spreads fastest, in one sentence that claims no more than the tables do."""
+"""The facts for the report's opening: which swimmer spreads fastest. It claims no more than the tables do."""
 
-from html import escape
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from poreswim.figures.report.markup import D_EFF, listed, with_error
+from poreswim.analysis.quality_flags import flags_among, flags_by_row
+from poreswim.figures.report.rendering import render
 from poreswim.figures.source import names_in
-from poreswim.plotting.cases import key_columns
+from poreswim.plotting.cases import parameter_columns
 
-MOST_CLAUSES = 4
-_VERBS = {
-    "only": "is the only swimmer ranked",
-    "ahead": "spreads fastest",
-    "tied": "are tied for first place",
-    "unclear": "vie for first place, too noisy to tell apart,",
-}
+MOST_CLAUSES = 4  # sentences on who leads where
 
 
-def _lead(rows: pd.DataFrame) -> tuple[tuple[str, ...], str]:
+class _Lead(NamedTuple):
+    """Who is first in a medium."""
+
+    swimmers: tuple[str, ...]
+    kind: str  # "only", "ahead", "tied" or "unclear"
+
+
+class _Case(NamedTuple):
+    """A case to be named in a sentence."""
+
+    row: pd.Series
+    parameters: list[str]  # those that tell it from its swimmer's other cases, as in "run_time_s = 10"
+    flags: list[str]
+
+
+class _Flagged(NamedTuple):
+    """Some values that have quality flags."""
+
+    values: int  # how many
+    flags: list[str]
+    media: list[str]
+
+
+def _lead_in(rows: pd.DataFrame) -> _Lead:
     best = rows.iloc[0]
-    tied, unclear = (names_in(best[column], rows.swimmer) for column in ("tied_with", "unclear_with"))
-    kind = "only" if len(rows) == 1 else "unclear" if unclear else "tied" if tied else "ahead"
-    return tuple(sorted({best.swimmer, *tied, *unclear})), kind
+    tied = names_in(best.tied_with, rows.swimmer)
+    unclear = names_in(best.unclear_with, rows.swimmer)
+    if len(rows) == 1:
+        kind = "only"
+    elif unclear:
+        kind = "unclear"
+    elif tied:
+        kind = "tied"
+    else:
+        kind = "ahead"
+    return _Lead(tuple(sorted({best.swimmer, *tied, *unclear})), kind)
 
 
-def _marks(rows: pd.DataFrame) -> str:
-    found = {
-        "trapped": rows.trapped.any(),
-        "not diffusive": (~rows.diffusive & ~rows.trapped).any(),
-        "not resolved": not rows.resolved.all(),
+def _flagged(rows: pd.DataFrame) -> _Flagged:
+    rows = rows.loc[[bool(flags) for flags in flags_by_row(rows)]]
+    return _Flagged(len(rows), [flag.words for flag in flags_among(rows)], list(rows.medium.unique()))
+
+
+def _caveats(rows: pd.DataFrame, is_leading: pd.Series) -> dict[str, Any]:
+    """The flags of the leading values and of the slower ones, and the number of cases without a value."""
+    has_value = rows.d_eff_um2_s.notna()
+    return {
+        "leading": _flagged(rows[has_value & is_leading]),
+        "slower": _flagged(rows[has_value & ~is_leading]),
+        "missing": int((~has_value).sum()),
+        "has_several_media": rows.medium.nunique() > 1,
     }
-    return " or ".join(mark for mark, is_found in found.items() if is_found)
 
 
-def _caveat(rows: pd.DataFrame, leading: pd.Series) -> str:
-    """`rows` include those without a value."""
-    fitted, clauses = rows.d_eff_um2_s.notna(), []
-    doubted = fitted & ~(rows.diffusive & rows.resolved)
-    if len(own := rows[doubted & leading]):
-        where = f" in {listed(own.medium.unique())}" * (rows.medium.nunique() > 1)
-        clauses.append(f"the lead{where} is provisional, since a leading value is {_marks(own)}")
-    if len(others := rows[doubted & ~leading]):
-        clauses.append(f"{len(others)} slower {'value is' if len(others) == 1 else 'values are'} {_marks(others)}")
-    if missing := int((~fitted).sum()):
-        clauses.append(f"{missing} {'case has' if missing == 1 else 'cases have'} no value")
-    return f"; but {', and '.join(clauses)}" if clauses else ""
+def _case(cases: pd.DataFrame, index: Any) -> _Case:
+    row = cases.loc[index]
+    own = cases[cases.swimmer == row.swimmer]
+    parameters = [f"{column} = {row[column]:g}" for column in parameter_columns(cases) if own[column].nunique() > 1]
+    return _Case(row, parameters, _flagged(cases.loc[[index]]).flags)
 
 
-def _value(row: pd.Series) -> str:
-    return f"{with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)}&nbsp;µm²/s" + " in the plane" * int(row.dimensions == 2)
-
-
-def _of_ranking(ranking: pd.DataFrame) -> str:
-    fitted, leading = ranking.dropna(subset="d_eff_um2_s"), pd.Series(False, ranking.index)
-    media: dict[tuple[tuple[str, ...], str], list[str]] = {}
-    for medium, rows in fitted.groupby("medium"):
-        media.setdefault(lead := _lead(rows), []).append(medium)
-        leading[rows.index] = rows.swimmer.isin(lead[0])
-    leads = sorted(media, key=lambda lead: -len(media[lead]))
-    clauses = [f"{listed(names)} {_VERBS[kind]} in {listed(media[names, kind])}" for names, kind in leads]
-    if len(clauses) > MOST_CLAUSES:
-        rest = sum(len(media[lead]) for lead in leads[MOST_CLAUSES - 1 :])
-        clauses[MOST_CLAUSES - 1 :] = [f"the lead differs in {rest} more media"]
-    value = ""
-    if fitted.medium.nunique() == 1:
-        value = f", with {D_EFF} {'=' if len(leads[0][0]) == 1 else 'up to'} {_value(fitted.iloc[0])}"
-    return f"{'; '.join(clauses)}{value}{_caveat(ranking, leading)}."
-
-
-def _case(best: pd.Series, cases: pd.DataFrame) -> str:
-    own = cases[cases.swimmer == best.swimmer]
-    values = [f"{key} = {best[key]:g}" for key in key_columns(cases)[3:] if own[key].nunique() > 1]
-    at = f" at {escape(', '.join(values))}" * bool(values)
-    return f"{_value(best)}, of {listed([best.swimmer])}{at} in {listed([best.medium])}"
-
-
-def _of_varied(cases: pd.DataFrame) -> str:
-    best = cases.loc[cases.d_eff_um2_s.idxmax()]
-    return (
-        f"The highest {D_EFF} is {_case(best, cases)}, with no test of whether its lead exceeds the errors"
-        f"{_caveat(cases, pd.Series(cases.index == best.name, cases.index))}."
-    )
-
-
-def _above_the_ranking(ranking: pd.DataFrame, cases: pd.DataFrame) -> str:
-    """Cases with a varied parameter are not ranked, but may beat all that are."""
-    key, same = key_columns(cases)[1:], ["medium", "swimmer", "d_eff_um2_s"]
+def _highest_unranked(ranking: pd.DataFrame, cases: pd.DataFrame) -> _Case | None:
+    """The case with a varied parameter that lies furthest above its medium's ranking, if any does."""
+    key = ["medium", "swimmer", *parameter_columns(cases)]
+    same = ["medium", "swimmer", "d_eff_um2_s"]
     ranked = cases.merge(ranking[same], on=same)[key].drop_duplicates()
     is_ranked = cases[key].merge(ranked, how="left", indicator=True)["_merge"].eq("both").to_numpy()
     gain = cases.d_eff_um2_s - cases.medium.map(ranking.groupby("medium").d_eff_um2_s.max())
-    if (gain := gain[~is_ranked & (gain > 0)]).empty:
-        return ""
-    best = cases.loc[gain.idxmax()]
-    marks = _marks(cases.loc[[best.name]])
-    return (
-        f" Cases with a varied parameter are not ranked, and some lie higher, such as {_case(best, cases)}"
-        f"{f', which is {marks}' * bool(marks)}."
-    )
+    gain = gain[~is_ranked & (gain > 0)]
+    return None if gain.empty else _case(cases, gain.idxmax())
+
+
+def _facts_of_ranking(ranking: pd.DataFrame, cases: pd.DataFrame) -> dict[str, Any]:
+    fitted = ranking.dropna(subset="d_eff_um2_s")
+    is_leading = pd.Series(False, ranking.index)
+    media_of: dict[_Lead, list[str]] = {}
+    for medium, rows in fitted.groupby("medium"):
+        lead = _lead_in(rows)
+        media_of.setdefault(lead, []).append(medium)
+        is_leading[rows.index] = rows.swimmer.isin(lead.swimmers)
+    leads = sorted(media_of.items(), key=lambda item: -len(item[1]))
+    named = len(leads) if len(leads) <= MOST_CLAUSES else MOST_CLAUSES - 1
+    return {
+        "leads": leads[:named],
+        "other_media": sum(len(media) for _, media in leads[named:]),
+        "best": fitted.iloc[0] if fitted.medium.nunique() == 1 else None,
+        "unranked": _highest_unranked(ranking, cases),
+        **_caveats(ranking, is_leading),
+    }
 
 
 def answer(ranking: pd.DataFrame, cases: pd.DataFrame) -> str:
-    """From the tables `ranking` and `diffusivity`."""
+    """The opening sentences, as one line of HTML, from the tables `ranking` and `diffusivity`."""
     if len(ranking) and ranking.d_eff_um2_s.notna().any():
-        return _of_ranking(ranking) + _above_the_ranking(ranking, cases)
-    if cases.d_eff_um2_s.notna().any():
-        return _of_varied(cases)
-    return f"There is no answer, because no case has a {D_EFF}: see the warnings."
+        text = render("answer_ranked", **_facts_of_ranking(ranking, cases))
+    elif cases.d_eff_um2_s.notna().any():
+        best = cases.d_eff_um2_s.idxmax()
+        is_best = pd.Series(cases.index == best, cases.index)
+        text = render("answer_unranked", highest=_case(cases, best), **_caveats(cases, is_best))
+    else:
+        text = render("answer_missing")
+    return " ".join(line.strip() for line in text.splitlines() if line.strip())

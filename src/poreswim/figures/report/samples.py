@@ -2,55 +2,43 @@
 
 import math
 from collections.abc import Sequence
-from html import escape
+from typing import Any
 
 import pandas as pd
 
-from poreswim.figures.report.markup import picture
+from poreswim.figures.report.rendering import render
 from poreswim.plotting import painting
 from poreswim.plotting.style import Look, looks_of
 from poreswim.support.files import PathLike, load_record
 
-_INTRODUCTION = f"""<p>The solid is grey. Each swimmer's upper picture shows a few tracks, which end in dots. The lower
-one maps where it spends its time, as a multiple of an even spread through the pores. Dark spots are traps,
-and a faint mottle is chance.</p>
-<div class="heat"><div style="background:linear-gradient(to right,{",".join(painting.HEAT.values())})"></div>
-{"".join(f"<span>{level:g}×</span>" for level in painting.HEAT)}</div>"""
-_NO_MAP = "<small>No map: its runs were missing or damaged.</small>"
 
-
-def _medium(path: PathLike, media: pd.DataFrame, ranking: pd.DataFrame, looks: dict[str, Look]) -> str:
+def _sample(path: PathLike, media: pd.DataFrame, ranking: pd.DataFrame, looks: dict[str, Look]) -> dict[str, Any]:
+    """One medium's facts, and a card of two pictures for each swimmer, best first."""
     facts, arrays = load_record(path)
-    name, (width, height), slab = facts["medium"], facts["size"], facts["slab"]
-    row, ranked = media[media.medium == name].iloc[0], list(ranking.swimmer[ranking.medium == name])
-    radius = f", mean pore radius {row.pore_radius_um:.3g} µm" * math.isfinite(row.pore_radius_um)
-    words = (
-        f"Porosity {row.porosity:.3g}{radius}. "
-        f"The view is {width:.4g} × {height:.4g} µm, and the tracks last {facts['duration']:g} s."
-    )
-    if slab:
-        words += (
-            f" The solid is cut at z = {slab['height']:.3g} µm, through the most visited slab of "
-            f"{slab['thickness']:.2g} µm. The maps count only that slab, and tracks are thin where they pass above or "
-            "below it."
-        )
-    length, looks, cards = painting.round_length(width), looks_of(facts["swimmers"]) | looks, []
-    for swimmer in sorted(facts["swimmers"], key=lambda each: ranked.index(each) if each in ranked else len(ranked)):
-        at, solid = facts["swimmers"].index(swimmer), arrays["solid"]
-        tracks = painting.paint_tracks(solid, arrays[f"tracks_{at}"], looks[swimmer].colour)
-        heat = _NO_MAP
-        if (occupancy := arrays.get(f"occupancy_{at}")) is not None:
-            heat = picture(painting.paint_occupancy(solid, occupancy), f"Where {swimmer} spends its time in {name}")
+    medium = media[media.medium == facts["medium"]].iloc[0]
+    looks = looks_of(facts["swimmers"]) | looks
+    cards = []
+    for at, swimmer in enumerate(facts["swimmers"]):
+        occupancy = arrays.get(f"occupancy_{at}")
         cards.append(
-            f"<figure><figcaption>{escape(swimmer)}</figcaption>{picture(tracks, f'Tracks of {swimmer} in {name}')}"
-            f'{heat}<div class="scale" style="width:{100 * length / width:.1f}%">{length:g}&nbsp;µm</div></figure>'
+            {
+                "swimmer": swimmer,
+                "tracks": painting.paint_tracks(arrays["solid"], arrays[f"tracks_{at}"], looks[swimmer].colour),
+                "occupancy": None if occupancy is None else painting.paint_occupancy(arrays["solid"], occupancy),
+            }
         )
-    return f'<h3>{escape(name)}</h3><p>{words}</p><div class="cards">{"".join(cards)}</div>'
+    places = {swimmer: place for place, swimmer in enumerate(ranking.swimmer[ranking.medium == facts["medium"]])}
+    return facts | {
+        "porosity": medium.porosity,
+        "pore_radius": medium.pore_radius_um if math.isfinite(medium.pore_radius_um) else None,
+        "scale_bar": painting.round_length(facts["size"][0]),
+        "cards": sorted(cards, key=lambda card: places.get(card["swimmer"], len(places))),
+    }
 
 
 def samples(files: Sequence[PathLike], media: pd.DataFrame, ranking: pd.DataFrame, looks: dict[str, Look]) -> str:
-    """`files` are those of `keep_whereabouts`."""
+    """The HTML of the tracks and maps in the `files` of `keep_whereabouts`; empty if there are none."""
     if not files:
         return ""
-    some = f"<p>These are {len(files)} of the study's {len(media)} media.</p>" * (len(files) < len(media))
-    return _INTRODUCTION + some + "".join(_medium(file, media, ranking, looks) for file in files)
+    shown = [_sample(file, media, ranking, looks) for file in files]
+    return render("tracks", samples=shown, media_count=len(media), heat=painting.HEAT)
