@@ -64,7 +64,7 @@ def test_every_name_is_documented_and_seen_by_type_checkers():
 
 def test_measure_gives_the_planned_runs_value_and_doubts_and_leaves_no_file(here, units):
     medium = poreswim.Spheres.random(30, box=0.025 * units.mm)
-    with pytest.warns(PoreswimWarning, match="not settled") as caught:
+    with pytest.warns(PoreswimWarning, match="not converged") as caught:
         result = poreswim.measure(medium, "Run and reverse", run_time=400 * units.ms, **TINY)
     assert caught[0].filename == __file__ and not list(here.iterdir())
 
@@ -254,7 +254,7 @@ def run_the_manual(cells, seconds, leave_out):
 @pytest.mark.slow
 def test_the_manual_runs_up_to_the_fit(here):
     names = run_the_manual(30, 4, leave_out="tracks.fit")
-    assert set(names["ranked"].diffusivity.dimensions) == {2} and len(names["settled"])
+    assert set(names["ranked"].diffusivity.dimensions) == {2} and len(names["converged"])
 
 
 @pytest.mark.slow

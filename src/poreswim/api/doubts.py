@@ -9,9 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from poreswim.analysis.quality_flags import (
-    flag_words,
-)
+from poreswim.analysis.quality_flags import flag_words
 from poreswim.support.text import WARNING
 
 _WIDTH = 100

@@ -140,7 +140,7 @@ def _lengthened(study: dict[str, Any], names: Iterable[str], factor: int, option
 
 
 def _settle(study: dict[str, Any], deadline: float, options: Sequence[str], told: set[str]) -> Path:
-    """Lengthen the runs that have not settled while time is left. An earlier call's longer runs are built on."""
+    """Lengthen the runs that have not converged while time is left. An earlier call's longer runs are built on."""
     study = _earlier_version(study) or study
     plan = _plan(study, options)
     with_probes = 1 + len(plan.probe_runs) / len(plan.runs)
@@ -151,7 +151,7 @@ def _settle(study: dict[str, Any], deadline: float, options: Sequence[str], told
         coming = next_round(dict(with_probes * times[names]), cores_of(options), deadline - time.monotonic())
         if not coming:
             return results
-        console.print(f"Not settled yet: {'; '.join(names)}.")
+        console.print(f"Not converged yet: {'; '.join(names)}.")
         console.print(f"Making these runs {coming.factor} times as long, which takes about {coming.seconds:.0f} s.")
         study = _lengthened(study, names, coming.factor, options)
 
@@ -189,7 +189,7 @@ def rank_patterns(
     show_ranking(ranking)
     if unsettled(ranking):
         advice = "Run this again to go on, or raise --budget." if lengthens else "Leave out --duration."
-        console.print(f"Some values have not settled, and longer runs may change the order. {advice}")
+        console.print(f"Some values have not converged, and longer runs may change the order. {advice}")
     if (kept := results / "tables" / "warnings.csv").exists() and len(read_table(kept)):
         console.print(f"Mind the warnings from before the runs, which are kept in {kept}.")
     console.print(f"The ranking is in {results / 'tables' / 'ranking.csv'} and {results / 'figures' / 'ranking.pdf'}.")

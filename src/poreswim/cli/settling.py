@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from poreswim.analysis.quality_flags import NOT_CONVERGED
+
 USUAL_FACTOR, LARGEST_FACTOR, SMALLEST_FACTOR = 4, 8, 2
 ROUND_OVERHEAD = 25.0  # s, for planning, starting jobs, fits, tables and figures
 RESERVE = 30.0  # s, for a round that takes longer than foreseen
@@ -18,8 +20,8 @@ class Round(NamedTuple):
 
 
 def unsettled(ranking: pd.DataFrame) -> list[str]:
-    """A trapped swimmer never settles, and a longer run would only lower a value that is next to nothing."""
-    return list(ranking.swimmer[~ranking.diffusive & ~ranking.trapped])
+    """The swimmers whose values a longer run may change."""
+    return [row.swimmer for row in ranking.itertuples() if NOT_CONVERGED.is_raised(row)]
 
 
 def next_round(core_seconds: Mapping[str, float], cores: int, seconds_left: float) -> Round | None:

@@ -12,9 +12,7 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
-from poreswim.analysis.quality_flags import (
-    flag_words,
-)
+from poreswim.analysis.quality_flags import flag_words
 from poreswim.figures.source import closeness
 
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)

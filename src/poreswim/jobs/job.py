@@ -15,7 +15,7 @@ from poreswim.support.provenance import PACKAGE, digest
 
 _COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
 DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
-_PRESENTATION = ("analysis", "figures", "paper", "tracks", "model", "motility", "engines/tracks.py")
+_PRESENTATION = ("analysis", "figures", "plotting", "paper", "tracks", "model", "motility", "engines/tracks.py")
 
 
 class Job(ABC):
@@ -73,7 +73,11 @@ class StoredJob(Job):
 @cache
 def _presentation_code() -> str:
     entries = [PACKAGE / entry for entry in _PRESENTATION]
-    sources = [file for entry in entries for file in (sorted(entry.rglob("*.py")) if entry.is_dir() else [entry])]
+    sources = [
+        file
+        for entry in entries
+        for file in (sorted([*entry.rglob("*.py"), *entry.rglob("*.html")]) if entry.is_dir() else [entry])
+    ]
     return digest([source.read_text(encoding="utf-8") for source in sources])
 
 

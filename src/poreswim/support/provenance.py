@@ -22,7 +22,7 @@ STAGE_SOURCES = {
     "espresso": (*_SIMULATION, "engines/espresso"),
     "fit": ("analysis",),
     "tables": ("analysis", "paper/claims"),
-    "figures": ("figures", "paper/figures"),
+    "figures": ("figures", "plotting", "paper/figures"),
     "figure_data": ("paper/figure_data.py", "figures/paraview.py", "engines/tracks.py"),
 }
 
