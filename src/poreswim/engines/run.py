@@ -4,8 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
-from poreswim.media.placement import place_rods
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
 from poreswim.motility.program import Minds
@@ -32,14 +32,16 @@ def _draw_paces(rod: Rod, agents: int, random: np.random.Generator) -> np.ndarra
     return np.minimum(random.gamma(1 / variance, variance, agents), rod.fastest_pace)
 
 
-def draw_start(medium: Medium, run: Run) -> Start:
-    """Rods clear of all obstacles, with thermal velocities."""
-    random, agents = np.random.default_rng(run.seed), run.simulation.agents
-    positions, directors = place_rods(medium, run.rod, agents, random)
+def draw_start(medium: Medium | Environment, run: Run) -> Start:
+    """Return rods that are clear of all walls, with thermal velocities about the fields' drift."""
+    environment = as_environment(medium)
+    random = np.random.default_rng(run.seed)
+    agents = run.simulation.agents
+    positions, directors = environment.place(run.rod, agents, random)
     return Start(
         positions,
         directors,
-        random.normal(0, run.dynamics.mass**-0.5, (agents, 3)),
+        random.normal(environment.effects.drift, run.dynamics.mass**-0.5, (agents, 3)),
         np.cross(directors, random.normal(0, run.dynamics.inertia**-0.5, (agents, 3))),
         random.integers(1, 2**32, (agents, 4), np.uint32),
         random.integers(0, 2**64, agents, np.uint64),

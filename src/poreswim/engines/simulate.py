@@ -9,9 +9,9 @@ import numpy as np
 
 from poreswim.engines.progress import Progress, log
 from poreswim.engines.run import Engine, State, draw_start, unstable
+from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.model.run import Run
-from poreswim.model.time_step import check_time_step
 from poreswim.motility.program import Minds
 from poreswim.support.errors import DamagedResultError, InputError, SimulationError
 from poreswim.support.files import PathLike
@@ -25,15 +25,21 @@ MAX_POSES_IN_MEMORY = 200_000
 STATE_LAYOUT = 3  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
 
 
-def open_engine(name: str, medium: Medium, run: Run, threads: int = 1, executable: str | None = None) -> Engine:
+def open_engine(
+    name: str, medium: Medium | Environment, run: Run, threads: int = 1, executable: str | None = None
+) -> Engine:
+    """Return the engine called `name`, "native" or "espresso", set up for this run. The caller closes it."""
+    environment = as_environment(medium)
+    if environment.conditions:
+        environment.conditions.check(environment.medium.scales, name)
     if name == "native":
         from poreswim.engines.native.engine import NativeEngine
 
-        return NativeEngine(medium, run, threads)
+        return NativeEngine(environment, run, threads)
     if name == "espresso":
         from poreswim.engines.espresso.engine import EspressoEngine
 
-        return EspressoEngine(medium, run, executable)
+        return EspressoEngine(environment, run, executable)
     raise InputError(f"engine: '{name}' is neither 'native' nor 'espresso'.")
 
 
@@ -77,7 +83,9 @@ def _holds(path: Path, identity: str) -> bool:
         return False
 
 
-def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoint_every: float, keep: bool) -> None:
+def _record_of(engine: Engine, environment: Environment, run: Run) -> dict[str, Any]:
+    """Return the attributes of the trajectory file, which say what it was made from."""
+    medium = environment.medium
     record: dict[str, Any] = {
         **engine.attributes,
         "settings": run.to_dict(),
@@ -89,12 +97,22 @@ def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoin
         "code": code_fingerprint(engine.attributes["engine"].lower()),
         "versions": versions("numba", "h5py"),
     }
-    identity = identity_of(run_made_from(record["engine"], medium.digest, record["settings"]))
+    if environment.conditions:
+        record["conditions"] = environment.conditions.to_dict()
+    return record
+
+
+def _run_to_file(
+    engine: Engine, environment: Environment, run: Run, path: Path, checkpoint_every: float, keep: bool
+) -> None:
+    record = _record_of(engine, environment, run)
+    conditions = environment.conditions.to_dict()
+    identity = identity_of(run_made_from(record["engine"], record["medium"], record["settings"], conditions=conditions))
     with Checkpoint(path, f"{identity} {STATE_LAYOUT}", run.simulation.agents) as checkpoint:
         if keep and _holds(path, identity):
             log.info("kept: an earlier job has made this run meanwhile")
             return
-        now, state = 0, engine.initial_state(draw_start(medium, run))
+        now, state = 0, engine.initial_state(draw_start(environment, run))
         if stored := checkpoint.load():
             now, state = stored[0], _unflatten(stored[1], state.minds)
             log.info(f"resumed at {now * run.simulation.control_interval:.10g} s")
@@ -105,13 +123,13 @@ def _run_to_file(engine: Engine, medium: Medium, run: Run, path: Path, checkpoin
         sums = minds.agents
         turns = Turns(sums["turns"], sums["attempted_sum"], sums["actual_sum"], minds.turn_histogram)
         record["wall_time_s"] = seconds
-        write_trajectory(path, checkpoint.frames(), run.simulation, medium.box_edges, turns, record)
+        write_trajectory(path, checkpoint.frames(), run.simulation, environment.medium.box_edges, turns, record)
         checkpoint.discard()
     log.debug(f"done in {seconds:.2f} s: {seconds / run.simulation.agent_steps * 1e9:.1f} ns per agent-step")
 
 
 def simulate(
-    medium: Medium,
+    medium: Medium | Environment,
     run: Run,
     path: PathLike,
     engine: str = "native",
@@ -120,16 +138,17 @@ def simulate(
     executable: str | None = None,
     keep: bool = False,
 ) -> Path:
-    """Simulate `run` in `medium` and write the trajectory to `path`.
+    """Simulate `run` in a medium, or in an environment with fields, and write the trajectory to `path`.
 
     A checkpoint is kept beside `path` every `checkpoint_every` seconds of wall time, and the same call resumes
     from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
     With `keep`, a sound trajectory of this very run at `path` is left as it is.
     """
-    check_time_step(run.fastest_rod, run.fluid, run.simulation, medium.has_walls, run.fastest_spin)
-    with closing(open_engine(engine, medium, run, threads, executable)) as opened:
+    environment = as_environment(medium)
+    environment.conditions.check_time_step(run, environment.medium.has_walls)
+    with closing(open_engine(engine, environment, run, threads, executable)) as opened:
         try:
-            _run_to_file(opened, medium, run, Path(path), checkpoint_every, keep)
+            _run_to_file(opened, environment, run, Path(path), checkpoint_every, keep)
         except OSError as cause:
             raise SimulationError(
                 f"Could not write {path}: {cause.strerror or cause}. Free some space or mend the cause and "

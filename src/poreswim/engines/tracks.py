@@ -7,12 +7,13 @@ import numpy as np
 
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine
+from poreswim.fields.environment import Environment
 from poreswim.media.medium import Medium
 from poreswim.model.run import Run
 
 
 def short_tracks(
-    medium: Medium,
+    medium: Medium | Environment,
     run: Run,
     agents: int,
     duration: float,

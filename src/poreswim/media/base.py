@@ -46,6 +46,7 @@ class Medium(ABC):
     CONTACT: ClassVar[str]  # the law by which an engine feels its walls
     THICKNESS: ClassVar[str] = "legacy"  # how its pore radius is measured by default
     IS_SAMPLE: ClassVar[bool] = False  # a user's own material gets a preview and a ranking unasked
+    IS_IMAGE: ClassVar[bool] = False  # it has a length of its own, and need not look alike in both directions
     depth: float = math.inf  # from a chip's floor to its ceiling
 
     # From its recipe alone.

@@ -11,8 +11,13 @@ _PATIENCE = 5e5  # poses tried before that share is judged
 _LARGEST_DRAW = 2**17
 
 
-def place_rods(medium: Medium, rod: Rod, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Uniform centres and isotropic directors [rod, axis], redrawn until no bead touches an obstacle."""
+def place_rods(
+    medium: Medium, rod: Rod, count: int, random: np.random.Generator, plane: tuple[int, float] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Uniform centres and isotropic directors [rod, axis], redrawn until no bead touches an obstacle.
+
+    A `plane` is an axis, and the coordinate on it that all centres share.
+    """
     poses: list[np.ndarray] = []
     tried = found = 0
     while found < count:
@@ -23,6 +28,8 @@ def place_rods(medium: Medium, rod: Rod, count: int, random: np.random.Generator
             )
         draws = min(max(2 * count, tried), _LARGEST_DRAW)
         centres = random.uniform(0, medium.box_edges, (draws, 3))
+        if plane:
+            centres[:, plane[0]] = plane[1]
         directors = random.normal(size=(draws, 3))
         directors /= np.linalg.norm(directors, axis=1, keepdims=True)
         for offset in rod.bead_offsets:

@@ -44,6 +44,7 @@ class Voxels(Medium):
     CONTACT = "field"
     THICKNESS = "fine"
     IS_SAMPLE = True
+    IS_IMAGE = True
 
     distance: np.ndarray  # float32 [x, y, z]; positive in the pores
     voxel_size: tuple[float, float, float]

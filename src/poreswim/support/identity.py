@@ -25,10 +25,19 @@ def identity_of(made_from: MadeFrom) -> str:
     return hashlib.sha256(_WHOLE_NUMBERS_END.sub("", text).encode()).hexdigest()
 
 
-def run_made_from(engine: str, medium: str, settings: Mapping[str, Any], version: int | None = None) -> MadeFrom:
-    """`medium` is its digest, and `settings` are those of `Run.to_dict`."""
+def run_made_from(
+    engine: str,
+    medium: str,
+    settings: Mapping[str, Any],
+    version: int | None = None,
+    conditions: Mapping[str, Any] | None = None,
+) -> MadeFrom:
+    """Return what a run is made from. `medium` is a digest; `settings` and `conditions` come from their `to_dict`."""
     engine = engine.lower()
-    return {"engine": engine, "version": version or VERSIONS[engine], "medium": medium, **settings}
+    made_from = {"engine": engine, "version": version or VERSIONS[engine], "medium": medium, **settings}
+    if conditions:
+        made_from["conditions"] = dict(conditions)
+    return made_from
 
 
 def fit_made_from(runs: list[str], window: Any) -> MadeFrom:

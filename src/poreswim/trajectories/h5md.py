@@ -105,9 +105,11 @@ def write_trajectory(
 
 
 def made_from(attributes: Mapping[str, Any]) -> MadeFrom:
-    """From a trajectory's attributes."""
+    """Return what a run was made from, given its trajectory's attributes."""
     version = int(attributes.get("physics_version", UNRECORDED_VERSION))
-    return run_made_from(attributes["engine"], attributes["medium"], json.loads(attributes["settings"]), version)
+    settings = json.loads(attributes["settings"])
+    conditions = json.loads(attributes.get("conditions", "{}"))
+    return run_made_from(attributes["engine"], attributes["medium"], settings, version, conditions)
 
 
 class Trajectory:
@@ -119,6 +121,7 @@ class Trajectory:
             check_format_version(path, int(file.attrs["format_version"]), FORMAT_VERSION)
             self.attributes = dict(file.attrs)
             self.settings = json.loads(file.attrs["settings"])
+            self.conditions = json.loads(file.attrs.get("conditions", "{}"))
             self.simulation = Simulation(**self.settings["simulation"])
             sampled = file["parameters/sampling"]
             self.sampling = Sampling(int(sampled.attrs["stride"]), **{name: sampled[name][:] for name in sampled})

@@ -9,6 +9,7 @@ import numpy as np
 
 from poreswim.engines.espresso.process import Espresso
 from poreswim.engines.run import Start, State, unstable
+from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
@@ -31,7 +32,9 @@ def _with_images(pillars: Spheres | Pillars, bead_radius: float) -> np.ndarray:
 
 
 class EspressoEngine:
-    def __init__(self, medium: Medium, run: Run, executable: str | None = None) -> None:
+    def __init__(self, medium: Medium | Environment, run: Run, executable: str | None = None) -> None:
+        self._environment = as_environment(medium)
+        medium = self._environment.medium
         if medium.CONTACT not in ("spheres", "pillars"):
             raise InputError("ESPResSo cannot run an image. Use `engine: native`.")
         self._medium, self._run, self._program = cast(Spheres | Pillars, medium), run, run.program
@@ -65,6 +68,7 @@ class EspressoEngine:
         model = {
             **{name: state.bodies[name].tolist() for name in _BODIES},
             **asdict(self._run.dynamics),
+            "drift": self._environment.effects.drift,
             "box": box.tolist(),
             "centres": spheres.tolist(),
             "chip": {"depth": medium.depth, "pillars": _with_images(medium, rod.radius).tolist()} if is_chip else None,
@@ -101,7 +105,7 @@ class EspressoEngine:
 
     def _check(self, before: np.ndarray, intervals: int, now: int) -> None:
         run = self._run
-        fastest = _RUNAWAY * (run.fastest_rod.speed + 2 * run.dynamics.mass**-0.5)
+        fastest = _RUNAWAY * (self._environment.conditions.hurried(run).fastest_rod.speed + 2 * run.dynamics.mass**-0.5)
         if not (np.abs(self._poses[0] - before) < fastest * intervals * run.simulation.control_interval).all():
             raise unstable(run, now, inside_obstacle=False)
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from poreswim.engines.native.noise import NOISE_SPREAD
+from poreswim.fields.base import Effects
 from poreswim.model.run import Run
 from poreswim.model.theory import thermal_spread
 from poreswim.model.time_step import deepest_gap
@@ -13,6 +14,7 @@ FASTEST_IN_STANDARD_DEVIATIONS = 5.0
 OVERSHOOT = 1.1  # between two kicks of the bath, thrust acts without friction
 MOST_STEPS_PER_KICK = 3
 LONGEST_GAP_BETWEEN_KICKS = 0.25  # of the time in which momentum decays
+_NO_EFFECTS = Effects()
 
 
 class Coefficients(NamedTuple):
@@ -30,6 +32,9 @@ class Coefficients(NamedTuple):
     swing_drag: float
     swing_per_noise: float
     twist_per_rate: float
+    # The fields' constant force acts with the bath, and then adds this to the velocity.
+    is_pulled: bool
+    pull: tuple[float, float, float]
     # How far a bead may come towards a wall in one control interval, in µm.
     reach: float
     reach_per_rate: float  # more of it in an active turn
@@ -60,7 +65,8 @@ def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
     return max(count for count in range(1, most + 1) if steps % count == 0)
 
 
-def step_coefficients(run: Run, feels_walls: bool) -> Coefficients:
+def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECTS) -> Coefficients:
+    """Return the coefficients for `run`, whose speed must include what the fields add to it."""
     rod, dynamics, simulation = run.fastest_rod, run.dynamics, run.simulation
     turn_rate = run.pattern.fastest_turn(simulation.control_interval)
     step, interval = simulation.exact_time_step, simulation.control_interval
@@ -80,6 +86,7 @@ def step_coefficients(run: Run, feels_walls: bool) -> Coefficients:
     turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
     speed, spin = OVERSHOOT * rod.speed, OVERSHOOT * run.fastest_spin
     bounce = rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
+    pull_x, pull_y, pull_z = (steps_per_kick * moving.per_force * dynamics.friction * part for part in effects.drift)
     return Coefficients(
         steps=simulation.steps_per_interval,
         arm=float(rod.arm),
@@ -94,6 +101,8 @@ def step_coefficients(run: Run, feels_walls: bool) -> Coefficients:
         swing_drag=turning.drag,
         swing_per_noise=turning.per_noise,
         twist_per_rate=2 * turning.drag * step,
+        is_pulled=any(effects.drift),
+        pull=(pull_x, pull_y, pull_z),
         reach=reach,
         reach_per_rate=reach_per_rate,
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),

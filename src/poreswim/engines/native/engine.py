@@ -11,6 +11,7 @@ from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, advan
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.walls import CONTACT_LAWS
 from poreswim.engines.run import Start, State, unstable
+from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.model.run import Run
 from poreswim.motility.program import Minds, new_minds
@@ -27,11 +28,14 @@ def _batch_bounds(agents: int, threads: int) -> list[int]:
 
 
 class NativeEngine:
-    def __init__(self, medium: Medium, run: Run, threads: int = 1) -> None:
+    def __init__(self, medium: Medium | Environment, run: Run, threads: int = 1) -> None:
+        environment = as_environment(medium)
         self.attributes = {"engine": "native", "engine_version": versions()["poreswim"]}
         self._run, self._program = run, run.program
-        self._step = step_coefficients(run, self._program.feels_walls)
-        self._walls = CONTACT_LAWS[medium.CONTACT](medium, self._step)
+        self._step = step_coefficients(
+            environment.conditions.hurried(run), self._program.feels_walls, environment.effects
+        )
+        self._walls = CONTACT_LAWS[environment.medium.CONTACT](environment.medium, self._step)
         self._agents = [slice(*ends) for ends in pairwise(_batch_bounds(run.simulation.agents, threads))]
         self._pool = ThreadPoolExecutor(threads)
 

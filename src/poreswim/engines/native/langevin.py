@@ -90,8 +90,12 @@ def begin_step(table: Table, block: int, rods: Rods, step: Coefficients, bathed:
     driven = cross(load3(table.floats, block, TWIST), rods.axis)
     # `finish_step` multiplies all of this, and the forces, by 1 − drag.
     kept, swing_kept = 1 - step.drag, 1 - step.swing_drag
+    velocity = (1 - 2 * step.drag) / kept * velocity + step.velocity_per_noise / (kept * units.velocity) * kick
+    if step.is_pulled:
+        x, y, z = step.pull
+        velocity += (x / units.velocity, y / units.velocity, z / units.velocity)
     return Motion(
-        (1 - 2 * step.drag) / kept * velocity + step.velocity_per_noise / (kept * units.velocity) * kick,
+        velocity,
         (1 - 2 * step.swing_drag) / swing_kept * swing
         + step.swing_per_noise / (swing_kept * units.swing) * swing_kick
         + units.axis / (swing_kept * units.swing) * driven,

@@ -41,6 +41,7 @@ class Rods:
             director=director,
             v=velocity,
             type=BEAD,
+            ext_force=model["friction"] * np.array(model["drift"]),
             mass=model["mass"],
             rinertia=[model["inertia"]] * 3,
             rotation=[True, True, False],  # the director is the body's z axis
