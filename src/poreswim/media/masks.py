@@ -57,9 +57,9 @@ class Mask(Voxels):
         distance = edt.edt(sample.pore[..., 0], anisotropy=sample.voxel_size[:2], black_border=False)[..., None]
         for rod in rods:
             if not find_regions(distance > chips.narrowest_passage(rod), sample.periodic).percolates[:, :2].any():
-                raise InputError(
-                    f"{chips.too_tight(rod)}. Check voxel_size and which values are pore, and crop any frame around it."
-                )
+                advice = "Check voxel_size and which values are pore, and crop any frame around it."
+                with sample.explaining_errors():
+                    raise InputError(f"{chips.too_tight(rod)}. {advice}")
         return super().inspect(recipe, rods, seed)
 
     @property

@@ -26,7 +26,7 @@ from poreswim.support.errors import InputError
 from poreswim.support.files import PathLike, file_digest
 from poreswim.support.identity import VERSIONS, identity_of
 
-_CHOICES = ("shape", "dtype", "dataset", "files", "series", "channel", "frame")  # which say how to read a file
+_CHOICES = ("shape", "dtype", "dataset", "files", "series", "channel", "frame", "axes")  # how to read a file
 MOST_RESAMPLED_VOXELS = 512**3
 MOST_COPIED_VOXELS = 400**3  # up to here, each simulation has a copy of the field in a faster order
 MOST_POINTS_PER_AXIS = 256  # for viewing
@@ -122,7 +122,8 @@ class Voxels(Medium):
         try:  # the middle of the image mostly settles it, and the whole field takes a while
             place_in(sample.pore[tuple(slice(max(0, size // 2 - 32), size // 2 + 32) for size in sample.pore.shape)])
         except InputError:
-            place_in(sample.pore)
+            with sample.explaining_errors():
+                place_in(sample.pore)
         notes = [sample.summary, *sample.warnings(min(rod.radius for rod in rods))]
         if any(rod.arm / 2 > 2 * rod.radius for rod in rods):
             notes.append("warning: so slender a rod has gaps between its five beads, and can straddle a thin wall.")
