@@ -104,10 +104,10 @@ def test_a_link_to_a_missing_file_is_named(here):
         read("a.nxs")
 
 
-def test_a_missing_reader_names_the_extra(here, monkeypatch):
+def test_a_missing_reader_names_its_package(here, monkeypatch):
     FORMATS["a.nrrd"][0](here / "a.nrrd")
     monkeypatch.setitem(sys.modules, "nrrd", None)
-    with pytest.raises(InputError, match=r"\[scans\]"):
+    with pytest.raises(InputError, match="-m pip install pynrrd$"):
         read("a.nrrd")
 
 

@@ -53,6 +53,7 @@ class MediumSpec(Section):
     series: Count | None = Field(None, description="Which stage position or DICOM series, from 1.")
     channel: Count | None = Field(None, description="From 1.")
     frame: Count | None = Field(None, description="Which time, from 1.")
+    axes: str | None = Field(None, description="The order of an array's axes, such as yxz for MATLAB. By default zyx.")
     crop: Literal["auto"] | CropSpec | None = Field(None, description="auto, or as in {x: [10, 90]}, in voxels.")
     depth: Length | None = Field(None, description="From a chip's floor to its ceiling.")
     pillars: Annotated[Literal["none", "square", "hexagonal", "random"], one_of("layout", *LAYOUTS)] | None = None

@@ -10,15 +10,37 @@ _COLOURS = (2, 3, 4)  # grey and alpha, RGB, RGBA
 
 
 def _guess(shape: tuple[int, ...]) -> str:
-    """A bare array is [z, y, x]. A last axis as short as a colour's is taken for one."""
+    """The axes of a bare array, which is [z, y, x]. A last axis as short as a colour's is taken for one."""
     is_colour = len(shape) > 2 and shape[-1] in _COLOURS[1:] and min(shape[-3:-1]) > shape[-1]
     if is_colour or (len(shape) == 4 and shape[-1] in _COLOURS):
         return _guess(shape[:-1]) + "S"
-    return ("C" * len(shape) + "TCZYX")[-len(shape) :] if shape else ""
+    return "TCZYX".rjust(len(shape), "C")[-len(shape) :] if shape else ""
+
+
+def _given_axes(image: ImageFile, given: str) -> str:
+    """The user's `axes`, as a letter for each axis of the file."""
+    if image.axes or image.is_raw:
+        raise InputError("has a fixed order of axes, and `axes` is for bare arrays. Leave the key out.")
+    letters = "".join(filter(str.isalnum, given)).upper()
+    if len(letters) != len(image.shape) or len(set(letters) & set("ZYXCT")) != len(letters):
+        raise InputError(
+            f"has the shape {list(image.shape)}, which `axes: {given}` does not fit. "
+            "Give each axis its own letter, from z, y, x, c for channels and t for time."
+        )
+    return letters
+
+
+def _long_axes(image: ImageFile, request: Request) -> str:
+    """A letter for each axis that is longer than 1."""
+    letters = _given_axes(image, request.keys["axes"]) if "axes" in request.keys else image.axes
+    if letters:
+        return "".join(axis for axis, extent in zip(letters, image.shape, strict=False) if extent != 1)
+    shape = tuple(extent for extent in image.shape if extent != 1)
+    return "ZYX"[-len(shape) :] if image.is_raw else _guess(shape)
 
 
 def _grey(colours: np.ndarray, is_flat: bool) -> np.ndarray:
-    """Of [..., samples], which must be equal, but for an alpha that is the same everywhere."""
+    """The grey of colours [..., samples]. They must be equal, but for an alpha that is the same everywhere."""
     count = colours.shape[-1]
     if count != 3 and (colours[..., -1] != colours[..., -1].flat[0]).any():
         flaw = "has transparency that varies"
@@ -26,15 +48,16 @@ def _grey(colours: np.ndarray, is_flat: bool) -> np.ndarray:
         flaw = "differs between red, green and blue"
     else:
         return colours[..., 0]
-    raise InputError(
-        f"is a colour (RGB) image of {count} planes, and {flaw}. Choose a plane with `channel`, or convert it to grey."
-        + f" If these are {count} slices that were stored as colour, save them as a grey stack." * is_flat
-    )
+    advice = "Choose a plane with `channel`, or convert it to grey."
+    if is_flat:
+        advice += f" If these are {count} slices that were stored as colour, save them as a grey stack."
+    raise InputError(f"is a colour (RGB) image of {count} planes, and {flaw}. {advice}")
 
 
 def _picks(image_axes: str, shape: tuple[int, ...], request: Request) -> tuple[list[int | slice], str]:
-    """An index for the array, and the axes that are then left."""
-    axes, keys = list(image_axes), request.keys
+    """An index that takes the chosen channel and time from the array, and the axes that are then left."""
+    axes = list(image_axes)
+    keys = request.keys
     others = [at for at, axis in enumerate(axes) if axis in _CHOICES]
     if len(others) == 1 and "Z" not in axes and "depth" not in keys and _CHOICES[axes[others[0]]][0] not in keys:
         key, words = _CHOICES[axes[others[0]]]
@@ -59,27 +82,35 @@ def _picks(image_axes: str, shape: tuple[int, ...], request: Request) -> tuple[l
     return index, "".join(axis for axis in axes if axis not in _CHOICES)
 
 
-def to_voxels(image: ImageFile, request: Request) -> ImageFile:
-    """With a `depth`, the image must be a picture, and gets a z extent of 1."""
-    shape = tuple(extent for extent in image.shape if extent != 1)
-    named = "".join(axis for axis, extent in zip(image.axes, image.shape, strict=False) if extent != 1)
-    index, axes = _picks(named or ("ZYX"[-len(shape) :] if image.is_raw else _guess(shape)), shape, request)
-    extents = dict(zip(axes, (each for each, at in zip(shape, index, strict=True) if at == slice(None)), strict=True))
-    space = [axis for axis in "ZYX" if axis in axes]
-    size = [extents[axis] for axis in space]
-    if len(space) == 3 and "depth" in request.keys:
+def _refuse_wrong_dimensions(size: list[int], colours: int | None, has_depth: bool) -> None:
+    if len(size) == 3 and has_depth:
         raise InputError(f"is 3D, of shape {size}, and `depth` is for a 2D design. Leave the key out.")
-    if len(space) != (2 if "depth" in request.keys else 3):
-        colours = f" in colour (RGB), or else a stack of only {extents.get('S')} slices stored as colour" * (
-            "S" in axes
-        )
-        advice = " To make a chip of it, give the height of its channels, as in `depth: 5 um` or --depth 5um."
-        raise InputError(f"is {len(space)}D, of shape {size}{colours}.{advice * (len(space) == 2)}")
+    if len(size) != (2 if has_depth else 3):
+        message = f"is {len(size)}D, of shape {size}"
+        if colours:
+            message += f" in colour (RGB), or else a stack of only {colours} slices stored as colour"
+        if len(size) == 2:
+            message += ". To make a chip of it, give the height of its channels, as in `depth: 5 um` or --depth 5um"
+        raise InputError(f"{message}.")
+
+
+def to_voxels(image: ImageFile, request: Request) -> ImageFile:
+    """The image as [z, y, x]. With a `depth` it must be a picture, and gets a z extent of 1."""
+    shape = tuple(extent for extent in image.shape if extent != 1)
+    index, axes = _picks(_long_axes(image, request), shape, request)
+    extents = dict(zip(axes, (each for each, at in zip(shape, index, strict=True) if at == slice(None)), strict=True))
+    size = [extents[axis] for axis in "ZYX" if axis in axes]
+    _refuse_wrong_dimensions(size, extents.get("S"), "depth" in request.keys)
     voxels = (1, *size)[-3:]
 
     def read() -> np.ndarray:
-        values = image.read().reshape(shape)[tuple(index)]
+        if image.read_part:
+            picks = iter(index)
+            values = image.read_part(tuple(0 if extent == 1 else next(picks) for extent in image.shape))
+        else:
+            values = image.read().reshape(shape)[tuple(index)]
         values = values.transpose([axes.index(axis) for axis in "ZYXS" if axis in axes])
-        return (_grey(values, len(space) == 2) if "S" in axes else values).reshape(voxels)
+        return (_grey(values, len(size) == 2) if "S" in axes else values).reshape(voxels)
 
-    return ImageFile(voxels, read, image.stated.complete(len(space)), image.stated, "ZYX", image.is_raw)
+    voxel_size = image.stated.complete(len(size))
+    return image._replace(shape=voxels, read=read, voxel_size=voxel_size, axes="ZYX", read_part=None)

@@ -1,6 +1,8 @@
 """What a reader gives: the shape and meaning of an array, before its values are read."""
 
 import importlib
+import shlex
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -12,15 +14,21 @@ from poreswim.media.images.voxel_size import Stated, VoxelSize
 from poreswim.support.errors import InputError
 
 _MOST_LISTED = 8
+_PACKAGES = {"nrrd": "pynrrd", "vtkmodules": "vtk", "zarr": "zarr>=3.1"}  # where pip needs another name than Python
 
 
 class ImageFile(NamedTuple):
+    """An image that has been opened: what the file says of it, and a function that reads its values."""
+
     shape: tuple[int, ...]
     read: Callable[[], np.ndarray]  # [z, y, x]
     voxel_size: VoxelSize | None = None  # if the file gives all three edges
     stated: Stated = Stated()
     axes: str = ""  # for each of `shape`: Z, Y, X, Channel, Time or Samples of a colour; empty if the file does not say
     is_raw: bool = False
+    is_matlab: bool = False  # whose users stack slices along the last axis
+    is_inverted: bool = False  # viewers show its lowest value as white
+    read_part: Callable[[tuple[int | slice, ...]], np.ndarray] | None = None  # if one channel or time can be read alone
 
 
 @dataclass
@@ -38,7 +46,7 @@ class Request:
         if key not in self.keys:
             if count == 1:
                 return 0
-            raise InputError(f"holds {found}. Choose one with `{key}: 1` to `{key}: {count}`, or --{key} in rank.")
+            raise InputError(f"holds {found}. Choose one with `{key}: 1` to `{key}: {count}`, or with --{key}.")
         if not 1 <= self.keys[key] <= count:
             raise InputError(f"has no {key} {self.keys[key]}: it holds {found}, counted from 1.")
         return int(self.keys[key]) - 1
@@ -59,13 +67,15 @@ class Request:
 
 
 def listed(items: Sequence[object]) -> str:
-    words = [str(item) for item in items[:_MOST_LISTED]] + [f"{len(items) - _MOST_LISTED} more"] * (
-        len(items) > _MOST_LISTED
-    )
+    """The items as words, as in 'a, b and c'. A long list is cut short."""
+    words = [str(item) for item in items[:_MOST_LISTED]]
+    if len(items) > _MOST_LISTED:
+        words.append(f"{len(items) - _MOST_LISTED} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def reader_library(module: str, kind: str) -> Any:
+    """Import an optional library, or say how to install it. `kind` names the format, as in 'a MetaImage'."""
     try:
         return importlib.import_module(module)
     except ImportError:
@@ -73,6 +83,9 @@ def reader_library(module: str, kind: str) -> Any:
 
 
 def missing_library(module: str, kind: str) -> InputError:
-    return InputError(
-        f"is {kind}, which needs {module}. Install poreswim with its extra, as in pip install '.[scans]'."
-    )
+    """The error for a format whose library is not installed, with the command that installs it."""
+    library = module.partition(".")[0]
+    package = _PACKAGES.get(library, library)
+    # Naming the interpreter puts the package where poreswim is, whichever pip comes first on the PATH.
+    command = shlex.join([sys.executable, "-m", "pip", "install", package])
+    return InputError(f"is {kind}, which needs a package that is not installed. Add it with: {command}")
