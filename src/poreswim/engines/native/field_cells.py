@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import column_at, column_from
 from poreswim.engines.native.field import FOLDS_PER_NODE, DistanceField
 from poreswim.engines.native.lanes import (
     WIDTH,
@@ -38,6 +37,7 @@ from poreswim.engines.native.table import (
     lanes_taken,
     set_contacts,
 )
+from poreswim.engines.native.table_column import column_at, column_from
 from poreswim.support.compiled import helper, inlined
 
 HOME = WALL_ROWS  # the agent's cell, as an index into `folds`

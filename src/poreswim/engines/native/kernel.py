@@ -11,7 +11,6 @@ import numpy as np
 
 from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import column_at
 from poreswim.engines.native.field import DistanceField
 from poreswim.engines.native.field_cells import fetch_corners, find_walls, order_corners
 from poreswim.engines.native.field_contact import any_bead_in_a_wall, push_off_walls
@@ -34,6 +33,7 @@ from poreswim.engines.native.table import (
     blocks_with,
     read3,
 )
+from poreswim.engines.native.table_column import column_at
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
 from poreswim.support.compiled import EntryPoint, helper, inlined

@@ -6,7 +6,6 @@ import numpy as np
 
 from poreswim.engines.native.algebra import dot, projected
 from poreswim.engines.native.coefficients import Coefficients
-from poreswim.engines.native.column import Column, as_words, column_at, column_from
 from poreswim.engines.native.lanes import (
     WIDTH,
     append_lanes,
@@ -37,6 +36,7 @@ from poreswim.engines.native.table import (
     read3,
     set_contacts,
 )
+from poreswim.engines.native.table_column import Column, as_words, column_at, column_from
 from poreswim.support.compiled import inlined
 
 ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell, times the law's scale

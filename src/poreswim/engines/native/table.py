@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreswim.engines.native.column import Column, column_at
 from poreswim.engines.native.lanes import WIDTH
+from poreswim.engines.native.table_column import Column, column_at
 from poreswim.support.compiled import inlined
 
 # An agent's whole state. Vectors take three rows.

@@ -17,6 +17,8 @@ Column = Any  # in annotations
 
 
 class ColumnType(types.Type):
+    """numba's type for a column whose numbers are of `dtype`."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(f"Column({dtype})")
