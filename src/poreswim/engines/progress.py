@@ -14,7 +14,9 @@ class Progress:
     """Counts control intervals. `stretch` of them take about `LONGEST_STRETCH`, or `at_most` if less."""
 
     def __init__(self, first: int, last: int, control_interval: float, at_most: float) -> None:
-        self._first, self._last, self._control_interval = first, last, control_interval
+        self._first = first
+        self._last = last
+        self._control_interval = control_interval
         self._began = self._reported = self._updated = time.monotonic()
         self._target = min(LONGEST_STRETCH, at_most)
         self._now = first
@@ -22,15 +24,19 @@ class Progress:
 
     @property
     def elapsed(self) -> float:
+        """The wall time so far, in s."""
         return time.monotonic() - self._began
 
     def reached(self, now: int) -> None:
+        """Note that the run is at control interval `now`: adjust `stretch`, and log a line if one is due."""
         clock = time.monotonic()
         speed = (now - self._now) / max(clock - self._updated, 1e-9)
         self.stretch = max(1, min(8 * self.stretch, int(speed * self._target)))
-        self._now, self._updated = now, clock
+        self._now = now
+        self._updated = clock
         if clock - self._reported >= REPORT_EVERY and now < self._last:
             self._reported = clock
             left = timedelta(seconds=round(self.elapsed * (self._last - now) / (now - self._first)))
-            simulated, total = now * self._control_interval, self._last * self._control_interval
+            simulated = now * self._control_interval
+            total = self._last * self._control_interval
             log.info(f"{now / self._last:.0%}: {simulated:.0f} of {total:.0f} s simulated, {left} left")

@@ -13,7 +13,7 @@ from poreswim.support.errors import SimulationError
 
 
 class Start(NamedTuple):
-    """Arrays [agent, ...] in µm, s and rad."""
+    """How each cell starts, as arrays [agent, ...] in µm, s and rad."""
 
     positions: np.ndarray
     directors: np.ndarray
@@ -25,7 +25,7 @@ class Start(NamedTuple):
 
 
 def _draw_paces(rod: Rod, agents: int, random: np.random.Generator) -> np.ndarray | float:
-    """Gamma-distributed, and so never negative."""
+    """Return each cell's speed over the mean, from a gamma distribution, which is never negative."""
     if not rod.speed * rod.speed_spread:
         return 1.0
     variance = (rod.speed_spread / rod.speed) ** 2
@@ -57,22 +57,32 @@ class State(NamedTuple):
 
 
 class Engine(Protocol):
+    """What integrates the equations of motion. Time is counted in control intervals from the start."""
+
     attributes: dict[str, str]
 
-    def initial_state(self, start: Start) -> State: ...
+    def initial_state(self, start: Start) -> State:
+        """Return the state at time 0."""
 
-    def restore(self, state: State) -> None: ...
+    def restore(self, state: State) -> None:
+        """Go on from `state`."""
 
-    def state(self) -> State: ...
+    def state(self) -> State:
+        """Return the present state."""
+
+    def fates(self) -> np.ndarray:
+        """Return each agent's `fates.FATE`."""
 
     def advance(self, now: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Run on from control interval `now`. Returns positions and directors as [stop, agent, axis]."""
         ...
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release its threads or its process."""
 
 
 def unstable(run: Run, interval: int, inside_obstacle: bool) -> SimulationError:
+    """Return the error for a run that has become unstable at this control interval."""
     event = "A bead ended up inside an obstacle" if inside_obstacle else "A rod ran away or became NaN"
     return SimulationError(
         f"{event} at {interval * run.simulation.control_interval:g} s of simulated time, so the run was "

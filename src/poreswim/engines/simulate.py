@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from poreswim.engines.fates import FINISHED, events_of, recorded_events
 from poreswim.engines.progress import Progress, log
 from poreswim.engines.run import Engine, State, draw_start, unstable
+from poreswim.engines.snapshots import Snapshots
 from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.model.run import Run
+from poreswim.motility.controller import NEVER
 from poreswim.motility.program import Minds
 from poreswim.support.errors import DamagedResultError, InputError, SimulationError
 from poreswim.support.files import PathLike
@@ -22,6 +25,9 @@ from poreswim.trajectories.h5md import Trajectory, Turns, write_trajectory
 from poreswim.trajectories.sampling import Sampling
 
 MAX_POSES_IN_MEMORY = 200_000
+# A stretch of a run with events is at most this fraction of the time so far, or else this many control intervals.
+STRETCH_OVER_AGE = 0.1
+SHORTEST_STRETCH = 200
 STATE_LAYOUT = 3  # raise it when an engine's `State` or the kept frames change, so that no old checkpoint is misread
 
 
@@ -43,35 +49,60 @@ def open_engine(
     raise InputError(f"engine: '{name}' is neither 'native' nor 'espresso'.")
 
 
-def _flatten(state: State) -> dict[str, np.ndarray]:
-    return {**state.bodies, **state.minds._asdict()}
+def _flatten(state: State, snapshots: Snapshots) -> dict[str, np.ndarray]:
+    return {**state.bodies, **state.minds._asdict(), **snapshots.arrays}
 
 
-def _unflatten(arrays: dict[str, np.ndarray], like: Minds) -> State:
-    minds = [arrays.pop(name).astype(model.dtype) for name, model in like._asdict().items()]
-    return State(arrays, Minds(*minds))
+def _resume(stored: dict[str, np.ndarray], initial: State, snapshots: Snapshots) -> State:
+    """Return the state in a checkpoint's arrays, and refill `snapshots`. Older ones lack what their runs never used."""
+    arrays = {name: stored.get(name, like).astype(like.dtype) for name, like in _flatten(initial, snapshots).items()}
+    snapshots.arrays = {name: arrays.pop(name) for name in snapshots.arrays}
+    minds = Minds(*(arrays.pop(name) for name in Minds._fields))
+    return State(arrays, minds)
 
 
-def _integrate(engine: Engine, run: Run, now: int, checkpoint: Checkpoint, checkpoint_every: float) -> float:
-    """Advance to the run's end, streaming frames to the checkpoint. Returns the wall time taken."""
+def _stretch(fates: np.ndarray, now: int, at_most: int) -> int:
+    """Return how many control intervals to run at once. Cells that finish are left out only between stretches."""
+    if (fates["status"] == FINISHED).all():
+        return NEVER  # nothing moves any more, and the remaining frames are copies
+    return min(at_most, max(SHORTEST_STRETCH, int(now * STRETCH_OVER_AGE)))
+
+
+def _integrate(
+    engine: Engine,
+    environment: Environment,
+    run: Run,
+    now: int,
+    snapshots: Snapshots,
+    checkpoint: Checkpoint,
+    checkpoint_every: float,
+) -> float:
+    """Advance to the run's end, streaming frames to the checkpoint, and return the wall time taken."""
     simulation = run.simulation
-    schedule = Sampling.of(simulation).intervals + simulation.warmup_intervals
+    schedule = Sampling.of(simulation, environment.column is not None).intervals + simulation.warmup_intervals
     last = simulation.warmup_intervals + simulation.recorded_intervals
+    has_events = bool(recorded_events(environment, run))
     progress = Progress(now, last, simulation.control_interval, checkpoint_every)
     saved = time.monotonic()
+    fates = engine.fates()
+    snapshots.take(now, fates)
     while now < last:
         due = schedule[checkpoint.frame_count :][: max(2, MAX_POSES_IN_MEMORY // simulation.agents)]
         more_to_come = checkpoint.frame_count + len(due) < len(schedule)
-        stop = min(now + progress.stretch, int(due[-1]) if more_to_come else last)
+        stretch = _stretch(fates, now, progress.stretch) if has_events else progress.stretch
+        stop = snapshots.next_stop(now, min(now + stretch, int(due[-1]) if more_to_come else last))
         due = due[due <= stop]
         positions, directors = engine.advance(now, np.append(due, stop))
         if not (np.isfinite(positions).all() and np.isfinite(directors).all()):
             raise unstable(run, stop, inside_obstacle=False)
         checkpoint.append_frames(positions[:-1], directors[:-1])
         now = stop
+        if has_events:
+            fates = engine.fates()
+            snapshots.take(now, fates)
         progress.reached(now)
         if time.monotonic() - saved >= checkpoint_every:
-            checkpoint.save(now, checkpoint.earlier_seconds + progress.elapsed, _flatten(engine.state()))
+            checkpoint.save(now, checkpoint.earlier_seconds + progress.elapsed, _flatten(engine.state(), snapshots))
             saved = time.monotonic()
     return checkpoint.earlier_seconds + progress.elapsed
 
@@ -112,18 +143,25 @@ def _run_to_file(
         if keep and _holds(path, identity):
             log.info("kept: an earlier job has made this run meanwhile")
             return
-        now, state = 0, engine.initial_state(draw_start(environment, run))
+        now = 0
+        state = engine.initial_state(draw_start(environment, run))
+        snapshots = Snapshots(environment, run.simulation)
         if stored := checkpoint.load():
-            now, state = stored[0], _unflatten(stored[1], state.minds)
+            now, arrays = stored
+            state = _resume(arrays, state, snapshots)
             log.info(f"resumed at {now * run.simulation.control_interval:.10g} s")
         engine.restore(state)
         log.debug("first step")
-        seconds = _integrate(engine, run, now, checkpoint, checkpoint_every)
+        seconds = _integrate(engine, environment, run, now, snapshots, checkpoint, checkpoint_every)
         minds = engine.state().minds
         sums = minds.agents
         turns = Turns(sums["turns"], sums["attempted_sum"], sums["actual_sum"], minds.turn_histogram)
         record["wall_time_s"] = seconds
-        write_trajectory(path, checkpoint.frames(), run.simulation, environment.medium.box_edges, turns, record)
+        events = events_of(engine.fates(), recorded_events(environment, run), run.simulation.control_interval)
+        box_edges = environment.medium.box_edges
+        write_trajectory(
+            path, checkpoint.frames(), run.simulation, box_edges, turns, record, events, snapshots.record()
+        )
         checkpoint.discard()
     log.debug(f"done in {seconds:.2f} s: {seconds / run.simulation.agent_steps * 1e9:.1f} ns per agent-step")
 
@@ -143,8 +181,10 @@ def simulate(
     A checkpoint is kept beside `path` every `checkpoint_every` seconds of wall time, and the same call resumes
     from it. Neither that nor `threads` changes the native engine's result. `executable` names ESPResSo.
     With `keep`, a sound trajectory of this very run at `path` is left as it is.
+    A column has no warm-up, and its run stops early once no cell can move any more.
     """
     environment = as_environment(medium)
+    run = environment.conditions.timed(run)
     environment.conditions.check_time_step(run, environment.medium.has_walls)
     with closing(open_engine(engine, environment, run, threads, executable)) as opened:
         try:

@@ -104,3 +104,6 @@ class Conditions:
     def check_time_step(self, run: Run, has_walls: bool) -> None:
         """Raise an InputError if the run's time step is too coarse under these conditions."""
         check_time_step(self.hurried(run).fastest_rod, run.fluid, run.simulation, has_walls, run.fastest_spin)
+
+
+NO_CONDITIONS = Conditions()

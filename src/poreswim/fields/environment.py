@@ -6,7 +6,7 @@ import numpy as np
 
 from poreswim.fields.base import Condition, Effects
 from poreswim.fields.column import Column
-from poreswim.fields.conditions import Conditions
+from poreswim.fields.conditions import NO_CONDITIONS, Conditions
 from poreswim.media.base import Medium
 from poreswim.media.placement import place_rods
 from poreswim.model.rod import Fluid, Rod
@@ -21,7 +21,7 @@ class Environment:
     """A medium and the conditions in it. With a `Run`, it is all that decides a trajectory."""
 
     medium: Medium
-    conditions: Conditions = Conditions()
+    conditions: Conditions = NO_CONDITIONS
 
     @classmethod
     def of(cls, medium: Medium, *parts: Condition) -> "Environment":

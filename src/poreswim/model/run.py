@@ -40,6 +40,7 @@ class Run:
     fluid: Fluid = field(default_factory=Fluid)
     simulation: Simulation = field(default_factory=Simulation)
     seed: int = 1
+    events: tuple[str, ...] = field(default=(), metadata={"optional": True})  # to record, such as "contact"
 
     @property
     def dynamics(self) -> Dynamics:
@@ -84,4 +85,5 @@ class Run:
             Fluid(**plain["fluid"]),
             Simulation(**plain["simulation"]),
             plain["seed"],
+            tuple(plain.get("events", ())),
         )

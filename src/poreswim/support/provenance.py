@@ -13,7 +13,8 @@ from poreswim import __version__
 
 PACKAGE = Path(__file__).parents[1]
 
-_SIMULATION = ("model", "motility", "media", "trajectories", "engines/run.py", "engines/simulate.py")
+_ANY_ENGINE = [f"engines/{name}.py" for name in ("run", "simulate", "fates", "watch", "snapshots")]
+_SIMULATION = ("model", "motility", "media", "fields", "trajectories", *_ANY_ENGINE)
 # The code behind each stage, whose fingerprint a result records. What is made again is up to `identity.VERSIONS`.
 STAGE_SOURCES = {
     "geometry": ("media",),

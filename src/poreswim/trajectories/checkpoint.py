@@ -56,7 +56,8 @@ class Checkpoint:
                 return self._resume()
         except PoreswimError as reason:
             log.info(f"starting afresh: {reason}")
-        self.frame_count, self._checksum = 0, 0
+        self.frame_count = 0
+        self._checksum = 0
         self.discard()
         self._stream.truncate(0)
         return None
@@ -78,6 +79,7 @@ class Checkpoint:
         return facts["interval"], arrays
 
     def append_frames(self, positions: np.ndarray, directors: np.ndarray) -> None:
+        """Add positions in µm and directors, both as [frame, agent, axis]."""
         frames = np.empty(len(positions), self._frame)
         frames["position"], frames["director"] = positions * NANOMETRES_PER_MICROMETRE, directors
         unwritten = memoryview(frames.tobytes())
@@ -87,6 +89,7 @@ class Checkpoint:
         self.frame_count += len(frames)
 
     def save(self, interval: int, seconds: float, state: dict[str, np.ndarray]) -> None:
+        """Store the state at this control interval, with the wall time that it took to get there."""
         os.fsync(self._stream.fileno())
         facts = {"identity": self._identity, "frames": self.frame_count, "checksum": self._checksum}
         save_record(self._folder / "state.npz", {**facts, "interval": interval, "seconds": seconds}, state)
@@ -98,4 +101,5 @@ class Checkpoint:
             yield frames
 
     def discard(self) -> None:
+        """Delete the stored state, so that the folder goes when the checkpoint is closed."""
         (self._folder / "state.npz").unlink(missing_ok=True)

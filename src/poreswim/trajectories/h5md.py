@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from poreswim import __version__
 from poreswim.model.settings import Simulation
 from poreswim.support.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
 from poreswim.support.identity import UNRECORDED_VERSION, MadeFrom, run_made_from
+from poreswim.trajectories.events import ColumnRecord, Event, read_column, read_events, write_events
 from poreswim.trajectories.sampling import Sampling
 
 FORMAT_VERSION = 1
@@ -74,9 +76,11 @@ def write_trajectory(
     box_edges: np.ndarray,
     turns: Turns,
     record: dict[str, Any],
+    events: dict[str, Event] | None = None,
+    column: ColumnRecord | None = None,
 ) -> None:
     """Write `frames`, which come in pieces, with fields `position` (nm) and `director`."""
-    sampling = Sampling.of(simulation)
+    sampling = Sampling.of(simulation, in_column=column is not None)
     on_track = sampling.intervals % sampling.stride == 0
     with whole_hdf5_file(path) as file:
         _write_header(file, record)
@@ -86,14 +90,15 @@ def write_trajectory(
         if len(sampling.bursts):
             bursts = _create_particles(file, _BURSTS, sampling.bursts, simulation, box_edges)
             outputs.append((bursts["position/value"], "position", ~on_track))
-        for particles in (
-            file["particles"].values() if math.isfinite(record.get("scales", {}).get("depth", math.inf)) else ()
-        ):
-            particles["box"].attrs["boundary"] = np.array([b"periodic", b"periodic", b"none"])
+        is_chip = math.isfinite(record.get("scales", {}).get("depth", math.inf))
+        if is_chip:
+            for particles in file["particles"].values():
+                particles["box"].attrs["boundary"] = np.array([b"periodic", b"periodic", b"none"])
         done = 0
         for piece in frames:
             for dataset, field, wanted in outputs:
-                first, values = wanted[:done].sum(), piece[field][wanted[done : done + len(piece)]]
+                first = wanted[:done].sum()
+                values = piece[field][wanted[done : done + len(piece)]]
                 dataset[first : first + len(values)] = values
             done += len(piece)
         sampled = file.create_group("parameters/sampling")
@@ -102,6 +107,7 @@ def write_trajectory(
         sampled.attrs["stride"] = sampling.stride
         for name, values in turns._asdict().items():
             file.create_dataset(f"turns/{name}", data=values, fletcher32=True)
+        write_events(file, events or {}, column)
 
 
 def made_from(attributes: Mapping[str, Any]) -> MadeFrom:
@@ -138,7 +144,20 @@ class Trajectory:
 
     @property
     def made_from(self) -> MadeFrom:
+        """What the run was made from, whose digest is its identity."""
         return made_from(self.attributes)
+
+    @cached_property
+    def events(self) -> dict[str, Event]:
+        """The events that the run has recorded, by name."""
+        with self._open() as file:
+            return read_events(file)
+
+    @cached_property
+    def column(self) -> ColumnRecord | None:
+        """The column's length and snapshots, or None if the run was in no column."""
+        with self._open() as file:
+            return read_column(file)
 
     def _read(self, name: str, agents: slice) -> np.ndarray:
         with self._open() as file:
@@ -146,7 +165,7 @@ class Trajectory:
 
     @property
     def times(self) -> np.ndarray:
-        """Of the even track, in s since the warm-up."""
+        """The times of the even track, in s since the warm-up."""
         return self.sampling.track * self.simulation.control_interval
 
     def positions(self, agents: slice = slice(None)) -> np.ndarray:

@@ -33,7 +33,7 @@ _GUIDE = "https://espressomd.github.io/doc/installation.html"
 
 
 def find_command(executable: str | None) -> list[str]:
-    """`executable` is a path, a name on the PATH, or a command with arguments, such as a container's."""
+    """Return the command that starts ESPResSo. `executable` is a path, a name on the PATH, or a whole command."""
     if executable:
         with contextlib.suppress(ValueError):  # an unbalanced quote
             for command in ([executable], shlex.split(executable)):
@@ -55,6 +55,7 @@ def find_command(executable: str | None) -> list[str]:
 
 
 def check_installation(version: str, features: list[str]) -> None:
+    """Raise an InputError unless this version of ESPResSo, with these features, can run the model."""
     if not any(re.match(rf"{re.escape(known)}(?!\d)", version) for known in VERSIONS):
         raise InputError(f"espresso.executable: ESPResSo {version} is not supported. Install 4.2 or 5.0 ({_GUIDE}).")
     if missing := [feature for feature in FEATURES if feature not in features]:
@@ -95,6 +96,7 @@ class Espresso:
             raise
 
     def exchange(self, request: bytes, reply_size: int) -> bytes:
+        """Send a request, and return the reply of so many bytes."""
         with contextlib.suppress(BrokenPipeError):
             self._requests.write(request)
             self._requests.flush()
@@ -127,6 +129,6 @@ class Espresso:
 
 
 def installed_version(executable: str | None) -> str:
-    """Raises an InputError unless ESPResSo is there and fit for the job."""
+    """Return ESPResSo's version, or raise an InputError if it is absent or unfit for the job."""
     with contextlib.closing(Espresso(executable)) as espresso:
         return espresso.version

@@ -18,6 +18,8 @@ _NO_EFFECTS = Effects()
 
 
 class Coefficients(NamedTuple):
+    """All that the kernel knows of the rod, the bath and the fields. Velocities are per time step."""
+
     steps: int  # in a control interval
     arm: float
     bead_radius: float
@@ -67,9 +69,12 @@ def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
 
 def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECTS) -> Coefficients:
     """Return the coefficients for `run`, whose speed must include what the fields add to it."""
-    rod, dynamics, simulation = run.fastest_rod, run.dynamics, run.simulation
+    rod = run.fastest_rod
+    dynamics = run.dynamics
+    simulation = run.simulation
     turn_rate = run.pattern.fastest_turn(simulation.control_interval)
-    step, interval = simulation.exact_time_step, simulation.control_interval
+    step = simulation.exact_time_step
+    interval = simulation.control_interval
     relaxation = dynamics.mass / dynamics.friction
     spin_relaxation = dynamics.inertia / dynamics.rotational_friction
     thermal = math.hypot(
@@ -80,11 +85,13 @@ def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECT
     reach_per_rate = rod.arm * interval * spun_up
     coasting = rod.arm * min(turn_rate * spin_relaxation * spun_up**2, 2)
     reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
-    reach += (rod.contact_gap - rod.radius) * feels_walls
+    if feels_walls:
+        reach += rod.contact_gap - rod.radius
     steps_per_kick = _steps_per_kick(simulation.steps_per_interval, min(relaxation, spin_relaxation) / step)
     moving = _Response.of(dynamics.mass, dynamics.friction, step, steps_per_kick)
     turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
-    speed, spin = OVERSHOOT * rod.speed, OVERSHOOT * run.fastest_spin
+    speed = OVERSHOOT * rod.speed
+    spin = OVERSHOOT * run.fastest_spin
     bounce = rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
     pull_x, pull_y, pull_z = (steps_per_kick * moving.per_force * dynamics.friction * part for part in effects.drift)
     return Coefficients(
@@ -108,5 +115,5 @@ def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECT
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),
         fastest=step * (speed + spin * rod.arm + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.mass)),
         fastest_swing=step * (spin + bounce + FASTEST_IN_STANDARD_DEVIATIONS / math.sqrt(dynamics.inertia)),
-        contact_gap=float(rod.contact_gap * feels_walls),
+        contact_gap=float(rod.contact_gap) if feels_walls else 0.0,
     )

@@ -2,12 +2,14 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from poreswim.engines.fates import FINISHED, new_fates, rules_of
 from poreswim.engines.native import table as rows
 from poreswim.engines.native.coefficients import step_coefficients
-from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, advance
+from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, Watched, advance
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.walls import CONTACT_LAWS
 from poreswim.engines.run import Start, State, unstable
@@ -18,28 +20,42 @@ from poreswim.motility.program import Minds, new_minds
 from poreswim.support.provenance import versions
 
 BATCH_AGENTS = 160
+REGROUP_FRACTION = 1 / 16  # once so many of the agents in the batches have finished, those are left out
+
+
+class _Batch(NamedTuple):
+    agents: np.ndarray  # their places among all agents
+    table: rows.Table
+    minds: Minds
+    watched: Watched
 
 
 def _batch_bounds(agents: int, threads: int) -> list[int]:
-    """Whole blocks in each batch, and equally many batches for each thread."""
+    """Return where the batches begin and end: whole blocks in each, and equally many for each thread."""
+    if not agents:
+        return []
     blocks = -(-agents // WIDTH)
     batches = min(blocks, -(-agents // (BATCH_AGENTS * threads)) * threads)
     return [min(agents, blocks * batch // batches * WIDTH) for batch in range(batches + 1)]
 
 
 class NativeEngine:
+    """Our own kernel, as an `Engine`. Neither `threads` nor a pause for a checkpoint changes its result."""
+
     def __init__(self, medium: Medium | Environment, run: Run, threads: int = 1) -> None:
         environment = as_environment(medium)
         self.attributes = {"engine": "native", "engine_version": versions()["poreswim"]}
-        self._run, self._program = run, run.program
-        self._step = step_coefficients(
-            environment.conditions.hurried(run), self._program.feels_walls, environment.effects
-        )
+        self._run = run
+        self._program = run.program
+        self._rules = rules_of(environment, run)
+        feels_walls = self._program.feels_walls or self._rules.notes_contact
+        self._step = step_coefficients(environment.conditions.hurried(run), feels_walls, environment.effects)
         self._walls = CONTACT_LAWS[environment.medium.CONTACT](environment.medium, self._step)
-        self._agents = [slice(*ends) for ends in pairwise(_batch_bounds(run.simulation.agents, threads))]
+        self._threads = threads
         self._pool = ThreadPoolExecutor(threads)
 
     def initial_state(self, start: Start) -> State:
+        """Return the state at time 0. Its "table" has the rows of `table.py` for each agent."""
         state = np.zeros((len(start.positions), rows.STATE_ROWS), np.float32)
         cells = np.rint(start.positions / self._walls.cell_edges)
         time_step = self._run.simulation.exact_time_step
@@ -53,45 +69,76 @@ class NativeEngine:
             state[:, row : row + 3] = values
         words = state.view(np.uint32)
         words[:, rows.RANDOM : rows.RANDOM + 4] = start.noise_seeds
-        return State({"table": words}, new_minds(self._program, start.mind_seeds, start.paces))
+        fates = new_fates(start.positions, start.directors, start.mind_seeds)
+        return State({"table": words, "fates": fates}, new_minds(self._program, start.mind_seeds, start.paces))
 
     def restore(self, state: State) -> None:
-        self._tables = [rows.new_table(state.bodies["table"][part], self._walls.rows) for part in self._agents]
-        agents, past, histogram = state.minds
-        self._minds = [
-            Minds(agents[part].copy(), past[:, part].copy(), np.zeros_like(histogram)) for part in self._agents
-        ]
-        self._minds[0].turn_histogram[:] = histogram
-        self._kernel = advance.prepare(*self._arguments(0, 0, np.zeros(0, np.int64)))
+        """Go on from `state`."""
+        self._group(state)
+        if self._batches:
+            self._kernel = advance.prepare(*self._arguments(self._batches[0], 0, np.zeros(0, np.int64)))
+
+    def _group(self, state: State) -> None:
+        """Share out the agents that have not finished among new batches."""
+        self._grouped = state
+        going = np.flatnonzero(state.bodies["fates"]["status"] != FINISHED)
+        self._batches = []
+        for first, end in pairwise(_batch_bounds(len(going), self._threads)):
+            agents = going[first:end]
+            words = state.bodies["table"][agents]
+            past = state.minds.past_positions.take(agents, axis=1)
+            minds = Minds(state.minds.agents[agents], past, np.zeros_like(state.minds.turn_histogram))
+            watched = Watched(self._rules, state.bodies["fates"][agents], words)
+            self._batches.append(_Batch(agents, rows.new_table(words, self._walls.rows), minds, watched))
+
+    def fates(self) -> np.ndarray:
+        """Return each agent's `FATE`."""
+        fates = self._grouped.bodies["fates"].copy()
+        for batch in self._batches:
+            fates[batch.agents] = batch.watched.fates
+        return fates
 
     def state(self) -> State:
-        minds = Minds(
-            np.concatenate([batch.agents for batch in self._minds]).astype(self._minds[0].agents.dtype),
-            np.concatenate([batch.past_positions for batch in self._minds], axis=1),
-            np.sum([batch.turn_histogram for batch in self._minds], axis=0),
-        )
-        return State({"table": np.concatenate([rows.state_of(table) for table in self._tables])}, minds)
+        """Return a copy of the present state."""
+        words = self._grouped.bodies["table"].copy()
+        minds = Minds(*(array.copy() for array in self._grouped.minds))
+        for batch in self._batches:
+            words[batch.agents] = rows.state_of(batch.table)
+            minds.agents[batch.agents] = batch.minds.agents
+            minds.past_positions[:, batch.agents] = batch.minds.past_positions
+            minds.turn_histogram[:] += batch.minds.turn_histogram
+        return State({"table": words, "fates": self.fates()}, minds)
 
-    def _arguments(self, batch: int, now: int, stops: np.ndarray) -> tuple:
-        table = self._tables[batch]
-        shape = (len(stops), len(table.column_of), 3)
+    def _arguments(self, batch: _Batch, now: int, stops: np.ndarray) -> tuple:
+        shape = (len(stops), len(batch.agents), 3)
         frames = Frames(stops, np.empty(shape), np.empty(shape, np.float32))
         walls = (self._walls.cell_edges, self._walls.grid, self._walls.field, self._walls.lids)
-        return (table, *walls, self._step, self._program, self._minds[batch], now, frames)
+        return (batch.table, *walls, self._step, self._program, batch.minds, batch.watched, now, frames)
 
-    def _advance_batch(self, batch: int, now: int, stops: np.ndarray) -> Frames:
+    def _advance_batch(self, batch: _Batch, now: int, stops: np.ndarray) -> Frames:
         arguments = self._arguments(batch, now, stops)
         status, reached = self._kernel(*arguments)
         if status != SOUND:
             raise unstable(self._run, reached, inside_obstacle=status == INSIDE_OBSTACLE)
         return arguments[-1]
 
+    def _leave_out_finished(self) -> None:
+        finished = sum(np.count_nonzero(batch.watched.fates["status"] == FINISHED) for batch in self._batches)
+        if finished > REGROUP_FRACTION * sum(len(batch.agents) for batch in self._batches):
+            self._group(self.state())
+
     def advance(self, now: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        done = list(self._pool.map(lambda batch: self._advance_batch(batch, now, stops), range(len(self._tables))))
-        return (
-            np.concatenate([frames.positions for frames in done], axis=1),
-            np.concatenate([frames.directors for frames in done], axis=1),
-        )
+        """Run on from control interval `now`, and return positions and directors as [stop, agent, axis]."""
+        self._leave_out_finished()
+        done = list(self._pool.map(lambda batch: self._advance_batch(batch, now, stops), self._batches))
+        fates = self._grouped.bodies["fates"]  # they have the poses of the agents that are in no batch
+        positions = np.tile(fates["position"], (len(stops), 1, 1))
+        directors = np.tile(fates["director"].astype(np.float32), (len(stops), 1, 1))
+        for batch, frames in zip(self._batches, done, strict=True):
+            positions[:, batch.agents] = frames.positions
+            directors[:, batch.agents] = frames.directors
+        return positions, directors
 
     def close(self) -> None:
+        """End the threads."""
         self._pool.shutdown()

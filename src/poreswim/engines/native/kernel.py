@@ -1,4 +1,4 @@
-"""The time loop: control, find nearby walls, then alternate forces and Langevin steps.
+"""The time loop: control, find nearby walls, alternate forces and Langevin steps, then look for events.
 
 Among spheres, a block of rods stays in the CPU's registers for a whole control interval. In an image it would wait for
 memory, so there the blocks take turns at each step. No agent's numbers depend on its neighbours in the table.
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poreswim.engines.fates import FREE, Rules
 from poreswim.engines.native.algebra import dot
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField
@@ -26,6 +27,7 @@ from poreswim.engines.native.table import (
     DIRECTOR,
     OFFSET,
     REACH,
+    STATE_ROWS,
     THRUST,
     TWIST,
     VELOCITY,
@@ -34,6 +36,7 @@ from poreswim.engines.native.table import (
     read3,
 )
 from poreswim.engines.native.table_column import column_at
+from poreswim.engines.watch import PUT_BACK, TURN_BACK, watch
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
 from poreswim.support.compiled import EntryPoint, helper, inlined
@@ -53,10 +56,20 @@ class Frames(NamedTuple):
     directors: np.ndarray
 
 
+class Watched(NamedTuple):
+    """What the search for events needs."""
+
+    rules: Rules
+    fates: np.ndarray  # of FATE
+    kept: np.ndarray  # uint32 [agent, row]: the state that a cell may have to go back to
+
+
 @helper
 def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, step: Coefficients) -> bool:
     """Returns whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
-    flat, units, inside = lids is not None, sphere_units(grid.law, step), 0
+    flat = lids is not None
+    units = sphere_units(grid.law, step)
+    inside = 0
     find_spheres(table, grid, step, flat)
     for block in range(len(table.floats)):
         rods = load_rods(table, block, units)
@@ -82,10 +95,12 @@ def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, st
     flat = lids is not None
     find_walls(table, field, step)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
-    near, turns = blocks_with(table, 1), 2 * step.steps
+    near = blocks_with(table, 1)
+    turns = 2 * step.steps
     order_corners(table, 0, field, step.arm, flat)
     for turn in range(turns):
-        half, bathed = turn % 2, bath_is_due(step, turn // 2)
+        half = turn % 2
+        bathed = bath_is_due(step, turn // 2)
         fetch_corners(table, field, flat)
         if turn + 1 < turns:
             order_corners(table, 1 - half, field, step.arm, flat)
@@ -157,6 +172,28 @@ def _steer(table: Table, cell_edges: Triple, step: Coefficients, program: Progra
 
 
 @helper
+def _look_for_events(table: Table, cell_edges: Triple, watched: Watched, minds: Minds, now: int) -> None:
+    """A cell that is held moves with the others of its block, and is put back here, even to its random numbers."""
+    rules, fates, kept = watched
+    for agent in range(len(table.column_of)):
+        floats = column_at(table.floats, table.column_of[agent])
+        words = column_at(table.words, table.column_of[agent])
+        position, director = _pose(table, agent, cell_edges)
+        verdict = watch(rules, fates[agent], minds, agent, now, position, director, floats[CLEARANCE] < 0)
+        if verdict == PUT_BACK:
+            for row in range(STATE_ROWS):
+                words[row] = kept[agent, row]
+        elif verdict == TURN_BACK:  # a rod is its own image through its centre, so this puts no bead in a wall
+            for row in range(THRUST):
+                words[row] = kept[agent, row]
+            for row in range(DIRECTOR, THRUST):
+                floats[row] = -floats[row]
+        if rules.turns_back or fates[agent].status != FREE:
+            for row in range(STATE_ROWS):
+                kept[agent, row] = words[row]
+
+
+@helper
 def _record(table: Table, cell_edges: Triple, frames: Frames, frame: int) -> None:
     for agent in range(len(table.column_of)):
         position, director = _pose(table, agent, cell_edges)
@@ -175,6 +212,7 @@ def advance(
     step: Coefficients,
     program: Program,
     minds: Minds,
+    watched: Watched,
     now: int,
     frames: Frames,
 ) -> tuple[int, int]:
@@ -194,5 +232,7 @@ def advance(
                 return INSIDE_OBSTACLE, now
             if _recentre(table, cell_edges, step):
                 return DIVERGED, now
+            if watched.rules.apply:
+                _look_for_events(table, cell_edges, watched, minds, now)
         _record(table, cell_edges, frames, frame)
     return SOUND, now

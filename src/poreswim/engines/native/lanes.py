@@ -29,6 +29,8 @@ _CONTRACT = ("contract",)  # allows fused multiply-add, and no other liberty
 
 
 class LanesType(types.Type):
+    """The numba type of `components` registers, each with one float32 or uint32 for every lane."""
+
     def __init__(self, dtype: Any, components: int) -> None:
         self.dtype, self.components = dtype, components
         self.register = _FLOATS if dtype == types.float32 else _WORDS
@@ -114,16 +116,19 @@ def _llvm_function(name: str) -> Callable[..., Any]:
 
 @intrinsic
 def floor(_: Any, value: Any) -> Any:
+    """Round down."""
     return value(value), _llvm_function("floor")
 
 
 @intrinsic
 def absolute(_: Any, value: Any) -> Any:
+    """Drop the sign."""
     return value(value), _llvm_function("fabs")
 
 
 @intrinsic
 def with_sign(_: Any, size: Any, sign: Any) -> Any:
+    """Return `size` with the sign of `sign`."""
     return size(size, sign), _llvm_function("copysign")
 
 
@@ -144,6 +149,8 @@ at_most, at_least = _chooser("<", keeps_nan=True), _chooser(">", keeps_nan=True)
 
 @intrinsic
 def to_float(_: Any, words: Any) -> Any:
+    """Convert whole numbers to float32."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.pack_array(builder, [builder.sitofp(builder.extract_value(arguments[0], 0), _FLOATS)])
 
@@ -183,6 +190,8 @@ def five(_: Any, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
 
 @intrinsic
 def components(_: Any, value: Any) -> Any:
+    """Split a value into a tuple of its components."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         registers = _registers(context, builder, arguments[0], value, value)
         parts = [cgutils.pack_array(builder, [register]) for register in registers]
@@ -286,6 +295,8 @@ load, load3 = _loader(1), _loader(3)
 
 @intrinsic
 def store(_: Any, table: Any, block: Any, row: Any, value: Any) -> Any:
+    """Write a value to table[block], from `row` on."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         for index, pointer in enumerate(_row_pointers(context, builder, signature, arguments, value)):
             builder.store(builder.extract_value(arguments[3], index), pointer, align=4)

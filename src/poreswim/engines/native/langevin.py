@@ -41,13 +41,15 @@ TABLE_UNITS = Units(1.0, 1.0, 1.0, 1.0)
 
 
 class Motion(NamedTuple):
+    """A rod's velocity, the rate of change of its axis, and its propulsion."""
+
     velocity: Lanes
     swing: Lanes
     thrust: Lanes  # times the axis, it is added to the velocity
 
 
 class Rods(NamedTuple):
-    """Those of one block, while they are in the CPU's registers."""
+    """The rods of one block, while they are in the CPU's registers."""
 
     centre: Lanes
     axis: Lanes
@@ -57,6 +59,7 @@ class Rods(NamedTuple):
 
 @inlined
 def load_rods(table: Table, block: int, units: Units) -> Rods:
+    """Read a block from the table, in these units."""
     floats = table.floats
     motion = Motion(
         1 / units.velocity * load3(floats, block, VELOCITY),
@@ -69,6 +72,7 @@ def load_rods(table: Table, block: int, units: Units) -> Rods:
 
 @inlined
 def store_rods(table: Table, block: int, rods: Rods) -> None:
+    """Write a block back to the table."""
     store(table.floats, block, OFFSET, rods.units.centre * rods.centre)
     store(table.floats, block, DIRECTOR, rods.units.axis * rods.axis)
     store(table.floats, block, VELOCITY, rods.units.velocity * rods.motion.velocity)
@@ -77,12 +81,13 @@ def store_rods(table: Table, block: int, rods: Rods) -> None:
 
 @inlined
 def bath_is_due(step: Coefficients, index: int) -> bool:
-    """In the middle of each group of steps, so that a new command takes hold neither early nor late."""
+    """Return whether the bath acts in this step: mid-group, so that a command takes hold neither early nor late."""
     return np.uint32(index) % np.uint32(step.steps_per_kick) == np.uint32(step.steps_per_kick // 2)
 
 
 @inlined
 def begin_step(table: Table, block: int, rods: Rods, step: Coefficients, bathed: bool) -> Motion:
+    """Return the motion after the bath's kick, the active torque and the fields' force, if the bath is due."""
     if not bathed:
         return rods.motion
     (velocity, swing, thrust), units = rods.motion, rods.units
@@ -112,8 +117,9 @@ def _bounded(value: Lanes, limit: Lanes) -> Lanes:
 def finish_step(
     table: Table, block: int, rods: Rods, motion: Motion, step: Coefficients, bathed: bool, wedging: int
 ) -> Rods:
-    """A rod that is wedged more stiffly than the step can follow heats up until it leaps into the solid.
+    """Return the rods at the end of the step.
 
+    A rod that is wedged more stiffly than the step can follow heats up until it leaps into the solid.
     So the pace of one with at least `wedging` contacts is bounded, far above anything that it reaches otherwise.
     """
     velocity, swing, units = motion.velocity + motion.thrust * rods.axis, motion.swing, rods.units

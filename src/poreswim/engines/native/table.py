@@ -34,6 +34,8 @@ FAR_AWAY = 1e6  # marks a wall row as unused
 
 
 class Table(NamedTuple):
+    """The working memory of one batch of agents."""
+
     floats: np.ndarray
     words: np.ndarray  # the same memory, as uint32
     column_of: np.ndarray  # [agent]
@@ -77,6 +79,7 @@ def state_of(table: Table) -> np.ndarray:
 
 @inlined
 def read3(column: Column, row: int) -> tuple[float, float, float]:
+    """Return the vector that starts at `row` of an agent's column."""
     return column[row], column[row + 1], column[row + 2]
 
 
@@ -94,6 +97,7 @@ def lanes_taken(table: Table, block: int) -> int:
 
 @inlined
 def most_contacts(table: Table, block: int) -> int:
+    """Return the most contacts that any agent of a block has. It is the first."""
     return column_at(table.words, block * WIDTH)[CONTACTS]
 
 

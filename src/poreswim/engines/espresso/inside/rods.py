@@ -1,7 +1,5 @@
 """The model in ESPResSo's terms, in units of µm, s and kT."""
 
-from typing import Any
-
 import adapter
 import espressomd
 import espressomd.observables
@@ -9,6 +7,7 @@ import espressomd.shapes
 import numpy as np
 
 BEAD, SPHERE, WALL = 0, 1, 2
+FREE, ATTACHED, FINISHED = 0, 1, 2  # as in engines/fates.py, which ESPResSo's interpreter cannot import
 
 
 class Rods:
@@ -23,18 +22,28 @@ class Rods:
         system.min_global_cut = max(1.01 * max(model["bead_offsets"]), model["smallest_cell"])
         adapter.enable_virtual_sites(system)
         bodies = zip(*(np.array(model[key]) for key in ("positions", "directors", "velocities", "spins")))  # noqa: B905
-        rods = [self._add_rod(*body) for body in bodies]
-        self._centres = [centre for centre, _ in rods]
+        self._beads = [self._add_rod(*body) for body in bodies]
+        self._centres = [beads[0] for beads in self._beads]
+        count = len(self._beads)
+        self._status = np.full(count, FREE)
+        self._poses = np.array([model["positions"], model["directors"]])
         self._add_spheres(np.array(model["centres"]))
         if model["chip"]:
             self._add_chip(**model["chip"])
         adapter.set_thermostat(system, model["friction"], model["rotational_friction"], model["seed"])
-        # One observable reads all positions at once. 4.2 has none for directors, so the head shows the way.
-        self._ends = espressomd.observables.ParticlePositions(ids=[particle.id for rod in rods for particle in rod])
-        self._swim_forces, self._torques = np.zeros(len(rods)), np.zeros((len(rods), 3))
+        self._observe()
+        self._swim_forces = np.zeros(count)
+        self._torques = np.zeros((count, 3))
         system.integrator.run(0)
 
-    def _add_rod(self, position: np.ndarray, director: np.ndarray, velocity: np.ndarray, spin: np.ndarray) -> tuple:
+    def _observe(self) -> None:
+        """Make one observable read all positions at once. 4.2 has none for directors, so the head shows the way."""
+        self._present = np.flatnonzero(self._status != FINISHED)
+        ids = [self._beads[rod][end].id for rod in self._present for end in (0, -1)]
+        self._ends = espressomd.observables.ParticlePositions(ids=ids) if ids else None
+
+    def _add_rod(self, position: np.ndarray, director: np.ndarray, velocity: np.ndarray, spin: np.ndarray) -> list:
+        """Return the new rod's particles, with its centre first and its head last."""
         model = self._model
         centre = self._system.part.add(
             pos=position,
@@ -47,11 +56,12 @@ class Rods:
             rotation=[True, True, False],  # the director is the body's z axis
         )
         centre.omega_lab = spin
+        beads = [centre]
         for offset in model["bead_offsets"]:
             if offset:
-                bead = self._system.part.add(pos=position + offset * director, type=BEAD)
-                bead.vs_auto_relate_to(centre)
-        return centre, bead
+                beads.append(self._system.part.add(pos=position + offset * director, type=BEAD))
+                beads[-1].vs_auto_relate_to(centre)
+        return beads
 
     def _add_spheres(self, centres: np.ndarray) -> None:
         if len(centres):
@@ -75,28 +85,50 @@ class Rods:
             epsilon=1.0, sigma=radius * 2 ** (-1 / 6), cutoff=radius, shift=0.25, offset=offset
         )
 
+    def _set_status(self, rod: int, status: int) -> None:
+        """Hold an attached rod, which keeps its velocity and spin for later; free it; or remove a finished one."""
+        self._status[rod] = status
+        if status == FINISHED:
+            for bead in reversed(self._beads[rod]):
+                bead.remove()
+            self._observe()
+        else:
+            self._centres[rod].fix = [status == ATTACHED] * 3
+            self._centres[rod].rotation = [status == FREE, status == FREE, False]
+
     def drive(self, commands: np.ndarray) -> None:
-        """Rows of (rod, speed, spin x, y, z). Setting a property is slow, so only changes are passed on."""
+        """Obey rows of (rod, status, speed, spin x, y, z). Setting a property is slow, so only changes are set."""
         for row in commands:
             rod = int(row[0])
-            force, torque = self._model["friction"] * row[1], self._model["rotational_friction"] * row[2:]
+            if row[1] != self._status[rod]:
+                self._set_status(rod, int(row[1]))
+            if row[1] == FINISHED:
+                continue
+            force = self._model["friction"] * row[2]
+            torque = self._model["rotational_friction"] * row[3:]
             if force != self._swim_forces[rod]:
                 adapter.set_swim_force(self._centres[rod], force)
             if (torque != self._torques[rod]).any():
                 self._centres[rod].ext_torque = torque
-            self._swim_forces[rod], self._torques[rod] = force, torque
+            self._swim_forces[rod] = force
+            self._torques[rod] = torque
 
     def run(self, steps: int) -> None:
+        """Take so many time steps."""
         # Forces worked out afresh would count one step's friction at the wrong velocity.
         self._system.integrator.run(steps, reuse_forces=True)
 
     def poses(self) -> np.ndarray:
-        """[positions or directors, rod, axis]; positions are unwrapped."""
+        """Return [unwrapped positions or directors, rod, axis]. A finished rod keeps its last pose."""
         centres, heads = np.array(self._ends.calculate()).reshape(-1, 2, 3).transpose(1, 0, 2)
         axes = heads - centres
         axes -= np.rint(axes / self._model["box"]) * self._model["box"]
-        return np.array([centres, axes / np.linalg.norm(axes, axis=1, keepdims=True)])
+        self._poses[:, self._present] = [centres, axes / np.linalg.norm(axes, axis=1, keepdims=True)]
+        return self._poses
 
-    def motion(self) -> Any:
-        """[velocities or spins, rod, axis]."""
-        return np.array([[centre.v for centre in self._centres], [centre.omega_lab for centre in self._centres]])
+    def motion(self) -> np.ndarray:
+        """Return [velocities or spins, rod, axis]. Those of a finished rod are zero."""
+        motion = np.zeros_like(self._poses)
+        for rod in self._present:
+            motion[:, rod] = [self._centres[rod].v, self._centres[rod].omega_lab]
+        return motion

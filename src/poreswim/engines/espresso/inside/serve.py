@@ -12,6 +12,7 @@ GREETING = b"poreswim-espresso "
 
 
 def main() -> None:
+    """Greet the engine, build its model, and answer its requests until the input closes."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever ESPResSo prints goes to the log
     requests = sys.stdin.buffer
@@ -32,7 +33,7 @@ def main() -> None:
     rods = Rods(json.loads(model))
     while len(header := requests.read(16)) == 16:
         steps, count = (int(number) for number in np.frombuffer(header))
-        rods.drive(np.frombuffer(requests.read(40 * count)).reshape(count, 5))
+        rods.drive(np.frombuffer(requests.read(48 * count)).reshape(count, 6))
         if steps:
             rods.run(steps)
         replies.write((rods.poses() if steps else rods.motion()).tobytes())
