@@ -16,6 +16,7 @@ class Condition:
     """A section of a sweep that has a direction. `KEYS` describes each attribute of the dataclass."""
 
     NAME: ClassVar[str]
+    SUMMARY: ClassVar[str]  # for the schema, which editors show
     KEYS: ClassVar[dict[str, Key]]
 
     along: str = "x"

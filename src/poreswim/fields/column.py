@@ -23,6 +23,7 @@ class Column(Condition):
     """
 
     NAME = "column"
+    SUMMARY = "Release the cells on the upstream face, and time their arrival at a distance."
     KEYS = {
         "along": ALONG,
         "length": Key("length", "From the inlet to where cells arrive. In an image, by default its own.", 1e-2, 1e7),

@@ -7,13 +7,11 @@ import numpy as np
 from poreswim.fields.base import Condition, Effects
 from poreswim.fields.column import Column
 from poreswim.fields.conditions import NO_CONDITIONS, Conditions
-from poreswim.media.base import Medium
+from poreswim.media.base import RODS_TO_PLACE, Medium
 from poreswim.media.placement import place_rods
 from poreswim.model.rod import Fluid, Rod
 from poreswim.model.theory import squeezed_share
 from poreswim.support.errors import InputError
-
-_CELLS_TRIED = 1000  # at a column's inlet
 
 
 @dataclass(frozen=True)
@@ -47,14 +45,14 @@ class Environment:
             return self.column.release(self.medium, rod, count, random)
         return place_rods(self.medium, rod, count, random)
 
-    def check_column(self, rod: Rod) -> None:
+    def check_column(self, rod: Rod, fluid: Fluid | None = None) -> None:
         """Raise an InputError if there is a column whose inlet has no pore, or which such a cell cannot cross."""
         if not self.column or not self.medium.has_obstacles:
             return
-        starts, _ = self.place(rod, _CELLS_TRIED, np.random.default_rng(0))
-        passages = self.medium.passages(squeezed_share(rod, Fluid()) * rod.radius, starts)
-        if not (passages.percolates[self.column.axis] and passages.is_open.any()):
-            others = [name for axis, name in enumerate("xyz") if passages.percolates[axis] and axis != self.column.axis]
+        starts, _ = self.place(rod, RODS_TO_PLACE, np.random.default_rng(0))
+        passages = self.medium.passages(squeezed_share(rod, fluid or Fluid()) * rod.radius, starts)
+        if not passages.percolates[self.column.axis]:
+            others = [name for axis, name in enumerate("xyz") if passages.percolates[axis]]
             advice = f"The medium is open along {' and '.join(others)}." if others else "Use a more open medium."
             raise InputError(
                 f"column.along: no cell {2 * rod.radius:.3g} um thick can cross from the inlet along "

@@ -20,6 +20,7 @@ class Settling(Field):
     """A constant force that would move a free cell at `speed`, in µm/s."""
 
     NAME = "settling"
+    SUMMARY = "A constant force on every cell, such as its weight."
     KEYS = {
         "along": ALONG,
         "speed": Key("speed", "How fast the force alone moves a free cell.", 0.0, 1e6, required=True),

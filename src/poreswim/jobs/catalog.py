@@ -136,6 +136,7 @@ def engine_settings(jobs: StudyJobs) -> dict[str, Any]:
 def tracks_export(jobs: StudyJobs, medium: str, swimmer: str) -> Job:
     first = SimulationJob(jobs, jobs.plan.study.engine, _medium(jobs, medium), _swimmer(jobs, swimmer), 1)
     settings = {"geometry": jobs.file_of(first.geometry), "run": first.run.to_dict(), **engine_settings(jobs)}
+    settings["conditions"] = first.swimmer.conditions.to_dict()
     output = jobs.path(layout.TRACKS, medium=medium, swimmer=swimmer)
     return DerivedJob([output], settings, [first.geometry], jobs.checks_of(first.engine))
 

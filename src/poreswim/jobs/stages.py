@@ -233,11 +233,13 @@ class SimulationJob(StoredJob):
         study = self.jobs.plan.study
         options: dict[str, Any] = {"engine": self.engine, "checkpoint_every": study.checkpoint_every}
         options["executable"] = study.espresso.executable
-        return {"geometry": self.jobs.file_of(self.geometry), "run": self.run.to_dict(), "options": options}
+        conditions = self.swimmer.conditions.to_dict()
+        geometry = self.jobs.file_of(self.geometry)
+        return {"geometry": geometry, "run": self.run.to_dict(), "conditions": conditions, "options": options}
 
     @cached_property
     def _cost(self) -> costs.Cost:
-        return costs.simulation_cost(self.run, self.medium.recipe, self.medium.voxels, self.engine)
+        return self.jobs.plan.cost_of(self.medium, self.swimmer, self.engine)
 
     @property
     def cost(self) -> costs.Cost:
@@ -246,14 +248,15 @@ class SimulationJob(StoredJob):
     @cached_property
     def made_from(self) -> MadeFrom:
         settings = self.jobs.plan.settings_of(self.medium, self.swimmer, self.run.seed)
-        return run_made_from(self.engine, self.geometry.made_from["medium"], settings)
+        conditions = self.swimmer.conditions.to_dict()
+        return run_made_from(self.engine, self.geometry.made_from["medium"], settings, conditions=conditions)
 
     @staticmethod
     def recorded_in(path: Path) -> MadeFrom:
         from poreswim.trajectories.h5md import made_from
 
         with reading(path):
-            return made_from(_hdf5_attributes(path, "engine", "medium", "settings", "physics_version"))
+            return made_from(_hdf5_attributes(path, "engine", "medium", "settings", "physics_version", "conditions"))
 
 
 @dataclass(eq=False)

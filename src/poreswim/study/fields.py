@@ -94,4 +94,6 @@ CELL_RANGES = {
     "wall_speed": ("number", 0.0, 1.0),
     "contact_range": ("length", 1e-3, 100.0),
     "diffusivity": ("diffusivity", 1e-4, 1e4),
+    "attachment_rate": ("rate", 0.0, 1e6),
+    "detachment_rate": ("rate", 0.0, 1e6),
 }

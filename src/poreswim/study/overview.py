@@ -14,11 +14,14 @@ def _numerics(plan: Plan, case: Case) -> str:
     start, end = plan.window_of(case)
     own = run.simulation
     scales = case.medium.scales
+    measured = "no warm-up and no fit" if case.conditions.column else f"window {start:.3g} to {end:.3g} s"
     words = (
         f"density {own.density:.3g} kg/m^3, time_step 1/{1 / own.exact_time_step:.6g} s, control_interval "
-        f"{own.control_interval:.3g} s, window {start:.3g} to {end:.3g} s; "
+        f"{own.control_interval:.3g} s, {measured}; "
         f"{Simulation.time_step / own.exact_time_step:.3g} times the paper's steps per second"
     )
+    if case.conditions.column:
+        return words
     if end > own.duration:
         return f"{words}; warning: the window ends after the run"
     if start < earliest_start(run, scales) * (1 - 1e-9):
@@ -41,7 +44,10 @@ def describe_numerics(plan: Plan) -> list[str]:
     groups: dict[str, dict[str, None]] = {}
     for case in plan.cases:
         varied = "".join(f", {name} {case.swimmer.parameters[name].value:g}" for name in case.varied)
-        groups.setdefault(_numerics(plan, case), {})[f"{case.swimmer.name}{varied} in {case.medium_name}"] = None
+        name = f"{case.swimmer.name}{varied} in {case.medium_name}"
+        if case.conditions:
+            name += f" ({case.sweep})"
+        groups.setdefault(_numerics(plan, case), {})[name] = None
     lines = [f"numerics:    chosen: {', '.join(left_out)}" if left_out else "numerics:    as given"]
     for words, cases in groups.items():
         named = "every case" if len(groups) == 1 else _first_few(list(cases))

@@ -7,22 +7,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from poreswim.analysis.fit import Window
+from poreswim.analysis.fit import Window, default_window
 from poreswim.analysis.window import choose_window
-from poreswim.model.numerics import choose_numerics, is_the_papers
+from poreswim.fields.column import NO_LENGTH
+from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.model.numerics import is_the_papers
 from poreswim.model.rod import Fluid
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
 from poreswim.model.settings import Simulation
-from poreswim.model.time_step import check_time_step
 from poreswim.study import costs
+from poreswim.study.conditions import column_name, swimmers_under_conditions
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium, plan_media
 from poreswim.study.names import look_up
 from poreswim.study.reader import MAX_STUDY_BYTES, overlay, read_yaml
 from poreswim.study.schema import ExperimentSpec, Study, validate_study
 from poreswim.study.swimmers import Swimmer, Swimmers
-from poreswim.study.units import KINDS
 from poreswim.support import limits
 from poreswim.support.errors import InputError
 from poreswim.support.files import PathLike
@@ -48,13 +49,18 @@ class Case:
     characterised: int | None = None
 
     @property
+    def conditions(self) -> Conditions:
+        """The fields and the column of its sweep, with the varied values of this case."""
+        return self.swimmer.conditions
+
+    @property
     def geometries(self) -> list[str]:
-        """Those whose pores are measured, in the order of the replicas."""
+        """The geometries whose pores are measured, in the order of the replicas."""
         return self._first_geometries(self.characterised)
 
     @property
     def filmed_geometries(self) -> list[str]:
-        """Those in which the swimmer is compared with an experiment."""
+        """The geometries in which the swimmer is compared with an experiment."""
         return self._first_geometries(MOST_FILMED_GEOMETRIES)
 
     def _first_geometries(self, count: int | None) -> list[str]:
@@ -69,6 +75,8 @@ def _runs_of(cases: Iterable[Case]) -> set[tuple[str, str, int]]:
 
 
 class Plan:
+    """A study's cases, and for each the runs, seeds, numerics and costs. Making one checks the study."""
+
     def __init__(self, study: Study) -> None:
         self.study = study
         self.doubts: list[str] = []  # about the files that it was read from
@@ -79,17 +87,17 @@ class Plan:
         self.cases = sorted(self._unfold(), key=self._sort_key)
         self._unseeded: dict[tuple[str, str], Run] = {}
         self._settings: dict[tuple[str, str], dict[str, Any]] = {}
-        self.probes = [probe for case in self.cases for probe in self.probes_of(case).values()]
-        self.medium_at = {case.medium.folder: case.medium for case in [*self.cases, *self.probes]}
-        self.windows = {
-            (case.medium.folder, case.swimmer.folder, case.replicas): case.window
-            for case in [*self.cases, *self.probes]
-        }
         self.swimmer_at = {case.swimmer.folder: case.swimmer for case in self.cases}
         if any(sweep.part_of or sweep.fit.window for sweep in study.sweeps):
             self._refuse_clashes()
         for case in self.cases:
             self._check(case)
+        self.probes = [probe for case in self.cases for probe in self.probes_of(case).values()]
+        self.medium_at = {case.medium.folder: case.medium for case in [*self.cases, *self.probes]}
+        self.windows = {
+            (case.medium.folder, case.swimmer.folder, case.replicas): self._fixed_window(case)
+            for case in [*self.cases, *self.probes]
+        }
 
     def _refuse_too_many_runs(self) -> None:
         runs = sum(
@@ -106,14 +114,14 @@ class Plan:
                 names = [look_up("medium", name, self.media) for name in sweep.media]
                 if len(set(names)) < len(names):
                     raise ValueError(f"'{max(names, key=names.count)}' is listed twice.")
-            for swimmer in swimmers.of_sweep(sweep, f"sweeps[{index}]"):
+            for swimmer in swimmers_under_conditions(swimmers, sweep, f"sweeps[{index}]"):
                 varied = tuple(sorted(sweep.vary.keys() & swimmer.parameters.keys()))
                 for name in names:
                     options = (sweep.replicas, varied, sweep.fit.window or self.study.fit.window, sweep.characterised)
                     yield Case(sweep.part_of or sweep.name, name, self.media[name], swimmer, *options)
 
     def _refuse_clashes(self) -> None:
-        """A row of the tables has one case, and the runs of a case have one fit."""
+        """Refuse two cases for one row of the tables, and two windows for one fit."""
         rows = [tuple(self.key_of(case).values()) for case in self.cases]
         if len(set(rows)) < len(rows):
             sweep, medium, swimmer, *_ = max(rows, key=rows.count)
@@ -130,15 +138,24 @@ class Plan:
         values = [case.swimmer.parameters[parameter].value for parameter in case.varied]
         return case.sweep, case.medium_name, case.swimmer.name, values
 
+    def _check_conditions(self, case: Case) -> None:
+        with about(f"sweep '{case.sweep}' in {case.medium_name}"):
+            case.conditions.check(case.medium.scales, self.study.engine)
+            column = case.conditions.column
+            if column and column.length is None and not case.medium.kind.IS_IMAGE:
+                raise InputError(NO_LENGTH)
+
     def _check(self, case: Case) -> None:
         with about(f"media.{case.medium_name}"):
             run = self.run_of(case.medium, case.swimmer)
+        if case.conditions:
+            self._check_conditions(case)
         simulation = run.simulation
         if simulation.duration < simulation.control_interval:
             raise InputError(
                 f"simulation.duration: it is shorter than one control interval, {simulation.control_interval:g} s."
             )
-        check_time_step(run.fastest_rod, run.fluid, simulation, case.medium.has_walls, run.fastest_spin)
+        case.conditions.check_time_step(run, case.medium.has_walls)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
                 f"simulation.duration: one run is {simulation.agent_steps:.2g} agent-steps, "
@@ -153,23 +170,44 @@ class Plan:
             )
 
     def simulation_of(self, swimmer: Swimmer) -> Simulation:
-        """Its size, before the numerics are chosen."""
+        """Return a swimmer's number of agents and times, before the numerics are chosen."""
         return replace(self.simulation, **swimmer.times)  # type: ignore[arg-type]
 
     def probes_of(self, case: Case) -> dict[str, Case]:
+        """Return the same case between an image's other walls, by their names. They test D_eff, so no column."""
+        if case.conditions.column:
+            return {}
         replicas = min(case.replicas, math.ceil(PROBE_AGENTS / self.simulation_of(case.swimmer).agents))
-        return {wall: replace(case, medium=medium, replicas=replicas) for wall, medium in case.medium.probes.items()}
+        return {
+            wall: replace(case, medium=medium, replicas=replicas, window=self._fixed_window(case))
+            for wall, medium in case.medium.probes.items()
+        }
 
-    def with_numerics(self, run: Run, scales: Scales) -> Run:
-        return choose_numerics(run, scales, self.study.simulation.model_fields_set)
+    def _fixed_window(self, case: Case) -> Window | None:
+        """Return the window that a case's fit must use, or None if the fit may choose.
+
+        A case and its probes have different walls, for which their fits could choose different windows.
+        """
+        if case.window or case.conditions.column or not case.medium.probes:
+            return case.window
+        run = self._unseeded_run(case.medium, case.swimmer)
+        papers = default_window(run.simulation.duration, run.dynamics.rotation_time)
+        if is_the_papers(run) and papers[1] <= run.simulation.duration:
+            return None  # all choose the paper's, so the image need not be read
+        return self.window_of(case)
+
+    def with_numerics(self, run: Run, scales: Scales, conditions: Conditions = NO_CONDITIONS) -> Run:
+        """Return `run` with the study's numerics, and suitable ones for those that it leaves out."""
+        return conditions.choose_numerics(run, scales, self.study.simulation.model_fields_set)
 
     def _unseeded_run(self, medium: PlannedMedium, swimmer: Swimmer) -> Run:
         key = (medium.folder.partition(".")[0], swimmer.folder)  # a probe has its medium's numerics
         if key not in self._unseeded:
             run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation_of(swimmer))
             # The paper's rod keeps its numerics in any pores, which spares reading an image.
-            scales = _ANY_WALLS if is_the_papers(run) and medium.has_walls else medium.scales
-            self._unseeded[key] = self.with_numerics(run, scales)
+            keeps_numerics = is_the_papers(swimmer.conditions.hurried(run)) and medium.has_walls
+            scales = _ANY_WALLS if keeps_numerics else medium.scales
+            self._unseeded[key] = self.with_numerics(run, scales, swimmer.conditions)
         return self._unseeded[key]
 
     def _unseeded_settings(self, medium: PlannedMedium, swimmer: Swimmer) -> dict[str, Any]:
@@ -184,20 +222,25 @@ class Plan:
         return {**self._unseeded_settings(medium, swimmer), "seed": seed}
 
     def window_of(self, case: Case) -> Window:
+        """Return the case's fit window in s, given or chosen."""
         return case.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
 
     def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
-        """The seed depends on what the run is, never on names or on its place in the study."""
+        """Return one replica's run. Its seed depends on what the run is, never on names or its place in the study."""
         run = self._unseeded_run(medium, swimmer)
         walls = [medium.recipe.get(key) for key in ("spheres", "sphere_radius", "box")]
-        walls += [medium.recipe] * ("pillars" in medium.recipe)
+        if "pillars" in medium.recipe:
+            walls.append(medium.recipe)
         identity = self._unseeded_settings(medium, swimmer)
-        seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"])
+        conditions = [swimmer.conditions.to_dict()] if swimmer.conditions else []
+        seed = seed_from(self.study.seed, replica, walls, identity["pattern"], identity["rod"], *conditions)
         # With the same starts and run times, the engines would agree better than the cross-check's errors imply.
         return replace(run, seed=seed + ("espresso", "native").index(engine or self.study.engine))
 
     def cost_of(self, medium: PlannedMedium, swimmer: Swimmer, engine: str) -> costs.Cost:
-        return costs.simulation_cost(self.run_of(medium, swimmer), medium.recipe, medium.voxels, engine)
+        """Return what one run costs, roughly. A column may stop sooner."""
+        run = self.run_of(medium, swimmer)
+        return costs.simulation_cost(run, medium.recipe, medium.voxels, engine, swimmer.conditions)
 
     @cached_property
     def runs(self) -> set[tuple[str, str, int]]:
@@ -206,15 +249,16 @@ class Plan:
 
     @cached_property
     def probe_runs(self) -> set[tuple[str, str, int]]:
+        """Like `runs`, for the probes."""
         return _runs_of(self.probes)
 
     @cached_property
     def _columns(self) -> dict[str, tuple[str, str]]:
         shown = {(name, case.swimmer.parameters[name].kind) for case in self.cases for name in case.varied}
-        return {name + KINDS[kind].column_suffix: (name, kind) for name, kind in [("run_time", "time"), *sorted(shown)]}
+        return {column_name(name, kind): (name, kind) for name, kind in [("run_time", "time"), *sorted(shown)]}
 
     def varied_columns(self, sweep: str) -> list[str]:
-        """Those of `key_of` whose values this sweep sets."""
+        """Return the columns of `key_of` whose values this sweep sets."""
         cases = [case for case in self.cases if case.sweep == sweep]
         varied = {(name, case.swimmer.parameters[name].kind) for case in cases for name in case.varied}
         return [column for column, parameter in self._columns.items() if parameter in varied]
@@ -228,8 +272,9 @@ class Plan:
         return key
 
     def experiments(self) -> tuple[dict[str, ExperimentSpec], list[str]]:
-        """Those that can be set beside a run, by their medium; and a note for each of the others."""
-        usable, notes = {}, []
+        """Return the experiments that can be set beside a run, by medium, and a note for each of the others."""
+        usable = {}
+        notes = []
         for given, experiment in self.study.experiments.items():
             with about("experiments"):
                 name = look_up("medium", given, self.media)

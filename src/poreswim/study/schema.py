@@ -1,11 +1,12 @@
 """The study file. After validation, quantities are plain numbers in µm, s, K, mPa s and kg/m³."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from poreswim.model.rod import Fluid, Rod
 from poreswim.model.settings import Simulation
+from poreswim.study.condition_schema import ConditionsSpec
 from poreswim.study.experiment_schema import ExperimentSpec
 from poreswim.study.fields import (
     AGENT_RANGES,
@@ -27,6 +28,7 @@ from poreswim.study.pattern_schema import PatternSpec
 from poreswim.support import limits
 from poreswim.support.errors import InputError
 
+AnySection = TypeVar("AnySection", bound=Section)
 _CHOSEN = "If left out, it is chosen for each swimmer and medium."
 
 
@@ -50,6 +52,12 @@ class AgentSpec(Section):
     )
     diffusivity: Annotated[float, quantity(*CELL_RANGES["diffusivity"])] = Field(
         Rod.diffusivity, description="Translational. By default that of the bare body. It also sets the friction."
+    )
+    attachment_rate: Annotated[float, quantity(*CELL_RANGES["attachment_rate"])] = Field(
+        Rod.attachment_rate, description="The rate at which a cell attaches while it is in contact with a wall."
+    )
+    detachment_rate: Annotated[float, quantity(*CELL_RANGES["detachment_rate"])] = Field(
+        Rod.detachment_rate, description="The rate at which an attached cell comes off. By default it never does."
     )
 
     @field_validator("speed", "speed_spread", mode="before", json_schema_input_type=str | Literal[0])
@@ -132,15 +140,15 @@ class SwimmerSpec(Section):
     simulation: TimesSpec = Field(TimesSpec(), description="Other numbers of agents or times than the rest have.")
 
 
-class SweepSpec(Section):
-    """Swimmers and media, of which every combination is run."""
+class SweepSpec(ConditionsSpec):
+    """Swimmers and media, of which every combination is run, under any fields and in any column."""
 
     name: Name
     media: list[Name] = Field(min_length=1)
     swimmers: list[Name] = Field(min_length=1)
     replicas: Annotated[int, whole_number(1, limits.MAX_RUNS)] = Field(7, description="The paper's is 7.")
     vary: dict[Name, Annotated[list[Value], Field(min_length=1)]] = Field(
-        {}, description="Parameters of the pattern or agent, each with its values. Every combination is run."
+        {}, description="Parameters of the pattern or agent, or keys such as settling.speed, each with its values."
     )
     simulation: TimesSpec = Field(TimesSpec(), description="Other numbers of agents or times, for this sweep alone.")
     fit: FitSpec = FitSpec()
@@ -214,10 +222,10 @@ def _key_in(content: Any, location: tuple[str | int, ...]) -> tuple[str, int]:
     return key, depth
 
 
-def validate_study(content: dict[str, Any]) -> Study:
-    """The study that `content` describes. Raises an InputError that names the first wrong key."""
+def validate_section(kind: type[AnySection], content: dict[str, Any]) -> AnySection:
+    """Return the section that `content` describes, or raise an InputError that names the first wrong key."""
     try:
-        return Study.model_validate(content)
+        return kind.model_validate(content)
     except ValidationError as invalid:
         errors = [(*_key_in(content, error["loc"]), error) for error in invalid.errors()]
         # Of a union's branches, the one that got furthest into the value is the one that the user meant.
@@ -229,6 +237,11 @@ def validate_study(content: dict[str, Any]) -> Study:
             key += f".{cause.key}"
         message = cause or _PLAIN_WORDS.get(error["type"], f"{error['msg']}.")
         raise InputError(f"{key.removeprefix('.') or 'the study'}: {message}") from None
+
+
+def validate_study(content: dict[str, Any]) -> Study:
+    """Return the study that `content` describes, or raise an InputError that names the first wrong key."""
+    return validate_section(Study, content)
 
 
 def json_schema() -> dict[str, Any]:

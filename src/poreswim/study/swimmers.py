@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from poreswim.fields.conditions import NO_CONDITIONS, Conditions
 from poreswim.model.rod import Rod
 from poreswim.motility.pattern import Pattern
 from poreswim.study.fields import AGENT_RANGES, CELL_RANGES, about, in_range
@@ -34,6 +35,7 @@ class Swimmer:
     pattern: Pattern
     parameters: dict[str, Parameter]  # the pattern's and the agent's
     times: dict[str, float] = field(default_factory=dict)  # a number of agents, a warm-up or a duration of its own
+    conditions: Conditions = NO_CONDITIONS  # of its sweep
 
 
 _AGENT = AGENT_RANGES | CELL_RANGES
