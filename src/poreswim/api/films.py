@@ -1,7 +1,7 @@
 """Measured tracks: what they show, and the way to a swimmer that reproduces them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -12,6 +12,7 @@ from poreswim.api.fitted import FittedSwimmer, in_pythons_words
 from poreswim.api.progress import showing
 from poreswim.api.studies import plan_for, scratch_folder
 from poreswim.api.values import Quantity, as_path, as_written
+from poreswim.study.experiment_schema import parse_columns
 from poreswim.study.fields import about, in_range
 from poreswim.study.units import as_frame_rate
 from poreswim.support.errors import InputError
@@ -20,14 +21,14 @@ from poreswim.support.text import warnings_among
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.film import Film
 from poreswim.tracks.measures import Method, describe
-from poreswim.tracks.reading import read_films
+from poreswim.tracks.reading import in_words_of_keys, read_films
 from poreswim.tracks.results import measured_msd_table, motion_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 AnyFilm: TypeAlias = PathLike | pd.DataFrame
-"""A CSV or XML file of tracks, or a table of points such as trackpy's `link` returns."""
+"""A file or a folder of tracks, or a table of points such as trackpy's `link` returns."""
 
 
 class Tracks:
@@ -44,7 +45,8 @@ class Tracks:
     """
 
     def __init__(self, films: Sequence[Film]) -> None:
-        self._films, self._seen = films, describe(films, Method.of(films))
+        self._films = films
+        self._seen = describe(films, Method.of(films))
         tables = motion_tables(films, self._seen)
         self.motion: pd.DataFrame = tables["motion"]
         self.msd: pd.DataFrame = measured_msd_table({"": films}).drop(columns="medium")
@@ -52,7 +54,8 @@ class Tracks:
         self.turning_angles: pd.DataFrame = tables["turning_angles"]
         self.run_times: pd.DataFrame = tables["run_times"]
         self.direction_correlation: pd.DataFrame = tables["direction_correlation"]
-        self.warnings: list[str] = warnings_among(find_biases(films, self._seen.method).warnings())
+        biases = find_biases(films, self._seen.method)
+        self.warnings: list[str] = [in_words_of_keys(warning) for warning in warnings_among(biases.warnings())]
 
     def __repr__(self) -> str:
         lines = [in_pythons_words(film.summary) for film in self._films]
@@ -88,7 +91,8 @@ class Tracks:
 
         medium = {"spheres": 0} if depth is None else {"pillars": "none", "depth": depth}
         plan = plan_for({"open": medium}, ["straight"], sections={"agent": {"length": length, "radius": radius}})
-        body, height = plan.cases[0].swimmer.rod, plan.study.media["open"].depth
+        body = plan.cases[0].swimmer.rod
+        height = plan.study.media["open"].depth
         with showing("simulated films", progress) as report:
             fitted = FittedSwimmer(fit_swimmer(self._films, height, body, report), self._films, body, height)
         warn(fitted.warnings)
@@ -96,12 +100,18 @@ class Tracks:
 
 
 def _file_of(film: AnyFilm, spare: Path) -> PathLike:
+    """The path of a recording. A DataFrame is written to `spare`, and so is read as any table is."""
     if isinstance(film, str | os.PathLike):
         return as_path(film)
     if not isinstance(film, pd.DataFrame):
         raise InputError(f"films: expected a file or a DataFrame for each film, but found {type(film).__name__}.")
     only_in_index = [name for name in film.index.names if name is not None and name not in film.columns]
-    (film.reset_index(only_in_index) if only_in_index else film).to_csv(spare, index=False)
+    if isinstance(film.columns, pd.MultiIndex):  # a wide table, whose index holds the frames
+        film.to_csv(spare)
+    elif only_in_index:  # they go last, so that the positions of the columns hold
+        film.reset_index(only_in_index)[[*film.columns, *only_in_index]].to_csv(spare, index=False)
+    else:
+        film.to_csv(spare, index=False)
     return spare
 
 
@@ -115,6 +125,7 @@ def read_tracks(
     *,
     pixel_size: "Quantity | None" = None,
     frame_rate: "Quantity | float | None" = None,
+    columns: Mapping[str, str | int] | str | None = None,
 ) -> Tracks:
     """Measure the MSD, speeds, runs and turns of tracked cells, as `poreswim tracks` does.
 
@@ -134,11 +145,13 @@ def read_tracks(
         raise InputError("films: there are none.")
     pixel = _number("pixel_size", as_written(pixel_size), "length", 1e-3)
     rate = _number("frame_rate", as_frame_rate(as_written(frame_rate)), "rate", 1e-6)
+    with about("columns"):
+        roles = parse_columns({} if columns is None else columns)
     with scratch_folder() as folder:
         paths = [_file_of(film, folder / f"table {at}") for at, film in enumerate(listed, 1)]
         try:
-            tracks = Tracks(read_films(paths, pixel, rate))
+            tracks = Tracks(read_films(paths, pixel, rate, roles))
         except InputError as cause:
-            raise InputError(in_pythons_words(str(cause))) from None
+            raise InputError(in_words_of_keys(str(cause))) from None
     warn(tracks.warnings)
     return tracks

@@ -7,11 +7,17 @@ import typer
 
 from poreswim.cli.options import StudyFile, parts
 
-TrackFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Tracks: one CSV or XML file for each film.")]
+TrackFiles = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Tracks: a file or folder for each recording.")
+]
 PixelSize = Annotated[
     str | None, typer.Option(help="As in 0.656um, if the file's positions are not in a unit of length.")
 ]
 FrameRate = Annotated[str | None, typer.Option(help="Frames per second, if the file has no times.")]
+ColumnRoles = Annotated[
+    str | None,
+    typer.Option(help="Which column is which, by name or by position from 1, as in track=cell,frame=2,x=3,y=4."),
+]
 
 
 def tracks(
@@ -19,11 +25,12 @@ def tracks(
     pixel_size: PixelSize = None,
     frame_rate: FrameRate = None,
     name: Annotated[str, typer.Option(help="The output goes to results/NAME/.")] = "tracks",
+    columns: ColumnRoles = None,
 ) -> None:
     """Measure the MSD, speeds, runs and turns of tracked cells."""
     from poreswim.cli.films import describe_tracks
 
-    describe_tracks(files, name, pixel_size, frame_rate)
+    describe_tracks(files, name, pixel_size, frame_rate, columns)
 
 
 def fit(
@@ -34,11 +41,12 @@ def fit(
     length: Annotated[str | None, typer.Option(help="Of a cell; by default 2um.")] = None,
     radius: Annotated[str | None, typer.Option(help="Of a cell; by default 1/3um.")] = None,
     name: Annotated[str, typer.Option(help="Of the swimmer, and of the study file NAME.yaml.")] = "fitted",
+    columns: ColumnRoles = None,
 ) -> None:
     """Find the swimmer that reproduces tracks from open fluid, and write a study with it."""
     from poreswim.cli.films import fit_tracks
 
-    fit_tracks(files, name, pixel_size, frame_rate, depth, {"length": length, "radius": radius})
+    fit_tracks(files, name, pixel_size, frame_rate, depth, {"length": length, "radius": radius}, columns)
 
 
 def calibrate(

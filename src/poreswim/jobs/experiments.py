@@ -8,17 +8,18 @@ from poreswim.jobs.stages import StudyJobs
 from poreswim.study import layout
 from poreswim.study.plan import Plan
 from poreswim.support.errors import InputError
-from poreswim.support.files import file_digest
 from poreswim.support.identity import VERSIONS
 
 
 def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
     """By medium. The files' content is in the settings, so that an edit makes the tables again."""
+    from poreswim.tracks.reading import content_of
+
     experiments, notes = jobs.plan.experiments()
     if not experiments:
         raise InputError(f"experiments: there is none to compare with. {' '.join(notes)}".strip())
     return {
-        name: each.model_dump() | {"content": [*map(file_digest, each.tracks)]} for name, each in experiments.items()
+        name: each.model_dump() | {"content": [*map(content_of, each.tracks)]} for name, each in experiments.items()
     }
 
 

@@ -278,7 +278,7 @@ class Plan:
         for given, experiment in self.study.experiments.items():
             with about("experiments"):
                 name = look_up("medium", given, self.media)
-            if absent := [file for file in experiment.tracks if not Path(file).is_file()]:
+            if absent := [file for file in experiment.tracks if not Path(file).exists()]:
                 notes.append(f"the experiment in {name} is skipped: {absent[0]} is not there.")
             elif not any(case.medium_name == name for case in self.cases):
                 notes.append(f"the experiment in {name} is skipped: no sweep has that medium.")

@@ -20,6 +20,8 @@ MOVED = {
     "media.image_files": "media.images.files",
     "media.voxel_size": "media.images.voxel_size",
     "study.figure_list": "paper.figure_list",
+    "tracks.tables": "tracks.readers.delimited",
+    "tracks.trackmate": "tracks.readers.trackmate",
     "study.limits": "support.limits",
     **{name: f"support.{name}" for name in _SUPPORT},
     "job": "support.job_log",

@@ -17,6 +17,8 @@ _SHORT_LAG, _LONG_LAG = 2, 8  # frames
 
 @dataclass(frozen=True)
 class Biases:
+    """What was found in the recordings of one experiment."""
+
     idle: list[np.ndarray]  # for each film: whether each track is of a cell that does not swim
     idle_share: float  # of all points
     noise: float  # µm along each axis
@@ -24,10 +26,11 @@ class Biases:
     drifts: list[np.ndarray]  # for each film, in µm/s; zero unless it is significant
     lost_share: float  # by how much lower the squared speed is in the tracks that last for `lost_at` s
     lost_at: float
+    of_files: tuple[str, ...] = ()  # the warnings from reading them, such as of jumps
 
     def warnings(self, allowed_for: Collection[str] = ()) -> list[str]:
-        """`allowed_for` may name "idle", "noise" and "drift", where a result does not suffer from them."""
-        found = []
+        """A line for each bias. `allowed_for` may name "idle", "noise" and "drift", if a result is free of them."""
+        found = list(self.of_files)
         if self.idle_share > 0.01 and "idle" not in allowed_for:
             count = sum(map(np.count_nonzero, self.idle))
             found.append(f"{count} cells, with {self.idle_share:.0%} of the points, do not swim, and lower the MSD.")
@@ -35,7 +38,8 @@ class Biases:
             found.append(
                 f"localisation noise of {self.noise:.2g} um makes up {self.noise_share:.0%} of the MSD at one frame."
             )
-        if (fastest := max(float(np.linalg.norm(drift)) for drift in self.drifts)) and "drift" not in allowed_for:
+        fastest = max(float(np.linalg.norm(drift)) for drift in self.drifts)
+        if fastest and "drift" not in allowed_for:
             found.append(f"the cells drift together at up to {fastest:.2g} um/s, which raises the MSD at long lags.")
         if self.lost_share > NOTABLE:
             found.append(
@@ -50,13 +54,15 @@ class Biases:
 
 
 def _by_track(film: Film, lag: int) -> np.ndarray:
+    """The MSD of each track at one lag."""
     total, count = film.sums(np.square(film.steps(lag)).sum(axis=1))
     return total / np.where(count > 0, count, np.nan)
 
 
 def _idle(film: Film) -> np.ndarray:
-    """They get nowhere, and what little they do is not ballistic."""
-    short, long = _by_track(film, _SHORT_LAG), _by_track(film, _LONG_LAG)
+    """For each track, whether its cell is idle: it gets nowhere, and what little it does is not ballistic."""
+    short = _by_track(film, _SHORT_LAG)
+    long = _by_track(film, _LONG_LAG)
     if np.isnan(long).all():
         return np.zeros(film.count, bool)
     is_near = long < IDLE_DISTANCE**2 * np.nanquantile(long, 0.9)
@@ -64,28 +70,32 @@ def _idle(film: Film) -> np.ndarray:
 
 
 def _drift(film: Film, typical_speed: float) -> np.ndarray:
+    """The mean velocity in µm/s, or zero unless it is both significant and notable."""
     velocity = Mean.of([np.array([film.sums(axis / film.frame_time) for axis in film.steps(1).T])])
     is_clear = film.count >= 10 and (np.abs(velocity.value) > _SIGNIFICANT * velocity.track_error).any()
-    return velocity.value * (is_clear and np.linalg.norm(velocity.value) > NOTABLE * typical_speed)
+    if is_clear and np.linalg.norm(velocity.value) > NOTABLE * typical_speed:
+        return velocity.value
+    return np.zeros(film.dimensions)
 
 
 def _lost_share(films: Sequence[Film], lag: int) -> float:
-    """Each track's squared speed, weighed by its points and then by its pairs of points `lag` apart."""
+    """The fraction by which the squared speed is lower among pairs of points `lag` apart than among all points."""
     squares = np.concatenate([_by_track(film, _SHORT_LAG) for film in films])
     lengths = np.concatenate([np.bincount(film.track) for film in films])[np.isfinite(squares)]
     if not (pairs := np.maximum(lengths - lag, 0)).any():
         return 0.0
-    everyone, lasting = (np.average(squares[np.isfinite(squares)], weights=each) for each in (lengths, pairs))
+    squares = squares[np.isfinite(squares)]
+    everyone = np.average(squares, weights=lengths)
+    lasting = np.average(squares, weights=pairs)
     return float(1 - lasting / everyone)
 
 
 def find_biases(films: Sequence[Film], method: Method) -> Biases:
+    """The idle cells, the localisation noise, the drift and the loss of fast cells in these recordings."""
     drifts = [_drift(film, method.typical_speed) for film in films]
     steady = [film.less_drift(drift) for film, drift in zip(films, drifts, strict=True)]
-    idle, noise = (
-        [_idle(film) | _idle(still) for film, still in zip(films, steady, strict=True)],
-        localisation_noise(films),
-    )
+    idle = [_idle(film) | _idle(still) for film, still in zip(films, steady, strict=True)]
+    noise = localisation_noise(films)
     idle_points = sum(np.count_nonzero(each[film.track] & film.is_seen) for film, each in zip(films, idle, strict=True))
     swimming = [film.only(~each) for film, each in zip(films, idle, strict=True) if not each.all()]
     lengths = np.concatenate([np.bincount(film.track) for film in films])
@@ -98,4 +108,5 @@ def find_biases(films: Sequence[Film], method: Method) -> Biases:
         drifts,
         _lost_share(swimming, lag),
         lag * method.frame_time,
+        tuple(f"{film.name}: {warning}" for film in films for warning in film.warnings),
     )

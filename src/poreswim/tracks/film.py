@@ -1,11 +1,27 @@
-"""The tracks of one film, measured or simulated. Lengths are in µm, and times in s."""
+"""The tracks of one recording, measured or simulated. Lengths are in µm, and times in s."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from poreswim.support.errors import InputError
+
 _LONGEST_GAP = 1000  # frames; a track is cut at a longer one
+MAX_ROWS = 50_000_000
+MAX_ROWS_PER_POINT = 20
+_FEW_ROWS = 500_000  # are accepted however few points they hold
+
+
+def _check_size(rows: int, points: int) -> None:
+    """Refuse tracks that would take too much memory, before they do. A lost frame takes as much as a point."""
+    if rows > max(_FEW_ROWS, MAX_ROWS_PER_POINT * points):
+        raise InputError(
+            f"its tracks are nearly all gaps: {points:,} points are spread over {rows:,} frames, and the limit is "
+            f"{MAX_ROWS_PER_POINT} frames a point. If the frames are times, give --columns time=NAME."
+        )
+    if rows > MAX_ROWS:
+        raise InputError(f"its tracks span {rows:,} frames in all, and the limit is {MAX_ROWS:,}. Divide the file.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,34 +33,43 @@ class Film:
     frame_time: float
     name: str = ""
     notes: tuple[str, ...] = ()  # on how it was read
+    warnings: tuple[str, ...] = ()  # on what may be wrong with its file
 
     @classmethod
     def of(cls, ids: np.ndarray, frames: np.ndarray, positions: np.ndarray, frame_time: float) -> "Film":
-        """From points in any order, no two of which have the same id and frame."""
+        """The tracks of points in any order, no two of which have the same id and frame."""
         order = np.lexsort((frames, ids))
-        ids, frames = ids[order], frames[order].astype(np.int64)
+        ids = ids[order]
+        frames = frames[order].astype(np.int64)
         steps = np.diff(frames, prepend=frames[0])
         is_first = np.append(True, ids[1:] != ids[:-1]) | (steps > _LONGEST_GAP)
         rows = np.cumsum(np.where(is_first, 1, steps)) - 1
-        dense, starts = np.full((rows[-1] + 1, positions.shape[1]), np.nan), np.zeros(rows[-1] + 1, np.int64)
-        dense[rows], starts[rows[is_first]] = positions[order], 1
+        _check_size(rows[-1] + 1, len(rows))
+        dense = np.full((rows[-1] + 1, positions.shape[1]), np.nan)
+        dense[rows] = positions[order]
+        starts = np.zeros(len(dense), np.int64)
+        starts[rows[is_first]] = 1
         return cls(np.cumsum(starts) - 1, dense, frame_time)
 
     @property
     def count(self) -> int:
+        """The number of tracks."""
         return int(self.track[-1]) + 1
 
     @property
     def dimensions(self) -> int:
+        """The number of axes: 2 or 3."""
         return self.positions.shape[1]
 
     @property
     def summary(self) -> str:
+        """A line on what was read, and how."""
         size = f"{self.count} tracks of {self.is_seen.sum()} points in {self.dimensions}D, {self.frame_time:g} s apart"
         return "; ".join([f"{self.name}: {size}", *self.notes])
 
     @cached_property
     def is_seen(self) -> np.ndarray:
+        """For each row, whether it has a position."""
         return np.isfinite(self.positions[:, 0])
 
     def ahead(self, values: np.ndarray, lag: int) -> np.ndarray:
@@ -56,6 +81,7 @@ class Film:
         return later
 
     def steps(self, lag: int) -> np.ndarray:
+        """[row, axis]: the displacement over the next `lag` frames, or NaN."""
         return self.ahead(self.positions, lag) - self.positions
 
     def sums(self, values: np.ndarray) -> np.ndarray:
@@ -68,11 +94,12 @@ class Film:
         return np.flatnonzero(np.diff(self.track, prepend=-1))
 
     def only(self, kept: np.ndarray) -> "Film":
-        """`kept` is a boolean for each track."""
+        """The tracks for which `kept` is true."""
         rows = kept[self.track]
         return replace(self, track=(np.cumsum(kept) - 1)[self.track[rows]], positions=self.positions[rows])
 
     def less_drift(self, velocity: np.ndarray) -> "Film":
+        """The tracks as seen from a frame that moves at `velocity`, in µm/s."""
         return replace(
             self, positions=self.positions - np.outer(np.arange(len(self.track)) * self.frame_time, velocity)
         )

@@ -14,7 +14,7 @@ def _columns(name: str, unit: str, mean: Mean) -> dict[str, np.ndarray]:
 
 
 def measured_msd_table(experiments: Mapping[str, Sequence[Film]]) -> pd.DataFrame:
-    """By medium. Each film's MSD is over all its tracks and time origins, and the films count equally."""
+    """The MSD in each medium: over all tracks and time origins of a recording, and then over the recordings."""
     tables = []
     for medium, films in experiments.items():
         lags = Method.of(films).lags
@@ -28,7 +28,7 @@ def _histogram(edges: np.ndarray, unit: str, shares: Mean) -> pd.DataFrame:
 
 
 def motion_tables(films: Sequence[Film], seen: Description) -> dict[str, pd.DataFrame]:
-    """By the stem of their file."""
+    """The tables of speeds, turns, runs and headings, by the stem of their file."""
     method = seen.method
     run_edges, runs = run_time_shares(films, method)
     correlation = {"lag_s": method.correlation_lags * method.frame_time, **_columns("cosine", "", seen.direction)}

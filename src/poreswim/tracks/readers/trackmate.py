@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from poreswim.support.errors import InputError
 from poreswim.tracks.points import Points
+from poreswim.tracks.readers.columns import NoTracksError
 
 
 def _values(elements: list[ElementTree.Element], *keys: str) -> np.ndarray:
@@ -16,7 +17,7 @@ def _values(elements: list[ElementTree.Element], *keys: str) -> np.ndarray:
 
 
 def _session(model: ElementTree.Element) -> Points:
-    """Tracks are cut where they split or merge, and those that the user filtered out are left out."""
+    """The points of a session, without the tracks that the user hid. Tracks are cut where they split or merge."""
     shown = model.find("FilteredTracks")
     kept = None if shown is None else {each.get("TRACK_ID") for each in shown}
     tracks = [track for track in model.iter("Track") if kept is None or track.get("TRACK_ID") in kept]
@@ -33,7 +34,9 @@ def _session(model: ElementTree.Element) -> Points:
     leaving, arriving = (Counter(ends) for ends in zip(*links, strict=True))
     plain = np.array([(one, other) for one, other in links if leaving[one] == arriving[other] == 1], int).reshape(-1, 2)
     ids = connected_components(coo_array((np.ones(len(plain)), plain.T), (len(spots),) * 2), directed=False)[1]
-    notes = [f"tracks are cut at {len(links) - len(plain)} links where they split or merge"] * (len(plain) < len(links))
+    notes = []
+    if len(plain) < len(links):
+        notes.append(f"tracks are cut at {len(links) - len(plain)} links where they split or merge")
     return Points(
         ids, values[:, :3], values[:, 3], values[:, 4], model.get("spatialunits", ""), model.get("timeunits", ""), notes
     )
@@ -44,14 +47,13 @@ def _export(root: ElementTree.Element) -> Points:
     if not any(tracks):
         raise InputError("it holds no tracks.")
     values = _values([point for track in tracks for point in track], "x", "y", "z", "t")
-    ids, times = (
-        np.repeat(np.arange(len(tracks)), list(map(len, tracks))),
-        values[:, 3] * float(root.get("frameInterval", 1)),
-    )
+    ids = np.repeat(np.arange(len(tracks)), list(map(len, tracks)))
+    times = values[:, 3] * float(root.get("frameInterval", 1))
     return Points(ids, values[:, :3], values[:, 3], times, root.get("spaceUnits", ""), root.get("timeUnits", ""))
 
 
 def read_trackmate_xml(text: str) -> Points:
+    """The points of a session, or of an export of tracks."""
     try:
         root = ElementTree.fromstring(text.strip())
         if (model := root.find("Model")) is not None:
@@ -62,4 +64,4 @@ def read_trackmate_xml(text: str) -> Points:
         raise
     except (ElementTree.ParseError, KeyError, ValueError) as cause:
         raise InputError(f"it is truncated or damaged: {cause}.") from None
-    raise InputError("it is XML, but not TrackMate's.")
+    raise NoTracksError("it is XML, but not TrackMate's.")
