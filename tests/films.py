@@ -54,3 +54,11 @@ def filmed(true_paths, noise=0.1, lost=0.05, axes=2, seed=1):
 
 def true_msd(true_paths, lag, axes=2):
     return np.square(true_paths[lag:, :, :axes] - true_paths[:-lag, :, :axes]).sum(axis=2).mean()
+
+
+def in_order(true_paths):
+    """The true positions as a table, track by track. Tracks are counted from 1."""
+    frames, cells, _ = true_paths.shape
+    track, frame = np.indices((cells, frames)).reshape(2, -1)
+    x, y = true_paths[frame, track, :2].T
+    return pd.DataFrame({"track": track + 1, "frame": frame, "x": x, "y": y})

@@ -17,6 +17,7 @@ SECONDS_IN = {
 FRAMES = ("frame", "frames")
 TOLERANCE = 0.02  # by which a given pixel size or frame rate may differ from the file's
 _JITTER = 0.25  # of a frame, by which a time stamp may be off
+_TWO_PACES = 0.05  # by which steps of one frame may differ on average from the frames of all steps
 _SLIP = 0.75  # of a frame, from which a step's time contradicts its frames
 _LONGEST_STRIDE = 10  # frames; whole times that are further apart are not taken for frame numbers
 
@@ -74,6 +75,7 @@ def _clock_of_times(ids: np.ndarray, times: np.ndarray) -> Clock:
     counts = np.rint(gaps / gaps[(gaps > 0.5 * usual) & (gaps < 1.5 * usual)].mean())
     interval = gaps[counts > 0].sum() / counts.sum()
     is_uneven = (np.abs(gaps / interval - counts) > _JITTER)[same].mean() > 0.01
+    is_uneven |= abs(gaps[counts == 1].mean() / interval - 1) > _TWO_PACES
     if (is_uneven or usual < 2.5 * _last_digit(times)) and (rounded := _clock_of_rounded_times(times)):
         return rounded
     if is_uneven:
