@@ -80,6 +80,49 @@ def test_a_wrong_chip_is_refused(medium, message, here):
         preflight(planned(medium))
 
 
+def with_swimmers(medium, swimmers, more=""):
+    return plan_of(
+        f"media: {{chip: {{{medium}, depth: 5 um}}}}\nswimmers: {{own: {{pattern: straight, {swimmers}}}}}\n{more}\n"
+        "sweeps: [{name: a, media: [chip], swimmers: [straight, own]}]"
+    )
+
+
+@pytest.mark.parametrize(
+    "medium",
+    [
+        "pillars: square, pitch: 4 um, pillar_diameter: 3.46 um",
+        "image: a.png, voxel_size: 0.026 um, pore_labels: [255], periodic: true",
+    ],
+)
+def test_each_swimmer_must_cross_at_its_own_size_and_speed(medium, here):
+    x, y = np.indices((160, 160))
+    rooms_and_doors = (x < 120) & (y < 120) | (y >= 50) & (y < 70)
+    Image.fromarray(255 * rooms_and_doors.astype(np.uint8)).save("a.png")
+    notes = preflight(with_swimmers(medium, "speed: 40 um/s"))
+    assert "for the study's `agent`" in notes[-1] and notes[-1].endswith("differ from it: own.")
+    for swimmer in ("radius: 0.5 um", "speed: 0 um/s"):  # the gaps have to be forced
+        with pytest.raises(InputError, match="too tight for the swimmer own"):
+            preflight(with_swimmers(medium, swimmer))
+
+
+def test_a_swimmer_that_pushes_harder_crosses_a_tighter_chip():
+    chip = "pillars: square, pitch: 4 um, pillar_diameter: 3.5 um"
+    with pytest.raises(InputError, match="too tight for the swimmer straight"):
+        preflight(with_swimmers(chip, "speed: 200 um/s"))
+    for harder in ("agent: {speed: 200 um/s}", "fluid: {viscosity: 10 mPa*s}"):
+        assert "pillars on" in preflight(with_swimmers(chip, "length: 2 um", harder))[0]
+
+
+def test_a_swimmer_too_thick_for_a_periodic_field_is_refused_early(here):
+    Image.fromarray(255 * square_lattice(60, 10, 5).cubic_mask(0.5)[0][..., 0].astype(np.uint8)).save("a.png")
+    plan = plan_of(
+        "media: {chip: {image: a.png, voxel_size: 0.5 um, pore_labels: [255], periodic: true, depth: 50 um}}\n"
+        "agent: {length: 20 um, radius: 7 um}\nsweeps: [{name: a, media: [chip], swimmers: [straight]}]"
+    )
+    with pytest.raises(InputError, match=r"the swimmer straight has a radius of 7 um.*under 6 um"):
+        preflight(plan)
+
+
 @pytest.mark.xdist_group("porespy")
 def test_pores_and_passages_are_those_of_the_plane():
     lattice = square_lattice(10, 4, 1.0)

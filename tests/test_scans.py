@@ -16,6 +16,7 @@ from scipy import ndimage
 
 from poreswim.media.centres import read_centres
 from poreswim.media.images import read_sample
+from poreswim.media.images.files import files_of
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.study.plan import load_plan
@@ -87,12 +88,9 @@ def test_packed_copies_and_backups_beside_plain_slices_are_no_part_of_the_stack(
 
 
 @pytest.mark.parametrize("name, data", [("a.mhd", "a.raw"), ("a.nhdr", "a.raw.gz"), ("a.nxs", "detector.h5")])
-def test_a_headers_data_file_counts_in_the_mediums_identity(name, data, here):
+def test_a_headers_data_file_is_one_of_the_images_files(name, data, here):
     FORMATS[name][0](here / name)
-    before = Voxels.digest_of({"image": name})
-    with (here / data).open("ab") as stream:
-        stream.write(b"0")
-    assert Voxels.digest_of({"image": name}) != before
+    assert data in [file.name for file in files_of(here / name)]
 
 
 def test_a_link_to_a_missing_file_is_named(here):

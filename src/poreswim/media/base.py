@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -14,6 +15,22 @@ from poreswim.support.files import PathLike
 Recipe = dict[str, Any]  # a medium's keys from the study file, as plain values, and a `seed` if it is random
 RODS_TO_PLACE = 100  # to see whether there is room
 CHARACTERISATION_BYTES_PER_VOXEL = 36
+
+
+@dataclass(frozen=True)
+class NamedRod(Rod):
+    """A rod that knows whose it is, so that a message about it can say so."""
+
+    swimmers: tuple[str, ...] = ()
+
+
+def swimmer_called(rod: Rod) -> str:
+    """The words for a rod's swimmer in a message, with its name if the rod has one."""
+    if not isinstance(rod, NamedRod) or not rod.swimmers:
+        return "a swimmer"
+    if len(rod.swimmers) == 1:
+        return f"the swimmer {rod.swimmers[0]}"
+    return f"the swimmer {rod.swimmers[0]} (and {len(rod.swimmers) - 1} more like it)"
 
 
 class Outline(NamedTuple):
@@ -36,11 +53,15 @@ class Footprint(NamedTuple):
 
 
 class Passages(NamedTuple):
+    """Where a bead can go."""
+
     percolates: Any  # boolean [axis]
     is_open: Any  # boolean [start]: whether it lies in a region that percolates
 
 
 class Medium(ABC):
+    """A porous medium: a periodic or mirrored piece of space with walls."""
+
     KEYS: ClassVar[dict[str, set[str]]]  # each key of a study file that names this kind, with those that go with it
     DATASET: ClassVar[str]  # marks this kind in a geometry file
     CONTACT: ClassVar[str]  # the law by which an engine feels its walls
@@ -53,6 +74,7 @@ class Medium(ABC):
 
     @classmethod
     def is_kind_of(cls, recipe: Recipe) -> bool:
+        """Whether the recipe describes this kind of medium."""
         return bool(cls.KEYS.keys() & recipe.keys())
 
     @classmethod
@@ -63,26 +85,31 @@ class Medium(ABC):
     @classmethod
     @abstractmethod
     def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
-        """From a medium's keys in a study file, and any `characterisation.voxel_size`. Raises a ValueError."""
+        """The outline of a medium's keys, given any `characterisation.voxel_size`. Raises a ValueError."""
 
     @classmethod
     @abstractmethod
-    def build(cls, recipe: Recipe) -> "Medium": ...
+    def build(cls, recipe: Recipe) -> "Medium":
+        """The medium that the recipe describes."""
 
     @classmethod
     def digest_of(cls, recipe: Recipe) -> str:
+        """The `digest` that the medium will have."""
         return cls.build(recipe).digest
 
     @classmethod
     @abstractmethod
-    def scales_of(cls, recipe: Recipe) -> Scales: ...
+    def scales_of(cls, recipe: Recipe) -> Scales:
+        """The `scales` that the medium is expected to have."""
 
     @classmethod
     @abstractmethod
-    def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint: ...
+    def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
+        """What the medium will cost, given the `voxels` of its outline."""
 
     @classmethod
     def is_free_space(cls, recipe: Recipe) -> bool:
+        """Whether the medium will have no walls at all."""
         return False
 
     @classmethod
@@ -104,31 +131,33 @@ class Medium(ABC):
 
     @property
     def digest(self) -> str:
-        """Equal for media that give the same results."""
+        """A hash that is equal for media that give the same results."""
         raise NotImplementedError
 
     @property
     def periodic(self) -> bool:
-        """If not, it is mirrored at its faces."""
+        """Whether it repeats as it is. If not, it is mirrored at its faces."""
         return True
 
     @property
     def has_walls(self) -> bool:
+        """Whether there is anything for a rod to touch."""
         return True
 
     @property
     def has_obstacles(self) -> bool:
-        """Besides a floor and a ceiling."""
+        """Whether it has walls besides a floor and a ceiling."""
         return self.has_walls
 
     @property
     def dimensions(self) -> int:
-        """Along how many axes it goes on for ever."""
+        """The number of axes along which it goes on for ever."""
         return 3 if math.isinf(self.depth) else 2
 
     def folded(self, points: np.ndarray) -> np.ndarray:
         """Unwrapped points [..., axis], brought back into the sample."""
-        box, points = self.box_edges[: self.dimensions], points.copy()
+        box = self.box_edges[: self.dimensions]
+        points = points.copy()
         wrapped = points[..., : self.dimensions] % box
         points[..., : self.dimensions] = wrapped if self.periodic else np.minimum(wrapped, box - wrapped)
         return points
@@ -136,18 +165,19 @@ class Medium(ABC):
     @property
     @abstractmethod
     def box_edges(self) -> np.ndarray:
-        """After what lengths it repeats."""
+        """The lengths after which it repeats, along x, y and z."""
 
     @property
     @abstractmethod
-    def scales(self) -> Scales: ...
+    def scales(self) -> Scales:
+        """The mean lengths of its pores and grains."""
 
     @abstractmethod
     def clearance(self, points: np.ndarray) -> np.ndarray:
         """The distance from points [..., axis] to the nearest wall; negative in the solid."""
 
     def side_clearance(self, points: np.ndarray) -> np.ndarray:
-        """Likewise, without a chip's floor and ceiling."""
+        """The `clearance` without a chip's floor and ceiling."""
         return self.clearance(points)
 
     @abstractmethod
@@ -158,7 +188,8 @@ class Medium(ABC):
         """
 
     @abstractmethod
-    def passages(self, bead_radius: float, starts: np.ndarray) -> Passages: ...
+    def passages(self, bead_radius: float, starts: np.ndarray) -> Passages:
+        """The axes along which a bead can cross the medium, and whether it can from each of `starts` [start, axis]."""
 
     @abstractmethod
     def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -171,4 +202,4 @@ class Medium(ABC):
     @classmethod
     @abstractmethod
     def restore(cls, path: PathLike, file: Any, sealed: bool) -> "Medium | None":
-        """None if the content fails its checksum. If the file is `sealed`, all its bytes have passed one."""
+        """The medium in an open file, or None if it fails its checksum. A `sealed` file has passed one already."""

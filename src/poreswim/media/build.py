@@ -10,9 +10,10 @@ KINDS: tuple[type[Medium], ...] = (Pillars, Spheres, Mask, Voxels)  # the first 
 
 
 def kind_of(recipe: Recipe) -> type[Medium]:
+    """The class of the medium that a recipe describes."""
     return next(kind for kind in KINDS if kind.is_kind_of(recipe))
 
 
 def build_medium(recipe: Recipe) -> Medium:
-    """`recipe` has a medium's keys from the study file, in µm, and a `seed` if it is random."""
+    """The medium of a recipe: its keys from the study file, in µm, and a `seed` if it is random."""
     return kind_of(recipe).build(recipe)

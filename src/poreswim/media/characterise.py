@@ -21,6 +21,8 @@ _ARRAYS = ("radii", "volume_fractions", "slice")
 
 @dataclass(frozen=True)
 class Characterisation:
+    """The measures of a medium's pores, for one rod. The default is free space."""
+
     porosity: float = 1.0
     pore_radius: float = math.inf  # the mean local thickness
     connected_fraction: float = 1.0  # the largest region thicker than the rod's radius, over all void
@@ -29,10 +31,11 @@ class Characterisation:
     percolating_axes: str = "xyz"
     voxel_size: float = math.nan
     radii: np.ndarray = field(default_factory=lambda: np.zeros(0))  # the pore size distribution:
-    volume_fractions: np.ndarray = field(default_factory=lambda: np.zeros(0))  # each radius's share of the void
+    volume_fractions: np.ndarray = field(default_factory=lambda: np.zeros(0))  # each radius's fraction of the void
     slice: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # thickness [x, y] at the middle z
 
     def save(self, path: PathLike, settings: dict[str, Any]) -> None:
+        """Write it to an NPZ file, with the settings that it was made with."""
         values = asdict(self)
         arrays = {name: values.pop(name) for name in _ARRAYS}
         made_with = {
@@ -43,12 +46,14 @@ class Characterisation:
 
     @classmethod
     def load(cls, path: PathLike) -> "Characterisation":
+        """The characterisation in a file."""
         facts, arrays = load_record(path)
         values: dict[str, Any] = {**facts["values"], **arrays}
         return cls(**values)
 
 
 def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.ndarray:
+    """The local thickness in voxels. If `padded`, pores go on across the periodic faces."""
     import edt
 
     from poreswim.media.thickness import local_thickness  # importing porespy takes seconds
@@ -57,13 +62,13 @@ def _thickness(pore: np.ndarray, method: str, padded: bool, threads: int) -> np.
         return local_thickness(pore, method, threads)
     # A ball that covers a voxel reaches two radii from it. The unpadded distance can only overestimate those.
     margin = min(math.ceil(2 * edt.edt(pore).max()), min(extent for extent in pore.shape if extent > 1))
-    margins = [margin * (extent > 1) for extent in pore.shape]
+    margins = [margin if extent > 1 else 0 for extent in pore.shape]
     thickness = local_thickness(np.pad(pore, [(each, each) for each in margins], "wrap"), method, threads)
     return thickness[tuple(slice(each, each + extent) for each, extent in zip(margins, pore.shape, strict=True))]
 
 
 def _escape_routes(medium: Medium, rod: Rod, squeeze: float) -> tuple[str, float]:
-    """The axes along which a bead can pass, and the share of starting rods that are shut in."""
+    """The axes along which a bead can pass, and the fraction of starting rods that are shut in."""
     try:
         starts = place_rods(medium, rod, STARTS_TRIED, np.random.default_rng(0))[0]
     except InputError:
@@ -82,15 +87,17 @@ def characterise(
     threads: int = 1,
     squeeze: float | None = None,
 ) -> Characterisation:
-    """`voxel_size` is for spheres; an image keeps its own voxels. `method` is "fine" for an image, else "legacy".
+    """Measure a medium's pores, and where `rod` can go in them.
 
+    `voxel_size` is for spheres; an image keeps its own voxels. `method` is "fine" for an image, else "legacy".
     A bead passes gaps down to `squeeze` times its own width: by default, those that the rod forces in water.
     """
     if not medium.has_obstacles:
         return Characterisation(percolating_axes="xyz"[: medium.dimensions])
     from poreswim.media.connectivity import find_regions
 
-    rod, method = rod or Rod(), method or medium.THICKNESS
+    rod = rod or Rod()
+    method = method or medium.THICKNESS
     pore, edge, porosity = medium.cubic_mask(voxel_size)
     if pore.all() or not pore.any():
         raise InputError(f"characterisation.voxel_size: voxels of {edge:g} um resolve no wall in this medium.")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from poreswim.media.base import swimmer_called
 from poreswim.model.rod import Fluid, Rod
 from poreswim.model.theory import squeezed_share
 from poreswim.support.errors import InputError
@@ -14,29 +15,39 @@ _LAYERS = 8  # for viewing
 
 
 def lid_clearance(points: np.ndarray, depth: float) -> np.ndarray:
+    """The distance from points [..., axis] to the floor or the ceiling, whichever is nearer."""
     return np.minimum(points[..., 2], depth - points[..., 2])
 
 
+def _with_thickness(rod: Rod) -> str:
+    return f"{swimmer_called(rod)}, which is {2 * rod.radius:.3g} um thick"
+
+
 def check_depth(depth: float, rods: Collection[Rod]) -> None:
+    """Refuse a depth that is too small or too large for any of the rods."""
     for rod in rods:
         if depth < SHALLOWEST * 2 * rod.radius:
             raise InputError(
-                f"a depth of {depth:g} um is too shallow for a swimmer {2 * rod.radius:.3g} um thick. "
+                f"a depth of {depth:g} um is too shallow for {_with_thickness(rod)}. "
                 f"It needs {SHALLOWEST * 2 * rod.radius:.3g} um or more."
             )
         if depth > DEEPEST * rod.radius:
             raise InputError(
-                f"a depth of {depth:g} um is over {DEEPEST // 2} widths of the swimmer. Is its unit right?"
+                f"a depth of {depth:g} um is over {DEEPEST // 2} widths of {swimmer_called(rod)}. Is its unit right?"
             )
 
 
 def narrowest_passage(rod: Rod) -> float:
-    """Half the width of the narrowest gap that the rod forces."""
+    """Half the width of the narrowest gap that the rod forces, in water unless it has its own diffusivity."""
     return squeezed_share(rod, Fluid()) * rod.radius
 
 
 def too_tight(rod: Rod) -> str:
-    return f"the chip is too tight for a swimmer {2 * rod.radius:.3g} um thick: no gap that it fits leads across"
+    """The message for a chip that the rod cannot cross, without its full stop."""
+    return (
+        f"the chip is too tight for {_with_thickness(rod)}, and at {rod.speed:.3g} um/s squeezes through "
+        f"{2 * narrowest_passage(rod):.2g} um: no gap that it fits leads across"
+    )
 
 
 def with_lids(

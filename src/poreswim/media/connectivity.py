@@ -9,6 +9,8 @@ from scipy import ndimage
 
 
 class Regions(NamedTuple):
+    """The connected regions of a mask."""
+
     labels: np.ndarray  # [x, y, z]; 0 is outside the mask
     region_of: np.ndarray  # [label]: labels that meet across a periodic face share a region
     percolates: np.ndarray  # [region, axis]
@@ -25,7 +27,8 @@ def join_across_boxes(crossings: np.ndarray, count: int) -> tuple[np.ndarray, np
 
     A row of `crossings` is two labels that touch, and the x, y and z of the second one's box, seen from the first.
     """
-    region_of, percolates = np.arange(count), np.zeros((count, 3), bool)
+    region_of = np.arange(count)
+    percolates = np.zeros((count, 3), bool)
     neighbours: dict[int, list[tuple[int, np.ndarray]]] = {}
     for crossing in np.unique(crossings, axis=0):
         one, other, step = int(crossing[0]), int(crossing[1]), crossing[2:]
@@ -35,7 +38,8 @@ def join_across_boxes(crossings: np.ndarray, count: int) -> tuple[np.ndarray, np
     for root in neighbours:
         if root in box_of:
             continue
-        box_of[root], members = np.zeros(3, int), [root]
+        box_of[root] = np.zeros(3, int)
+        members = [root]
         for label in members:
             region_of[label] = root
             for other, step in neighbours[label]:
@@ -64,14 +68,17 @@ def _touching_over_saddles(labels: np.ndarray, heights: np.ndarray) -> Iterator[
 
 
 def find_regions(mask: np.ndarray, periodic: bool, heights: np.ndarray | None = None) -> Regions:
-    """Voxels connect through their faces, and over the saddles of any `heights`, which are positive in the mask.
+    """The connected regions of mask[x, y, z], and the axes along which each percolates.
 
+    Voxels connect through their faces, and over the saddles of any `heights`, which are positive in the mask.
     In a mirrored sample, touching two opposite faces is percolating.
     """
     labels, count = ndimage.label(mask)
     crossings = [np.zeros((0, 5), int)]
-    crossings += _touching_across_faces(labels) if periodic else []
-    crossings += [] if heights is None else _touching_over_saddles(labels, heights)
+    if periodic:
+        crossings += _touching_across_faces(labels)
+    if heights is not None:
+        crossings += _touching_over_saddles(labels, heights)
     region_of, percolates = join_across_boxes(np.concatenate(crossings), count + 1)
     if not periodic:
         for axis in range(3):

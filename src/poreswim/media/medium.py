@@ -13,6 +13,7 @@ FORMAT_VERSION = 1
 
 
 def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> None:
+    """Write a medium to an HDF5 file, with the settings that it was made from."""
     with whole_hdf5_file(path) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
@@ -25,6 +26,7 @@ def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> Non
 
 
 def load_medium(path: PathLike) -> Medium:
+    """The medium in a file. Raises a DamagedResultError if the file fails its checksum."""
     import h5py  # planning a study needs `Medium`, but no HDF5
 
     with reading(path):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from poreswim.media.base import Medium
+from poreswim.media.base import Medium, swimmer_called
 from poreswim.model.rod import Rod
 from poreswim.support.errors import InputError
 
-SMALLEST_ROOM = 1e-4  # the share of random poses that must be clear of obstacles
-_PATIENCE = 5e5  # poses tried before that share is judged
+SMALLEST_ROOM = 1e-4  # the fraction of random poses that must be clear of obstacles
+_PATIENCE = 5e5  # poses tried before that fraction is judged
 _LARGEST_DRAW = 2**17
 
 
@@ -24,7 +24,8 @@ def place_rods(
         if tried > _PATIENCE and found < SMALLEST_ROOM * tried:
             raise InputError(
                 f"there is no room for a rod of length {rod.length:g} um and radius {rod.radius:.3g} um: "
-                f"{found} of {tried} random poses were clear of the walls. Use a more open medium or a smaller rod."
+                f"{found} of {tried} random poses of {swimmer_called(rod)} were clear of the walls. "
+                "Use a more open medium or a smaller rod."
             )
         draws = min(max(2 * count, tried), _LARGEST_DRAW)
         centres = random.uniform(0, medium.box_edges, (draws, 3))
@@ -34,8 +35,10 @@ def place_rods(
         directors /= np.linalg.norm(directors, axis=1, keepdims=True)
         for offset in rod.bead_offsets:
             clear = medium.clearance(centres + offset * directors) > rod.radius
-            centres, directors = centres[clear], directors[clear]
+            centres = centres[clear]
+            directors = directors[clear]
         poses.append(np.stack([centres, directors]))
-        tried, found = tried + draws, found + len(centres)
+        tried += draws
+        found += len(centres)
     centres, directors = np.concatenate(poses, axis=1)[:, :count]
     return centres, directors

@@ -10,7 +10,8 @@ from porespy.tools import _insert_disks_at_indices_parallel_direct
 from poreswim.support.compiled import EntryPoint
 
 LEGACY_RADII = 25
-FINE_STEP, FINE_SHARE = 0.3, 0.03  # the radii of "fine" lie this many voxels apart, or this share if that is more
+FINE_STEP = 0.3  # the radii of "fine" lie this many voxels apart,
+FINE_SHARE = 0.03  # or this fraction of a radius if that is more
 # A distance ends at a solid voxel's centre: half a voxel behind a flat wall, and next to nothing behind a curved one.
 _TO_THE_WALL = 0.25
 # A distance transform costs as much per voxel as filling this many rows of a ball.
@@ -20,9 +21,11 @@ _insert_balls = EntryPoint(_insert_disks_at_indices_parallel_direct.py_func)
 
 
 def _surface(mask: np.ndarray) -> np.ndarray:
+    """The flat indices of the voxels in the mask that have a neighbour outside it."""
     inner = mask.copy()
     for axis in range(mask.ndim):
-        core, around = np.moveaxis(inner, axis, 0), np.moveaxis(mask, axis, 0)
+        core = np.moveaxis(inner, axis, 0)
+        around = np.moveaxis(mask, axis, 0)
         core[1:] &= around[:-1]
         core[:-1] &= around[1:]
     return np.flatnonzero(mask ^ inner)
@@ -53,7 +56,8 @@ def _ball_radii(distance: np.ndarray) -> np.ndarray:
     """The distance, raised where the middle of a pore lies between voxels: its two neighbours then differ."""
     offsets = np.zeros_like(distance)
     for axis in range(distance.ndim):
-        own, squared = np.moveaxis(distance, axis, 0), np.moveaxis(offsets, axis, 0)
+        own = np.moveaxis(distance, axis, 0)
+        squared = np.moveaxis(offsets, axis, 0)
         is_ridge = (own[1:-1] >= own[2:]) & (own[1:-1] >= own[:-2])
         squared[1:-1] += np.square((own[2:] - own[:-2]) / 2) * is_ridge
     return np.add(distance, np.sqrt(offsets, out=offsets), out=offsets)
@@ -72,7 +76,7 @@ def _fine_thickness(pore: np.ndarray, distance: np.ndarray) -> np.ndarray:
 
 
 def local_thickness(pore: np.ndarray, method: str = "legacy", threads: int = 1) -> np.ndarray:
-    """In voxels, as float32.
+    """The radius of the largest ball in the pores that covers each voxel, in voxels, as float32.
 
     "fine" tries close radii, and is right within 3% or half a voxel. "bf" has whole radii, and "legacy" steps of
     10 to 15%; both round down.

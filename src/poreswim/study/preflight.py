@@ -1,11 +1,14 @@
 """The checks that need a look at the media themselves. They run once, before any job."""
 
+import math
+from dataclasses import asdict
 from functools import cache
 
 from poreswim.fields.environment import Environment
-from poreswim.media.base import Medium
+from poreswim.media.base import Medium, NamedRod
 from poreswim.model.numerics import numerical_doubts
 from poreswim.model.rod import Rod
+from poreswim.model.run import Run
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case, Plan
@@ -13,24 +16,60 @@ from poreswim.support.errors import InputError
 
 
 def _numerical_warnings(plan: Plan) -> list[str]:
-    """Each doubt once, with the first case that it concerns."""
+    """Each warning about the numerics once, with the first case that it concerns."""
     concerned: dict[str, list[str]] = {}
     for case in plan.cases:
         run = case.conditions.hurried(plan.run_of(case.medium, case.swimmer))
         for doubt in numerical_doubts(run, case.medium.scales):
             concerned.setdefault(doubt, []).append(f"{case.swimmer.name} in {case.medium_name}")
+    warnings = []
+    for doubt, cases in concerned.items():
+        others = f" and {len(cases) - 1} more" if len(cases) > 1 else ""
+        warnings.append(f"warning: {cases[0]}{others}: {doubt}.")
+    return warnings
+
+
+def _pushing_rod(run: Run) -> Rod:
+    """The size of a run's rod, and what sets its hardest push: its top speed, and its friction in the run's fluid."""
+    return Rod(run.rod.length, run.rod.radius, run.fastest_rod.speed, diffusivity=run.dynamics.diffusivity)
+
+
+def _rods_in(plan: Plan, medium_name: str) -> list[NamedRod]:
+    """Each different rod that runs in a medium, with the names of its swimmers."""
+    names: dict[Rod, list[str]] = {}
+    for case in plan.cases:
+        if case.medium_name == medium_name:
+            run = case.conditions.hurried(plan.run_of(case.medium, case.swimmer))
+            names.setdefault(_pushing_rod(run), []).append(case.swimmer.name)
+    return [NamedRod(**asdict(rod), swimmers=tuple(dict.fromkeys(swimmers))) for rod, swimmers in names.items()]
+
+
+def _other_cells_note(plan: Plan) -> list[str]:
+    """A note if `media.csv`, which is measured for the study's `agent`, does not describe every swimmer."""
+    agent = plan.study.agent
+    others = {
+        case.swimmer.name: None
+        for case in plan.cases
+        if math.isfinite(case.medium.scales.pore)
+        and any(getattr(case.swimmer.rod, key) != getattr(agent, key) for key in ("length", "radius", "speed"))
+    }
+    if not others:
+        return []
     return [
-        f"warning: {cases[0]}{f' and {len(cases) - 1} more' * (len(cases) > 1)}: {doubt}."
-        for doubt, cases in concerned.items()
+        f"media.csv gives closed pores and percolation for the study's `agent`, of length {agent.length:g} um and "
+        f"radius {agent.radius:.3g} um at {agent.speed:g} um/s. These swimmers differ from it: {', '.join(others)}."
     ]
 
 
 def check_engine(plan: Plan, engine: str) -> None:
     """Refuse the media that `engine` cannot simulate."""
-    for case in plan.cases if engine == "espresso" else ():
+    if engine != "espresso":
+        return
+    for case in plan.cases:
         if objection := case.medium.kind.espresso_objection(case.medium.recipe, case.swimmer.rod):
             key, reason = objection
-            raise InputError(f"media.{case.medium_name}{'.' * bool(key)}{key}: {reason}")
+            where = f"media.{case.medium_name}.{key}" if key else f"media.{case.medium_name}"
+            raise InputError(f"{where}: {reason}")
         if case.conditions:
             with about(f"sweep '{case.sweep}' in {case.medium_name}"):
                 case.conditions.check(case.medium.scales, engine)
@@ -61,16 +100,13 @@ def _check_columns(plan: Plan, medium: PlannedMedium) -> None:
 
 
 def preflight(plan: Plan) -> list[str]:
-    """Raises an InputError for a medium that cannot be run. Returns what the user should know."""
+    """What the user should know before a run. Raises an InputError if a swimmer cannot run in its medium."""
     check_engine(plan, plan.study.engine)
     notes = [*plan.doubts, *plan.experiments()[1]]
     for name, medium in plan.media.items():
-        rods = {
-            Rod(case.swimmer.rod.length, case.swimmer.rod.radius) for case in plan.cases if case.medium_name == name
-        }
-        if rods and medium.has_walls:
+        if medium.has_walls and (rods := _rods_in(plan, name)):
             with about(f"media.{name}"):
                 recipe = medium.recipe_of(medium.geometry_of(1), plan.study.seed)
                 notes += [f"{name}: {note}" for note in medium.kind.inspect(recipe, rods, plan.study.seed)]
             _check_columns(plan, medium)
-    return notes + _numerical_warnings(plan)
+    return notes + _other_cells_note(plan) + _numerical_warnings(plan)
