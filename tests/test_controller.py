@@ -1,9 +1,13 @@
+import json
+
 import numpy as np
 import pytest
-from helpers import assert_mean
+from helpers import ROOT, assert_mean, make_run
 from scipy import stats
 from scipy.special import eval_legendre
 
+from poreswim.model.run import Run
+from poreswim.motility import reference
 from poreswim.motility.controller import control_all
 from poreswim.motility.pattern import Law, Pattern, Phase, Sensor
 from poreswim.motility.program import compile_pattern, new_minds
@@ -20,10 +24,9 @@ class Puppets:
         self.minds = new_minds(self.program, np.random.default_rng(1).integers(0, 2**64, agents, np.uint64))
         self.positions, self.directors = np.zeros((agents, 3)), np.tile([0.6, 0.0, 0.8], (agents, 1))
 
-    def decide(self, now):
-        control_all(
-            self.program, self.minds, now, self.positions, self.directors, *np.zeros((2, len(self.positions)), bool)
-        )
+    def decide(self, now, touching=False):
+        changed = np.zeros(len(self.positions), bool)
+        control_all(self.program, self.minds, now, self.positions, self.directors, changed, np.full_like(changed, touching))
         return self.minds.agents
 
 
@@ -72,7 +75,7 @@ def test_other_angle_laws():
         )
 
 
-def test_chances():
+def test_phases_follow_with_their_probabilities():
     puppets = Puppets(Pattern((Phase("reverse", following=((1, 0.3), (2, 0.7))), Phase("swim"), Phase("pause"))))
     assert_mean(puppets.decide(0)["speed"], -28 * 0.3)
 
@@ -97,3 +100,24 @@ def test_a_sensor_reverses_only_the_stuck_and_then_forgets(sensor, reversals):
     stuck, moving = np.diff(speeds, axis=0).T
     assert list(np.flatnonzero(stuck) + 1) == reversals
     assert not moving.any()
+
+
+@pytest.mark.parametrize("name", ["contact", "free"])
+def test_a_sensor_of_contact_counts_afresh_after_a_break(name):
+    puppets = Puppets(Pattern((Phase("swim", sensor=Sensor(name, 0.05, 0, ON)), Phase("pause"))), 1)
+    at_wall = [(now != 7) == (name == "contact") for now in range(30)]
+    phases = [puppets.decide(now, touching)["phase"][0] for now, touching in enumerate(at_wall)]
+    assert phases.index(1) == 7 + 10
+
+
+def test_only_a_sensor_with_other_keys_has_them_in_its_identity():
+    (plain, _) = make_run("reverse_when_stuck").to_dict()["pattern"]["phases"]
+    assert list(plain["sensor"]) == ["name", "memory", "below", "following"]
+    run = make_run(Pattern((Phase("swim", sensor=Sensor("free", 0, 0, AGAIN, (("beyond", 3.0),))),)))
+    assert Run.from_dict(json.loads(json.dumps(run.to_dict()))) == run
+
+
+def test_the_docs_have_the_tables_of_the_registries():
+    page = (ROOT / "docs" / "patterns.md").read_text(encoding="utf-8")
+    for table in reference.tables():
+        assert table in page, "paste in the output of: python -m poreswim.motility.reference"

@@ -156,7 +156,7 @@ def test_a_sweep_varies_any_parameter():
             pattern("a: {action: reverse, next: {a: 1, b: 0}}, b: {action: swim}"),
             "phases.a: this phase starts an endless loop",
         ),
-        (pattern("a: {action: reverse, next: {a: 0.5, b: 0.2}}, b: {action: swim}"), "the chances add up to 0.7"),
+        (pattern("a: {action: reverse, next: {a: 0.5, b: 0.2}}, b: {action: swim}"), "the probabilities add up to 0.7"),
         (pattern("a: {action: reverse, next: c}"), "phases.a.next: unknown phase 'c'"),
         (pattern("a: {action: swim, next: a}"), "phases.a: nothing leads to its next phase"),
         (

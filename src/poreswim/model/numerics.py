@@ -25,7 +25,7 @@ _ROUNDING = 1 + 1e-9
 def _pattern_times(run: Run) -> Iterator[tuple[float, str]]:
     for phase in run.pattern.phases:
         if phase.duration:
-            yield phase.duration.scale, {"swim": "a run", "turn": "a turn"}.get(phase.action, "a pause")
+            yield phase.duration.scale, phase.does.noun
         if phase.sensor and phase.sensor.memory:
             yield phase.sensor.memory, "its memory"
 

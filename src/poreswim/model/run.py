@@ -5,14 +5,13 @@ from typing import Any
 
 from poreswim.model.rod import Dynamics, Fluid, Rod
 from poreswim.model.settings import Simulation
-from poreswim.motility.pattern import Pattern, Phase
+from poreswim.motility.pattern import Pattern
 from poreswim.motility.program import Program, compile_pattern
 
 
 def _is_left_out(owner: Any, setting: Field[Any]) -> bool:
     """Whether a field of the dataclass `owner` is marked as optional, and is at its default."""
-    is_optional = setting.metadata.get("optional") or (type(owner) is Phase and setting.name in ("speed", "circling"))
-    if not is_optional:
+    if not setting.metadata.get("optional"):
         return False
     default = setting.default_factory() if callable(setting.default_factory) else setting.default
     return bool(getattr(owner, setting.name) == default)

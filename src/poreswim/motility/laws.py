@@ -1,11 +1,14 @@
-"""Random durations and angles, drawn from the stream in an agent's mind."""
+"""The compiled samplers of the distributions in `distributions.py`.
+
+Each takes an agent's controller state, which holds its random stream, a `law` with a `scale` and a `shape`, and the
+duration of the phase in s, which is known only when an angle is drawn.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from poreswim.motility.program import DIFFUSIVE, EXPONENTIAL, GAMMA, ISOTROPIC, POWER_LAW, UNIFORM
 from poreswim.support.compiled import helper
 
 
@@ -33,23 +36,38 @@ def _standard_gamma(mind: Any, shape: float) -> float:
 
 
 @helper
-def draw_duration(mind: Any, law: Any) -> float:
-    if law.name == EXPONENTIAL:
-        return -law.scale * math.log(uniform(mind))
-    if law.name == GAMMA:
-        return law.scale / law.shape * _standard_gamma(mind, law.shape)
-    if law.name == POWER_LAW:
-        return law.scale * uniform(mind) ** (-1 / (law.shape - 1))
+def fixed(mind: Any, law: Any, duration: float) -> float:
+    """The one value of a fixed duration or angle."""
     return law.scale
+
+
+@helper
+def exponential(mind: Any, law: Any, duration: float) -> float:
+    """An exponentially distributed duration."""
+    return -law.scale * math.log(uniform(mind))
+
+
+@helper
+def gamma(mind: Any, law: Any, duration: float) -> float:
+    """A duration from a gamma distribution."""
+    return law.scale / law.shape * _standard_gamma(mind, law.shape)
+
+
+@helper
+def power_law(mind: Any, law: Any, duration: float) -> float:
+    """A duration from Pareto's distribution."""
+    return law.scale * uniform(mind) ** (-1 / (law.shape - 1))
 
 
 @helper
 def _heat_kernel_ratio(angle: float, spread: float) -> float:
     """K(angle) / K(0), where K = Σ (2l+1) exp(−l(l+1) spread) P_l(cos angle)."""
-    cosine, decay = math.cos(angle), math.exp(-2 * spread)
+    cosine = math.cos(angle)
+    decay = math.exp(-2 * spread)
     previous, legendre = 1.0, cosine
     at_angle = at_zero = 1.0
-    degree, weight, weight_ratio = 1, decay, decay
+    degree = 1
+    weight = weight_ratio = decay
     while weight > 1e-17:
         at_angle += (2 * degree + 1) * weight * legendre
         at_zero += (2 * degree + 1) * weight
@@ -83,11 +101,18 @@ def _diffusion_angle(mind: Any, spread: float) -> float:
 
 
 @helper
-def draw_angle(mind: Any, law: Any, duration: float) -> float:
-    if law.name == DIFFUSIVE:
-        return _diffusion_angle(mind, law.scale * duration)
-    if law.name == UNIFORM:
-        return law.shape + (law.scale - law.shape) * uniform(mind)
-    if law.name == ISOTROPIC:
-        return math.acos(2 * uniform(mind) - 1)
-    return law.scale
+def diffusive(mind: Any, law: Any, duration: float) -> float:
+    """The angle that rotational diffusion covers in `duration`."""
+    return _diffusion_angle(mind, law.scale * duration)
+
+
+@helper
+def between_limits(mind: Any, law: Any, duration: float) -> float:
+    """A uniformly distributed angle."""
+    return law.shape + (law.scale - law.shape) * uniform(mind)
+
+
+@helper
+def isotropic(mind: Any, law: Any, duration: float) -> float:
+    """The angle to a random direction."""
+    return math.acos(2 * uniform(mind) - 1)

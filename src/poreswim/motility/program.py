@@ -1,53 +1,50 @@
-"""A pattern and its agents' minds, laid out as the arrays that the compiled controller reads."""
+"""A pattern and the controller's state, laid out as the arrays that the compiled controller reads."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreswim.motility.pattern import Chances, Law, Pattern
+from poreswim.motility.distributions import ANGLES, DURATIONS
+from poreswim.motility.pattern import Chances, Law, Pattern, Phase, Sensor
+from poreswim.motility.sensors import SENSORS
 
-SWIM, TURN, PAUSE, REVERSE = range(4)
-ACTIONS = {"swim": SWIM, "turn": TURN, "pause": PAUSE, "reverse": REVERSE}
-ENDLESS, FIXED, EXPONENTIAL, GAMMA, POWER_LAW, UNIFORM, DIFFUSIVE, ISOTROPIC = range(8)
-LAWS = {
-    "endless": ENDLESS,
-    "fixed": FIXED,
-    "exponential": EXPONENTIAL,
-    "gamma": GAMMA,
-    "power_law": POWER_LAW,
-    "uniform": UNIFORM,
-    "diffusive": DIFFUSIVE,
-    "isotropic": ISOTROPIC,
-}
-NO_SENSOR, DISPLACEMENT, SPEED, CONTACT, FREE = range(5)
-SENSORS = {"displacement": DISPLACEMENT, "speed": SPEED, "contact": CONTACT, "free": FREE}
+ABSENT = -1  # in place of the number that a sensor or a distribution has in its registry
 BY_CLOCK, BY_SENSOR = range(2)
 NOT_STARTED = -1
 ANGLE_BINS = 45  # 4° each, so that a right angle is the middle of a bin
 
-_LAW = [("name", "i8"), ("scale", "f8"), ("shape", "f8")]
+_SENSOR_KEYS = sorted({key for kind in SENSORS.values() for key in kind.keys} - {"memory"})
+_SENSOR_STATE_SIZE = max(len(kind.state) for kind in SENSORS.values())
+_LAW = [("number", "i8"), ("scale", "f8"), ("shape", "f8")]
+_SENSOR = [
+    ("number", "i8"),
+    ("feels_walls", "?"),
+    ("looks_back", "i8"),  # the control intervals over which `Cell.moved` is taken
+    ("keys", [("memory", "i8"), *((key, "f8") for key in _SENSOR_KEYS)]),
+]
 PHASE = np.dtype(
     [
-        ("action", "i8"),
+        ("swims", "?"),
+        ("turns", "?"),
+        ("reverses", "?"),
         ("duration", _LAW),
         ("angle", _LAW),
-        ("sensor", "i8"),
-        ("memory", "i8"),  # in control intervals
-        ("below", "f8"),
+        ("sensor", _SENSOR),
         ("speed", "f8"),
         ("circling", "f8"),
     ],
     align=True,
 )
+# The controller's state for one agent. Times are counted in control intervals.
 MIND = np.dtype(
     [
-        ("wake", "i8"),  # the next control interval at which this agent needs the controller
+        ("wake", "i8"),  # when this agent next needs the controller
         ("phase", "i8"),
         ("started", "i8"),
         ("ends", "i8"),
         ("random", "u8"),
         ("sign", "f8"),  # positive forwards and negative backwards; its size is this cell's speed over the mean
-        ("sensed_speed", "f8"),  # or, for a sensor of contact, for how many intervals its condition has held
+        ("sensor_state", "f8", (_SENSOR_STATE_SIZE,)),
         ("speed", "f8"),  # the command to the engine, along the director, in µm/s
         ("spin", "f8", 3),  # likewise, in rad/s
         ("director_before_turn", "f8", 3),
@@ -61,8 +58,10 @@ MIND = np.dtype(
 
 
 class Program(NamedTuple):
+    """A pattern as the controller reads it."""
+
     phases: np.ndarray  # of PHASE
-    following: np.ndarray  # cumulative chances [BY_CLOCK or BY_SENSOR, phase, next phase]
+    following: np.ndarray  # cumulative probabilities [BY_CLOCK or BY_SENSOR, phase, next phase]
     speed: float
     control_interval: float
     warmup_intervals: int
@@ -70,48 +69,76 @@ class Program(NamedTuple):
 
     @property
     def feels_walls(self) -> bool:
-        return self.wall_speed != 1 or bool((self.phases["sensor"] >= CONTACT).any())
+        """Whether the engine must tell the controller which rods touch a wall."""
+        return self.wall_speed != 1 or bool(self.phases["sensor"]["feels_walls"].any())
 
 
 class Minds(NamedTuple):
+    """The controller's state for a group of agents."""
+
     agents: np.ndarray  # of MIND
     past_positions: np.ndarray  # a ring, [interval, agent, axis]
     turn_histogram: np.ndarray  # counts, [attempted, actual]
 
 
-def _law_row(law: Law | None) -> tuple[int, float, float]:
-    return (LAWS[law.name], law.scale, law.shape) if law else (ENDLESS, 0.0, 0.0)
+def _law_row(law: Law | None, names: list[str]) -> tuple[int, float, float]:
+    if law is None:
+        return ABSENT, 0.0, 0.0
+    return names.index(law.name), law.scale, law.shape
+
+
+def _sensor_row(sensor: Sensor | None, control_interval: float) -> tuple[Any, ...]:
+    if sensor is None:
+        return ABSENT, False, 0, 0
+    memory = max(1, round(sensor.memory / control_interval))
+    looks_back = memory if sensor.kind.remembers_path else 1
+    keys = (memory, *(sensor.values.get(key, 0.0) for key in _SENSOR_KEYS))
+    return list(SENSORS).index(sensor.name), sensor.kind.feels_walls, looks_back, keys
+
+
+def _phase_row(phase: Phase, speed: float, control_interval: float) -> tuple[Any, ...]:
+    return (
+        phase.does.swims,
+        phase.does.turns,
+        phase.does.reverses,
+        _law_row(phase.duration, list(DURATIONS)),
+        _law_row(phase.angle, list(ANGLES)),
+        _sensor_row(phase.sensor, control_interval),
+        phase.swimming_speed(speed),
+        phase.circling,
+    )
 
 
 def _cumulative(chances: Chances, count: int) -> np.ndarray:
+    if not chances:
+        return np.ones(count)
     row = np.zeros(count)
-    for index, chance in chances:
-        row[index] = chance
+    for index, probability in chances:
+        row[index] = probability
     cumulative = row.cumsum()
-    return cumulative / cumulative[-1] if chances else np.ones(count)
+    return cumulative / cumulative[-1]
 
 
 def compile_pattern(
     pattern: Pattern, speed: float, control_interval: float, warmup_intervals: int, wall_speed: float = 1.0
 ) -> Program:
+    """The program that plays `pattern` for agents of this mean `speed` in µm/s, with a control interval in s."""
     count = len(pattern.phases)
     phases = np.zeros(count, PHASE)
     following = np.ones((2, count, count))
     for index, phase in enumerate(pattern.phases):
-        sensing = (NO_SENSOR, 0, 0.0)
-        if sensor := phase.sensor:
-            sensing = (SENSORS[sensor.name], max(1, round(sensor.memory / control_interval)), sensor.below)
-            following[BY_SENSOR, index] = _cumulative(sensor.following, count)
-        motion = ((speed if phase.speed is None else phase.speed) * (phase.action == "swim"), phase.circling)
-        phases[index] = (ACTIONS[phase.action], _law_row(phase.duration), _law_row(phase.angle), *sensing, *motion)
+        phases[index] = _phase_row(phase, speed, control_interval)
         following[BY_CLOCK, index] = _cumulative(phase.following, count)
+        if phase.sensor:
+            following[BY_SENSOR, index] = _cumulative(phase.sensor.following, count)
     return Program(phases, following, float(speed), float(control_interval), int(warmup_intervals), float(wall_speed))
 
 
 def new_minds(program: Program, seeds: np.ndarray, paces: np.ndarray | float = 1.0) -> Minds:
-    """Minds about to enter the first phase, one for each 64-bit seed. `paces` are the cells' speeds over the mean."""
+    """The state before the first phase, of one agent for each 64-bit seed. `paces` are speeds over the mean."""
     agents = np.zeros(len(seeds), MIND)
-    agents["phase"], agents["sign"], agents["random"] = NOT_STARTED, paces, seeds
-    remembered = program.phases["memory"][program.phases["sensor"] == DISPLACEMENT]
-    ring = max(2, int(remembered.max(initial=0)) + 1)
+    agents["phase"] = NOT_STARTED
+    agents["sign"] = paces
+    agents["random"] = seeds
+    ring = max(2, int(program.phases["sensor"]["looks_back"].max()) + 1)
     return Minds(agents, np.zeros((ring, len(seeds), 3)), np.zeros((ANGLE_BINS, ANGLE_BINS), np.int64))
