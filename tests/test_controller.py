@@ -26,7 +26,9 @@ class Puppets:
 
     def decide(self, now, touching=False):
         changed = np.zeros(len(self.positions), bool)
-        control_all(self.program, self.minds, now, self.positions, self.directors, changed, np.full_like(changed, touching))
+        control_all(
+            self.program, self.minds, now, self.positions, self.directors, changed, np.full_like(changed, touching)
+        )
         return self.minds.agents
 
 
