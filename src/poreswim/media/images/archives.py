@@ -20,12 +20,13 @@ from poreswim.support.errors import InputError
 
 _STREAMS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _TARS = (".tar", ".tgz", ".tbz2", ".txz", *(f".tar{suffix}" for suffix in _STREAMS))
-SUFFIXES = (".zip", *_TARS, *_STREAMS)
+_ZIPS = (".zip", ".ozx")  # the second is a zipped OME-Zarr
+SUFFIXES = (*_ZIPS, *_TARS, *_STREAMS)
 Member = tuple[str, int, Callable[[], IO[bytes]]]  # its name, its size, and how to open it
 
 
 def _length(stream: IO[bytes]) -> int:
-    """A stream does not state it. Counting stops at the limit, and keeps nothing."""
+    """The size of a stream, which does not state it. Counting stops at the limit, and keeps nothing."""
     size = 0
     while size <= limits.MAX_UNPACKED_BYTES and (piece := stream.read(2**24)):
         size += len(piece)
@@ -33,7 +34,7 @@ def _length(stream: IO[bytes]) -> int:
 
 
 def _members(path: Path, closing: ExitStack) -> Iterator[Member]:
-    if path.suffix.lower() == ".zip":
+    if path.suffix.lower() in _ZIPS:
         zipped = closing.enter_context(zipfile.ZipFile(path))
         yield from (
             (each.filename, each.file_size, partial(zipped.open, each))
@@ -53,14 +54,27 @@ def _members(path: Path, closing: ExitStack) -> Iterator[Member]:
 
 
 def inner_name(path: Path) -> str:
-    """That of the one file in a gzip or the like. Any other file's own."""
+    """The name of the one file in a gzip or the like. For any other file, its own name."""
     is_stream = path.suffix.lower() in _STREAMS and not path.name.lower().endswith(_TARS)
     return path.stem if is_stream else path.name
 
 
+def is_packed_stream(path: Path) -> bool:
+    """Whether a file is a gzip or the like, by its name and by its first bytes."""
+    with path.open("rb") as stream:
+        return inner_name(path) != path.name and stream.read(6).startswith((b"\x1f\x8b", b"BZh", b"\xfd7zXZ"))
+
+
+def plain_or_packed(path: Path) -> Path:
+    """The path itself, or that of its gzip or the like if only that exists."""
+    return next(filter(Path.is_file, (path, *(Path(f"{path}{suffix}") for suffix in _STREAMS))), path)
+
+
 def unpack(paths: Sequence[Path], request: Request) -> Path:
-    """Into one folder, which lasts as long as the request."""
-    folder, members, total = Path(request.closing.enter_context(tempfile.TemporaryDirectory())), [], 0
+    """Unpack archives into one folder, which lasts as long as the request, and return it."""
+    folder = Path(request.closing.enter_context(tempfile.TemporaryDirectory()))
+    members = []
+    total = 0
     with ExitStack() as closing:
         for name, size, opener in (member for path in paths for member in _members(path, closing)):
             refuse_large_npy(name, opener)

@@ -14,6 +14,7 @@ _MARK_AT = 128
 
 
 def is_dicom(path: Path) -> bool:
+    """Whether a file is a DICOM image, by its content: their names often have no suffix."""
     if not path.is_file() or path.name.upper() == "DICOMDIR":
         return False
     with path.open("rb") as stream:
@@ -21,13 +22,13 @@ def is_dicom(path: Path) -> bool:
 
 
 def _height(header: Any) -> float:
-    """Along the slices' normal, in mm."""
+    """A slice's position along its normal, in mm."""
     rows, columns = np.reshape(header.get("ImageOrientationPatient", (1, 0, 0, 0, 1, 0)), (2, 3)).astype(float)
     return float(np.cross(rows, columns) @ np.array(header.ImagePositionPatient, float))
 
 
 def _in_order(headers: list[Any], request: Request) -> tuple[list[Any], float | None]:
-    """Also their spacing, if their positions give it."""
+    """The slices in order, and their spacing if their positions give it."""
     is_placed = all("ImagePositionPatient" in each for each in headers) and len(set(map(_height, headers))) > 1
     places = np.array([_height(each) if is_placed else float(each.get("InstanceNumber") or 0) for each in headers])
     steps = np.diff(np.sort(places))
@@ -43,7 +44,7 @@ def _in_order(headers: list[Any], request: Request) -> tuple[list[Any], float | 
 
 
 def _frame_order(header: Any) -> tuple[Any, float | None]:
-    """Of the frames within one file, and their spacing, if it gives each a position."""
+    """The order of the frames within one file, and their spacing if it gives each a position."""
     groups = header.get("PerFrameFunctionalGroupsSequence") or []
     if not groups or not all("PlanePositionSequence" in each for each in groups):
         return slice(None), None
@@ -56,7 +57,9 @@ def _frame_order(header: Any) -> tuple[Any, float | None]:
 
 
 def open_dicom(files: list[Path], request: Request) -> ImageFile:
-    pydicom, series = reader_library("pydicom", "DICOM"), defaultdict(list)
+    """Open one series among DICOM files."""
+    pydicom = reader_library("pydicom", "DICOM")
+    series = defaultdict(list)
     for file in files:
         if "Rows" in (header := pydicom.dcmread(file, stop_before_pixels=True)):
             series[str(header.get("SeriesInstanceUID"))].append(header)
@@ -77,7 +80,7 @@ def open_dicom(files: list[Path], request: Request) -> ImageFile:
     shape = (frames, first.Rows, first.Columns, first.get("SamplesPerPixel", 1))
 
     def values_in(path: str) -> np.ndarray:
-        """After the file's rescaling, as a viewer shows them."""
+        """A file's values after its rescaling, as a viewer shows them."""
         dataset = pydicom.dcmread(path)
         values = pydicom.pixels.apply_modality_lut(dataset.pixel_array, dataset)
         return values.astype(np.float32 if values.dtype.kind == "f" else values.dtype).reshape(-1, *shape[1:])
@@ -87,4 +90,5 @@ def open_dicom(files: list[Path], request: Request) -> ImageFile:
         lambda: np.concatenate([values_in(each.filename) for each in headers])[order],
         stated=Stated.of((x, y, own_spacing or z), ["mm"] * 3),
         axes="ZYXS",
+        is_inverted=first.get("PhotometricInterpretation") == "MONOCHROME1",
     )

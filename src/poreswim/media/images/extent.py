@@ -16,17 +16,21 @@ _ROUNDS = 6
 
 
 class Surround(NamedTuple):
+    """What lies around a sample, in words, and a box that leaves it out."""
+
     words: str
     inside: Box
 
 
 def _thinned(pore: np.ndarray) -> np.ndarray:
+    """A coarse copy of the image, which is enough for its statistics."""
     return pore[tuple(slice(None, None, math.ceil(extent / _FINEST)) for extent in pore.shape)]
 
 
 def _despeckled(pore: np.ndarray) -> np.ndarray:
-    """Without the lone voxels that a threshold leaves in the air."""
-    cleaned, has_twin = pore.copy(), np.zeros(pore.shape, bool)
+    """The image without the lone voxels that a threshold leaves in the air."""
+    cleaned = pore.copy()
+    has_twin = np.zeros(pore.shape, bool)
     for axis in range(3):
         values, twins = np.moveaxis(pore, axis, 0), np.moveaxis(has_twin, axis, 0)
         same = values[1:] == values[:-1]
@@ -66,6 +70,7 @@ def box_within(valid: np.ndarray) -> Box:
 
 
 def _hull(mixed: np.ndarray) -> np.ndarray | None:
+    """The convex hull of the large patches in a picture, or None if it has none."""
     from scipy import ndimage
     from scipy.spatial import ConvexHull, QhullError
 
@@ -97,12 +102,16 @@ def _body_and_lines(pore: np.ndarray, axis: int) -> Iterator[tuple[np.ndarray, n
 
 
 def _core(pore: np.ndarray, axis: int) -> Surround | None:
-    """Outside a core, whole lines along its axis are of one phase. Its outline leaves the corners empty."""
+    """The surround of a core along `axis`, if the image shows one.
+
+    Outside a core, whole lines along its axis are of one phase. Its outline leaves the corners empty.
+    """
     for body, shares in _body_and_lines(pore, axis):
         if body[[0, 0, -1, -1], [0, -1, 0, -1]].sum() > 1 or (hull := _hull(body)) is None:
             continue
         rows, columns = (np.flatnonzero(hull.any(axis=other))[[0, -1]] for other in (1, 0))
-        around, gaps = ~hull[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1], 1 - body[hull].mean()
+        around = ~hull[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1]
+        gaps = 1 - body[hull].mean()
         # Empty corners could be chance if the sample has gaps too, unless they are far larger than those.
         is_clear = around.mean() > np.clip(4 * gaps, 0.04, 0.15) and (gaps < 0.4 or _dwarfs_gaps(body, hull))
         if around[[0, 0, -1, -1], [0, -1, 0, -1]].sum() < 3 or not is_clear or body[~hull].mean() > 0.1 * (1 - gaps):
@@ -134,7 +143,8 @@ def _is_filled(shares: np.ndarray) -> np.ndarray:
     return (shares > _SPECKS / 5) & (shares < 1 - _SPECKS / 5)
 
 
-def _is_extruded(pore: np.ndarray, axis: int) -> bool:
+def is_extruded(pore: np.ndarray, axis: int) -> bool:
+    """Whether the image hardly changes along `axis`, as a chip does between its floor and ceiling."""
     return bool(
         np.diff(_thinned(pore), axis=axis).mean()
         < 0.1
@@ -145,6 +155,7 @@ def _is_extruded(pore: np.ndarray, axis: int) -> bool:
 
 
 def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
+    """The slices of one phase at the ends of `axis`, unless they are walls or chance."""
     shares = _slice_shares(pore, axis)
     filled = np.flatnonzero(_is_filled(shares))
     if len(filled) < 2 or np.ptp(filled) + 1 == len(shares):
@@ -152,13 +163,15 @@ def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
     inside = tuple(
         slice(filled[0], filled[-1] + 1) if each == axis else slice(0, extent) for each, extent in enumerate(pore.shape)
     )
-    sample, empty = pore[inside], np.delete(shares, inside[axis])
+    sample = pore[inside]
+    empty = np.delete(shares, inside[axis])
     # A chip's floor and ceiling, or the side walls of a design, are solid on purpose.
-    is_walled = empty.mean() < 0.1 and (1 in pore.shape or _is_extruded(sample, axis))
+    is_walled = empty.mean() < 0.1 and (1 in pore.shape or is_extruded(sample, axis))
     # Among a few grains or pores, a slice may be empty by chance. Then others within come close to it.
     others = np.abs(shares[filled] - round(empty.mean()))
-    edges = others[0] * (filled[0] > 0), others[-1] * (filled[-1] < len(shares) - 1)
-    is_abrupt, is_long = max(edges) > 0.5 * np.median(others), len(empty) > 0.1 * len(shares) + 2
+    edges = [others[end] for end in (0, -1) if 0 < filled[end] < len(shares) - 1]
+    is_abrupt = max(edges) > 0.5 * np.median(others)
+    is_long = len(empty) > 0.1 * len(shares) + 2
     is_regular = np.count_nonzero(np.diff(filled) > 1) > 1  # as between the rows of a lattice
     if (
         is_walled
@@ -174,18 +187,19 @@ def _empty_ends(pore: np.ndarray, axis: int) -> Surround | None:
 
 def surround_of(pore: np.ndarray) -> Surround | None:
     """The most telling sign that the image holds more than the sample."""
-    pore, axes = _despeckled(pore), [axis for axis in range(3) if pore.shape[axis] > 1]
+    pore = _despeckled(pore)
+    axes = [axis for axis in range(3) if pore.shape[axis] > 1]
     cores = (_core(pore, axis) for axis in (reversed(axes) if len(axes) == 3 else [2]))
     ends = (_empty_ends(pore, axis) for axis in reversed(axes))
     return next(filter(None, cores), None) or next(filter(None, ends), None)
 
 
 def _blank_slices(pore: np.ndarray, axis: int) -> Iterator[str]:
-    """One or two runs of them within the sample, between slices that are like all the others."""
+    """A warning for one or two runs of blank slices within the sample, between slices like all the others."""
     shares = _slice_shares(pore, axis)
     filled = np.flatnonzero(_is_filled(shares))
     breaks = np.flatnonzero(np.diff(filled) > 1)
-    if 0 < len(breaks) <= 2 and not any(_is_extruded(pore, other) for other in range(3)):
+    if 0 < len(breaks) <= 2 and not any(is_extruded(pore, other) for other in range(3)):
         minor = np.minimum(shares[filled], 1 - shares[filled])
         if np.minimum(minor[breaks], minor[breaks + 1]).min() > 0.5 * np.median(minor) > 0.01:
             yield (
@@ -201,6 +215,7 @@ def _within(outer: Box, inner: Box) -> Box:
 
 
 def automatic_box(pore: np.ndarray, finite: np.ndarray | None) -> Box:
+    """The box that `crop: auto` keeps. `finite` marks the voxels that are numbers, if some are not."""
     box = tuple(slice(0, extent) for extent in pore.shape) if finite is None else box_within(finite)
     for _ in range(_ROUNDS):  # a holder may lie within the air, and air above the core
         if not pore[box].size or not (surround := surround_of(pore[box])):
@@ -210,6 +225,7 @@ def automatic_box(pore: np.ndarray, finite: np.ndarray | None) -> Box:
 
 
 def given_box(crop: Mapping[str, Sequence[int]], shape: tuple[int, ...]) -> Box:
+    """The box that a user's `crop` describes."""
     for axis, extent in zip("xyz", shape, strict=True):
         if axis in crop and not 0 <= crop[axis][0] < crop[axis][1] <= extent:
             raise InputError(f"crop.{axis}: {list(crop[axis])} is not within the image's [0, {extent}].")
@@ -217,7 +233,7 @@ def given_box(crop: Mapping[str, Sequence[int]], shape: tuple[int, ...]) -> Box:
 
 
 def as_crop(box: Box, shape: tuple[int, ...]) -> str:
-    """As in a study file."""
+    """A box as a study file writes it under `crop`."""
     cut = [
         (axis, each) for axis, each, extent in zip("xyz", box, shape, strict=True) if each.stop - each.start < extent
     ]
@@ -225,6 +241,7 @@ def as_crop(box: Box, shape: tuple[int, ...]) -> str:
 
 
 def extent_doubts(pore: np.ndarray, voxel_size: Sequence[float], periodic: bool) -> Iterator[str]:
+    """Warnings of a surround, of blank slices, and of a stack that is too thin."""
     is_tile = periodic and 1 in pore.shape  # the open margin of a design that repeats is meant
     if not is_tile and (surround := surround_of(pore)):
         yield (

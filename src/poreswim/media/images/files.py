@@ -17,6 +17,7 @@ from poreswim.media.images.dicom import is_dicom, open_dicom
 from poreswim.media.images.explaining import noting
 from poreswim.media.images.folders import PICTURES, SLICES, TIFF, name_pattern, open_slices, stack_among, visible
 from poreswim.media.images.stack import ImageFile, Request, listed, missing_library
+from poreswim.media.images.zarr_images import is_zarr, open_zarr, zarr_files
 from poreswim.support import limits
 from poreswim.support.errors import InputError
 
@@ -55,6 +56,11 @@ def _suffix(path: Path) -> str:
     return ".nii.gz" if path.name.lower().endswith(".nii.gz") else path.suffix.lower()
 
 
+def is_image(path: Path) -> bool:
+    """Whether a path is a folder, or a file that looks like an image or an archive."""
+    return path.is_dir() or _suffix(path) in (*_READERS, *RAW, *archives.SUFFIXES) or is_dicom(path)
+
+
 def _function(name: str) -> Any:
     module, _, function = name.partition(":")
     return getattr(importlib.import_module(f"{__package__}.{module}"), function)
@@ -74,7 +80,7 @@ def _is_packed_slice(file: Path) -> bool:
 
 
 def _slices_in(folder: Path) -> list[Path]:
-    """Beside plain slices, a packed one counts only if it is named like them and is no copy of one."""
+    """A folder's slices. Beside plain ones, a packed one counts only if it is named like them and is no copy."""
     files = visible(folder)
     plain = [file for file in files if is_dicom(file)] or [file for file in files if _suffix(file) in SLICES]
     names = {file.name for file in plain}
@@ -91,6 +97,8 @@ def files_of(path: Path) -> list[Path]:
         raise InputError(f"cannot read {path}: there is no such file or folder.")
     if not path.is_dir():
         return [path, *_companions(path)]
+    if is_zarr(path):
+        return zarr_files(path)
     if not (slices := _slices_in(path)):
         raise InputError(f"the folder {path} holds no slices ({', '.join(SLICES)} or DICOM).")
     return slices
@@ -98,21 +106,25 @@ def files_of(path: Path) -> list[Path]:
 
 def _content_of(folder: Path, request: Request) -> Path:
     """The one image, or folder of slices, in an unpacked archive."""
+    if is_zarr(folder):
+        return folder
     entries = visible(folder)
     request.used.add("files")
     if wanted := request.keys.get("files"):
         entries = [entry for entry in entries if entry.is_dir() or fnmatchcase(entry.name, wanted)]
-    known = (*_READERS, *RAW, *archives.SUFFIXES)
-    images = [file for file in entries if file.is_file() and (_suffix(file) in known or is_dicom(file))]
+    images = [file for file in entries if file.is_file() and is_image(file)]
     if "shape" in request.keys:  # a raw file may come with a header that we need not read
         images = [file for file in images if _suffix(file) in RAW] or images
     described = {other for file in images if _suffix(file) not in TIFF for other in _companions(file)}
-    images, folders = [file for file in images if file not in described], [each for each in entries if each.is_dir()]
+    images = [file for file in images if file not in described]
+    folders = [each for each in entries if each.is_dir()]
     suffixes = {"" if is_dicom(file) or _is_packed_slice(file) else _suffix(file) for file in images}
     numbered = sum(bool(re.search("[0-9]", file.name)) for file in images)
     if len(images) > 1 and suffixes <= {"", *SLICES} and len(suffixes) < len(images) and (numbered or len(images) > 4):
         return folder
-    found = images + folders * all(suffix in PICTURES for suffix in suffixes) or entries
+    if all(suffix in PICTURES for suffix in suffixes):  # a picture beside a folder may be a mere preview
+        images += folders
+    found = images or entries
     if len(found) > 1 and wanted:
         found = [entry for entry in found if fnmatchcase(entry.name, wanted)] or found
     if len(found) != 1:
@@ -127,6 +139,8 @@ def _open_any(path: Path, request: Request) -> ImageFile:
     for _ in range(3):  # as in a zip of a tar of a gzip
         if path.is_file() and _suffix(path) not in _READERS and _suffix(path) in archives.SUFFIXES:
             path = _content_of(archives.unpack([path], request), request)
+    if is_zarr(path):
+        return open_zarr(path, request)
     if path.is_dir():
         request.used.add("files")
         files = _slices_in(path)
@@ -181,18 +195,19 @@ def opened(recipe: Mapping[str, Any]) -> Iterator[tuple[ImageFile, list[str]]]:
         if "dataset" in unused:
             request.warnings.append("it has no named arrays, so `dataset` is ignored.")
         refuse_too_many(voxels.shape)
-        if math.prod(image.shape) > limits.MAX_VALUES_IN_A_FILE:
+        if not image.read_part and math.prod(image.shape) > limits.MAX_VALUES_IN_A_FILE:
             raise InputError(f"holds {math.prod(image.shape):.3g} values in all. Save the one stack alone.")
         yield voxels, request.warnings
 
 
 @contextmanager
 def open_image(path: Path, shape: Sequence[int] | None, dtype: str | None, dataset: str | None) -> Iterator[ImageFile]:
-    """`opened`, for a 3D image that needs no other keys."""
+    """Open a 3D image that needs no other keys than these."""
     with opened({"image": path, "shape": shape, "dtype": dtype, "dataset": dataset}) as (image, _):
         yield image
 
 
 def count_voxels(path: Path, shape: Sequence[int] | None, dtype: str | None, dataset: str | None) -> int:
+    """The number of voxels in an image, without reading its values."""
     with open_image(path, shape, dtype, dataset) as image:
         return math.prod(image.shape)

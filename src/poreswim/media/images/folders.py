@@ -13,14 +13,15 @@ from poreswim.support.errors import InputError
 TIFF = (".tif", ".tiff", ".btf", ".tf8", ".lsm")
 PICTURES = (".png", ".bmp", ".jpg", ".jpeg", ".pgm", ".pbm", ".gif")
 SLICES = (*TIFF, *PICTURES)
-_WHOLE, _DECIMAL = r"([0-9]+)", r"([0-9]+(?:\.[0-9]+)?)"
+_WHOLE = r"([0-9]+)"
+_DECIMAL = r"([0-9]+(?:\.[0-9]+)?)"
 _SIGNED = rf"-?{_DECIMAL}"
 _NOT_Z = re.compile(r"(?<![a-z])(ch?|channel|w|t|time|frame|pos|position|xy)[_ -]?$", re.IGNORECASE)
 _FEW_VALUES = 6  # a number that cycles through so few is a channel or the like, and not a clock
 
 
 def visible(folder: Path) -> list[Path]:
-    """In natural order: slice2 comes before slice10."""
+    """What a folder holds, less hidden files, in natural order: slice2 comes before slice10."""
 
     def natural(path: Path) -> list[int | str]:
         return [int(part) if at % 2 else part for at, part in enumerate(re.split(_WHOLE, path.name.lower()))]
@@ -29,13 +30,13 @@ def visible(folder: Path) -> list[Path]:
 
 
 def _glob(file: Path, kept: int | None = None) -> str:
-    """Of the names that differ from this one in their numbers alone, but for the one at the position `kept`."""
+    """A pattern for the names that differ from this one in their numbers, but not in that at position `kept`."""
     parts = re.split(_WHOLE, file.stem)
     return "".join("*[0-9]" if at % 2 and at // 2 != kept else part for at, part in enumerate(parts)) + file.suffix
 
 
 def name_pattern(name: str) -> str:
-    """The same for names that differ in their numbers alone."""
+    """A name without its numbers, which is the same for all slices of a stack."""
     return re.sub(_SIGNED, "#", name.lower())
 
 
@@ -54,7 +55,7 @@ def _refuse_several_patterns(files: list[Path]) -> None:
 
 
 def _varying_numbers(files: list[Path], pattern: str) -> dict[int, np.ndarray]:
-    """By their position in the name. Empty if the names have unequally many."""
+    """The numbers that differ between the names, by their position. Empty if the names have unequally many."""
     numbers = [re.findall(pattern, file.stem) for file in files]
     if len(set(map(len, numbers))) > 1:
         return {}
@@ -76,6 +77,7 @@ def _refuse_second_number(files: list[Path], position: int, values: np.ndarray) 
 
 
 def _slice_numbers(files: list[Path], request: Request) -> np.ndarray | None:
+    """The number in each name that gives the slice's height, or None if the natural order has to do."""
     whole = _varying_numbers(files, _WHOLE)
     has_signs = len({"-" in re.sub(r"^.*?(-?)[0-9][^0-9]*$", r"\1", file.stem) for file in files}) > 1
     decimal = list(_varying_numbers(files, f"(-?{_DECIMAL[1:]}" if has_signs else _DECIMAL).values())
@@ -108,7 +110,7 @@ def _slice_numbers(files: list[Path], request: Request) -> np.ndarray | None:
 
 
 def stack_among(files: list[Path], request: Request) -> list[Path]:
-    """`files: '*'` takes them all, in natural order."""
+    """The slices of one stack, in order. `files: '*'` takes them all, in natural order."""
     if wanted := request.keys.get("files"):
         if not (matching := [file for file in files if fnmatchcase(file.name, wanted)]):
             raise InputError(
@@ -129,6 +131,7 @@ def stack_among(files: list[Path], request: Request) -> list[Path]:
 
 
 def open_slices(files: list[Path]) -> ImageFile:
+    """Open pictures of one size and type as a stack."""
     from poreswim.media.images.pictures import open_picture
     from poreswim.media.images.tiff import open_tiff_slice
 
@@ -147,4 +150,6 @@ def open_slices(files: list[Path]) -> ImageFile:
             stack[index] = pixels
         return stack
 
-    return ImageFile((len(files), *first.shape), read, stated=first.stated, axes="Z" + first.axes)
+    is_inverted = first.is_inverted and all(open_slice(file).is_inverted for file in files[1:2])
+    shape = (len(files), *first.shape)
+    return ImageFile(shape, read, stated=first.stated, axes="Z" + first.axes, is_inverted=is_inverted)

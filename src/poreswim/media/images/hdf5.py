@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from poreswim.media.images.arrays import open_matlab_5
+from poreswim.media.images.arrays import open_matlab_5, refuse_other_than_numbers
 from poreswim.media.images.stack import ImageFile, Request
 from poreswim.media.images.voxel_size import Stated
 from poreswim.support.errors import InputError
@@ -16,7 +16,7 @@ _DEEPEST = 12  # links may form a ring
 
 
 def _datasets(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Through links too. One that leads nowhere gives None."""
+    """Every array in a group with its name, through links too. A link that leads nowhere gives None."""
     for name in group:
         item = group.get(name)
         if item is None or (isinstance(item, h5py.Dataset) and item.shape):
@@ -40,27 +40,30 @@ def _chosen(path: Path, request: Request) -> Any:
     for source in chosen.virtual_sources() if chosen.is_virtual else ():
         if source.file_name != "." and not (path.parent / source.file_name).exists():
             raise InputError(f"takes its values from {source.file_name}, which is missing.")
+    refuse_other_than_numbers(chosen.dtype)
     return chosen
 
 
 def open_hdf5(path: Path, request: Request) -> ImageFile:
+    """Open one array of an HDF5 or NeXus file."""
     dataset = _chosen(path, request)
     sizes = np.ravel(dataset.attrs.get("element_size_um", []))[::-1]  # as Fiji and ilastik write it
-    return ImageFile(
-        dataset.shape, lambda: dataset[()], stated=Stated.of(sizes, ["um"] * len(sizes)) if len(sizes) else Stated()
-    )
+    stated = Stated.of(sizes, ["um"] * len(sizes))
+    return ImageFile(dataset.shape, lambda: dataset[()], stated=stated, read_part=lambda index: dataset[index])
 
 
 def open_matlab(path: Path, request: Request) -> ImageFile:
+    """Open one array of a MATLAB file of any version."""
     if not h5py.is_hdf5(path):
         return open_matlab_5(path, request)
     dataset = _chosen(path, request)
-    return ImageFile(dataset.shape[::-1], lambda: dataset[()].T)  # MATLAB stores its axes in reverse
+    return ImageFile(dataset.shape[::-1], lambda: dataset[()].T, is_matlab=True)  # it stores the axes in reverse
 
 
 def _decoded(variable: Any) -> np.ndarray:
-    """By NetCDF's conventions, as a viewer shows them."""
-    facts, values = getattr(variable, "attrs", None) or getattr(variable, "_attributes", {}), np.array(variable[...])
+    """A variable's values by NetCDF's conventions, as a viewer shows them."""
+    facts = getattr(variable, "attrs", None) or getattr(variable, "_attributes", {})
+    values = np.array(variable[...])
     missing = values == np.ravel(facts["_FillValue"])[0] if "_FillValue" in facts else np.False_
     if "true" in str(facts.get("_Unsigned", "")).lower():
         values = values.view(values.dtype.str.replace("i", "u"))
@@ -71,17 +74,18 @@ def _decoded(variable: Any) -> np.ndarray:
 
 
 def _with_dimensions(variable: Any, names: Sequence[str], scales: Mapping[str, tuple[Any, Any]]) -> ImageFile:
-    """`scales` are the coordinates and the unit of those dimensions that have them."""
+    """A NetCDF variable as an image. `scales` has the coordinates and unit of the dimensions that give them."""
     letters = "".join(name[:1].upper() for name in names)
     is_named = len(set(letters)) == len(letters) and {"X", "Y"} <= set(letters) <= set("XYZTC")
     along = [names[letters.index(axis)] for axis in "XYZ" if axis in letters] if is_named else names[::-1][:3]
     pairs = [scales.get(name, ((), "")) for name in along]
     steps = [np.ptp(places[:].astype(float)) / (len(places) - 1) if len(places) > 1 else None for places, _ in pairs]
     stated = Stated.of(steps, [unit for _, unit in pairs])
-    return ImageFile(tuple(variable.shape), lambda: _decoded(variable), stated=stated, axes=letters * is_named)
+    return ImageFile(tuple(variable.shape), lambda: _decoded(variable), stated=stated, axes=letters if is_named else "")
 
 
 def open_netcdf(path: Path, request: Request) -> ImageFile:
+    """Open one variable of a NetCDF file, of version 3 or 4."""
     if h5py.is_hdf5(path):
         dataset = _chosen(path, request)
         found = {axis[0].name.rpartition("/")[2]: axis[0] for axis in dataset.dims if len(axis)}

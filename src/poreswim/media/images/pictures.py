@@ -11,7 +11,8 @@ from poreswim.support.errors import InputError
 
 
 def _opened(path: Path) -> Image.Image:
-    limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None  # we have our own, for every format
+    limit = Image.MAX_IMAGE_PIXELS
+    Image.MAX_IMAGE_PIXELS = None  # we have our own, for every format
     try:
         with warnings.catch_warnings(action="ignore"):
             return Image.open(path)
@@ -20,21 +21,24 @@ def _opened(path: Path) -> Image.Image:
 
 
 def _greys_of_short_palette(picture: Image.Image) -> np.ndarray | None:
-    """A program that packs a few grey values numbers them as it likes, and anew for each slice."""
+    """The grey of each index, if a palette only packs a few greys. Programs number those anew for each slice."""
     colours = np.reshape(picture.getpalette() or [], (-1, 3)) if picture.mode == "P" else np.zeros((0, 3))
     is_packed = 0 < len(np.unique(colours, axis=0)) < 128 and (colours == colours[:, :1]).all()
     return np.pad(colours[:, 0].astype(np.uint8), (0, 256 - len(colours))) if is_packed else None
 
 
 def open_picture(path: Path, _: Request | None = None) -> ImageFile:
+    """Open a PNG, BMP, JPEG or the like."""
     with _opened(path) as picture:
         if getattr(picture, "n_frames", 1) > 1:
             raise InputError(f"is an animation of {picture.n_frames} frames. Save it as a TIFF stack.")  # type: ignore[attr-defined]
-        bands, shape = len(picture.getbands()), picture.size[::-1]
+        bands = len(picture.getbands())
+        shape = picture.size[::-1]
 
     def read() -> np.ndarray:
         with _opened(path) as picture:
-            values, greys = np.asarray(picture), _greys_of_short_palette(picture)
+            values = np.asarray(picture)
+            greys = _greys_of_short_palette(picture)
         if greys is not None:
             return greys[values]
         return values != 0 if values.dtype == bool else values  # Pillow's True is a byte of 255

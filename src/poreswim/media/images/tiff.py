@@ -14,19 +14,43 @@ from poreswim.support.errors import InputError
 
 
 class _Complaints(logging.Handler):
-    """tifffile only logs that a stack breaks off, and returns the slices before the break."""
+    """Raises what tifffile only logs: that a stack breaks off. It would return the slices before the break."""
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Raise an error if the record tells of damage."""
         if re.search("invalid|corrupt|failed to|missing|truncated", record.getMessage(), re.IGNORECASE):
             raise EOFError(re.sub(r"<.*?> ", "", record.getMessage()))
 
 
 def _axes_of(series: Any) -> str:
-    """Unnamed pages are slices. Other axes of a microscope, such as tiles, are chosen like frames."""
+    """A letter for each axis. Unnamed pages are slices, and a microscope's other axes are chosen like frames."""
     axes = re.sub("[IQ](?=YX)", "Z", series.axes) if "Z" not in series.axes else series.axes
     if "Q" in axes or "I" in axes:
         return "" if "S" not in axes else re.sub("[IQ]", "Z" if "Z" not in axes else "C", axes)
     return re.sub("[^ZYXCS]", "T", axes)
+
+
+def _shows_inverted(page: Any) -> bool:
+    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
+        return _is_inverted_grey(page.colormap)
+    return bool(page.photometric == tifffile.PHOTOMETRIC.MINISWHITE)
+
+
+def _is_inverted_grey(table: np.ndarray) -> bool:
+    """Whether a look-up table [colour, value] runs from white to black."""
+    steps = np.diff(table[0].astype(int))
+    return bool((table == table[0]).all() and (steps <= 0).all() and (steps < 0).mean() > 0.5)
+
+
+def _is_inverted(tiff: Any) -> bool:
+    """Whether viewers swap black and white. A tag that alternates from page to page means nothing."""
+    first = tiff.pages.first
+    if first.bitspersample == 1 and first.software.startswith("tifffile"):
+        return False  # it tags every boolean array so, and its users mean the array's values
+    tables = np.reshape((tiff.imagej_metadata or {}).get("LUTs", []), (-1, 3, 256))
+    if len(tables):
+        return all(map(_is_inverted_grey, tables))
+    return all(_shows_inverted(tiff.pages[at].aspage()) for at in range(min(2, len(tiff.pages))))
 
 
 def _page_by_page(tiff: Any) -> ImageFile:
@@ -42,11 +66,18 @@ def _page_by_page(tiff: Any) -> ImageFile:
 
 
 def open_tiff(path: Path, request: Request) -> ImageFile:
-    complaints, log = _Complaints(logging.WARNING), logging.getLogger("tifffile")
+    """Open a TIFF stack or picture."""
+    complaints = _Complaints(logging.WARNING)
+    log = logging.getLogger("tifffile")
     log.addHandler(complaints)
     request.closing.callback(log.removeHandler, complaints)
     tiff = request.closing.enter_context(tifffile.TiffFile(path))
     len(tiff.pages)  # following the chain of pages shows whether it breaks off
+    return _stack_in(tiff, request)._replace(is_inverted=_is_inverted(tiff))
+
+
+def _stack_in(tiff: Any, request: Request) -> ImageFile:
+    """The series that the user chose, or all pages if they form one stack."""
     series = [each for each in tiff.series if not each.keyframe.is_reduced] or tiff.series
     sizes = listed([" x ".join(map(str, each.shape)) for each in series])
     are_planes = all(each.shape == each.keyframe.shape for each in series) and "depth" not in request.keys
@@ -71,17 +102,19 @@ def open_tiff(path: Path, request: Request) -> ImageFile:
 
 
 def open_tiff_slice(path: Path) -> ImageFile:
-    """The file's own page, even if its metadata tells of other files."""
+    """Open the one page of a slice's file, even if its metadata tells of other files."""
     with tifffile.TiffFile(path) as tiff:
         if sum(not page.aspage().is_reduced for page in tiff.pages) > 1:
             raise InputError(f"holds {path.name}, which is not a single slice. Name a stack by its own path.")
-        page, stated = tiff.pages.first, stated_in_tiff(tiff)
+        page = tiff.pages.first
+        stated = stated_in_tiff(tiff)
+        is_inverted = _is_inverted(tiff)
 
     def read() -> np.ndarray:
         with tifffile.TiffFile(path) as tiff:
             return tiff.pages.first.asarray()
 
-    return ImageFile(page.shape, read, stated=stated, axes=page.axes)
+    return ImageFile(page.shape, read, stated=stated, axes=page.axes, is_inverted=is_inverted)
 
 
 def companions(path: Path) -> list[Path]:

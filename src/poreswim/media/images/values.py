@@ -16,7 +16,7 @@ _CLEARLY_SMOOTHER = 0.6
 
 
 def describe_values(values: np.ndarray) -> str:
-    """Each value with its share, or a histogram if they are many."""
+    """Each value with its fraction of the image, or a histogram if they are many."""
     found, counts = np.unique(values[np.isfinite(values)] if values.dtype.kind == "f" else values, return_counts=True)
     shares = counts / values.size
     if len(found) <= MOST_LABELS_SHOWN:
@@ -29,7 +29,7 @@ def describe_values(values: np.ndarray) -> str:
 
 
 def pore_space(values: np.ndarray, recipe: Mapping[str, Any]) -> np.ndarray:
-    """What is not a number is not pore."""
+    """Which voxels are pore, by the recipe's labels or range. What is not a number is not pore."""
     if "pore_labels" in recipe:
         pore = np.zeros(values.shape, bool)
         for label in recipe["pore_labels"]:
@@ -37,11 +37,17 @@ def pore_space(values: np.ndarray, recipe: Mapping[str, Any]) -> np.ndarray:
         return pore
     if "pore_range" in recipe:
         return (values >= recipe["pore_range"][0]) & (values <= recipe["pore_range"][1])
-    raise InputError(f"say which values are pore, with pore_labels or pore_range. Found: {describe_values(values)}.")
+    raise InputError(
+        f"say which values are pore, with pore_labels or pore_range. Found: {describe_values(values)}. "
+        "`poreswim check IMAGE` suggests a threshold."
+    )
 
 
 def refuse_one_phase(pore: np.ndarray, values: np.ndarray, recipe: Mapping[str, Any]) -> None:
-    key = ("pore_labels" if "pore_labels" in recipe else "pore_range") + " and crop" * ("crop" in recipe)
+    """Refuse an image that is all pore or all solid."""
+    key = "pore_labels" if "pore_labels" in recipe else "pore_range"
+    if "crop" in recipe:
+        key += " and crop"
     if not pore.any():
         raise InputError(f"with this {key} the image is all solid. Found: {describe_values(values)}.")
     if pore.all():
@@ -52,7 +58,10 @@ def refuse_one_phase(pore: np.ndarray, values: np.ndarray, recipe: Mapping[str, 
 
 
 def _is_blurred(values: np.ndarray) -> bool:
-    """Labels fill regions. The values that compression or interpolation adds seldom equal their neighbours."""
+    """Whether a labelled image has further values, as compression or interpolation adds them.
+
+    Labels fill regions, but such values seldom equal their neighbours.
+    """
     random = np.random.default_rng(0)
     places = np.array([random.integers(max(1, extent - 1), size=_LOOKED_AT) for extent in values.shape])
     own = values[tuple(places)]
@@ -67,7 +76,8 @@ def _is_blurred(values: np.ndarray) -> bool:
 def _cuts_at_a_label(values: np.ndarray, ends: tuple[float, float]) -> bool:
     """Whether an image that is nearly all of its lowest and highest value is split right beside one of them."""
     sample = values.ravel()[:: max(1, values.size // _LOOKED_AT)].astype(float)
-    lowest, highest = np.nanmin(sample), np.nanmax(sample)
+    lowest = np.nanmin(sample)
+    highest = np.nanmax(sample)
     shares = (np.array([*ends, *sample]) - lowest) / ((highest - lowest) or 1)
     is_mask = (
         np.mean((shares[2:] < 0.1) | (shares[2:] > 0.9)) > 0.6
@@ -79,6 +89,7 @@ def _cuts_at_a_label(values: np.ndarray, ends: tuple[float, float]) -> bool:
 
 
 def label_doubts(values: np.ndarray, recipe: Mapping[str, Any]) -> Iterator[str]:
+    """Warnings of labels that do not occur, and of values between the labels."""
     labels = recipe.get("pore_labels", [])
     if absent := [f"{label:g}" for label in labels if not (values == label).any()]:
         yield f"the label {' and '.join(absent)} does not occur. Found: {describe_values(values)}."
@@ -87,6 +98,14 @@ def label_doubts(values: np.ndarray, recipe: Mapping[str, Any]) -> Iterator[str]
             "the image has many values between its labels, as after JPEG compression or interpolation. All count as "
             f"one phase. Give a pore_range that ends midway between pore and solid. Found: {describe_values(values)}."
         )
+
+
+def inversion_doubt(values: np.ndarray) -> str:
+    """The warning for a file that viewers show with black and white swapped."""
+    return (
+        f"viewers show this file inverted, with its lowest value, {float(np.nanmin(values)):g}, as white. "
+        "pore_labels and pore_range mean the stored values, not the shades on a screen. Check the preview."
+    )
 
 
 def _roughness(flat: np.ndarray, stride: int) -> float:
@@ -98,6 +117,7 @@ def _roughness(flat: np.ndarray, stride: int) -> float:
 
 
 def byte_order_doubt(values: np.ndarray) -> str:
+    """A warning if a raw file is smoother with its bytes swapped, or else an empty string."""
     flat = values.reshape(-1)
     swapped = flat.view(flat.dtype.newbyteorder())
     if flat.itemsize > 1 and _roughness(swapped, 1) < _CLEARLY_SMOOTHER * _roughness(flat, 1):
@@ -106,7 +126,7 @@ def byte_order_doubt(values: np.ndarray) -> str:
 
 
 def shape_doubt(values: np.ndarray) -> str:
-    """In the right shape, neighbouring rows and slices are alike."""
+    """A warning if a raw file's rows and slices fit better with its shape reordered, or else an empty string."""
 
     def roughness(shape: tuple[int, ...]) -> float:
         return max(_roughness(values.reshape(-1), math.prod(shape[axis:])) for axis in range(1, len(shape)))

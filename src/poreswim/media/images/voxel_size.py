@@ -20,6 +20,7 @@ class Stated(NamedTuple):
 
     @classmethod
     def of(cls, sizes: Iterable[Any], units: Iterable[Any] = ("", "", "")) -> "Stated":
+        """From a file's sizes and units along x, y and z, either of which may be short or empty."""
         values = [*(abs(float(size or 0)) for size in sizes), 0.0, 0.0][:3]
         factors = [*map(micrometres_in, units), 0.0, 0.0, 0.0][:3]
         has_unit = any(factors)
@@ -29,12 +30,15 @@ class Stated(NamedTuple):
         return cls((x, y, z), has_unit)
 
     def complete(self, axes: int = 3) -> VoxelSize | None:
-        """A picture's third edge is its first."""
+        """The voxel size in µm, if the file gives all of it. A picture's third edge is its first."""
         x, y, z = self.edges if axes == 3 else (*self.edges[:2], self.edges[0])
         return (x, y, z) if self.has_unit and x and y and z else None
 
     def contradicts(self, given: VoxelSize, axes: int = 3) -> bool:
-        """Without a unit, it can only contradict the proportions. All ones are what writers put for no size."""
+        """Whether the file states other edges than those `given`.
+
+        Without a unit, it can only contradict the proportions. All ones are what writers put for no size.
+        """
         ratios = [own / other for own, other in zip(self.edges[:axes], given, strict=False) if own]
         if not ratios or (not self.has_unit and len(set(self.edges[:axes]) - {None}) == 1):
             return False
@@ -64,11 +68,12 @@ def _from_imagej(tiff: Any) -> Stated:
 
 
 def stated_in_tiff(tiff: Any, series: int = 0) -> Stated:
+    """The voxel size in a TIFF's Zeiss, OME or ImageJ metadata."""
     if tiff.is_lsm:
         return Stated.of([tiff.lsm_metadata.get(f"VoxelSize{axis}") for axis in "XYZ"], "mmm")
     return _from_ome(tiff.ome_metadata, series) if tiff.is_ome else _from_imagej(tiff) if tiff.is_imagej else Stated()
 
 
 def voxel_size_of(tiff: Any) -> VoxelSize | None:
-    """From ImageJ or OME metadata. None unless all three edges are given, in a unit of length."""
+    """A TIFF's voxel size in µm. None unless all three edges are given, in a unit of length."""
     return stated_in_tiff(tiff).complete()

@@ -31,7 +31,10 @@ def _reader(path: Path) -> Any:
 
 
 def open_vtk(path: Path, request: Request) -> ImageFile:
-    """Only the whole file tells whether the values belong to points or to cells, so it is read at once."""
+    """Open one array of a VTK image.
+
+    Only the whole file tells whether the values belong to points or to cells, so it is read at once.
+    """
     core = reader_library("vtkmodules.vtkCommonCore", "a VTK image")
     messages = core.vtkStringOutputWindow()  # VTK raises nothing, and would print to the terminal
     request.closing.callback(core.vtkOutputWindow.SetInstance, core.vtkOutputWindow.GetInstance())
