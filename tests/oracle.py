@@ -41,7 +41,7 @@ def wall_force(medium, beads, radius):
         apart, box = beads[..., None, :axes] - medium.centres, medium.box_edges[:axes]
         apart -= box * np.rint(apart / box)
         distance = np.linalg.norm(apart, axis=-1, keepdims=True)
-        force[..., :axes] = (wca(distance - medium.radius, radius) * apart / distance).sum(axis=-2)
+        force[..., :axes] = (wca(distance - np.reshape(medium.radius, (-1, 1)), radius) * apart / distance).sum(axis=-2)
     else:
         force += _force_in_field(lambda points: Voxels.clearance(medium, points), beads, radius)
     if axes == 2:

@@ -192,7 +192,7 @@ sweeps: [{{name: a, media: [tight], swimmers: [wild]}}]
 def test_a_checkpoint_counts_the_same_cells_on_every_cpu(lanes, monkeypatch):
     """So many spheres that memory limits the grid."""
     monkeypatch.setattr(sphere_grid, "WIDTH", lanes)
-    assert sphere_grid._cell_counts(100_000, np.full(3, 400.0), 6.5).tolist() == [96, 96, 96]
+    assert sphere_grid._cell_counts(np.full(100_000, 6.5), np.full(3, 400.0)).tolist() == [96, 96, 96]
 
 
 @pytest.mark.slow

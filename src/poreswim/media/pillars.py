@@ -25,41 +25,47 @@ _NEEDS = {
     "random": {"porosity", "pillar_diameter"},
 }
 LAYOUTS = tuple(_NEEDS)
-OPEN_BOX, SMALLEST_BOX = 80.0, 30.0
+OPEN_BOX = 80.0
+SMALLEST_BOX = 30.0
 PILLARS_ACROSS = 24  # of a box that is to hold enough of a disordered medium
-PIXELS_PER_GAP, MOST_PIXELS_ACROSS = 12, 2000  # for the pore radius
+PIXELS_PER_GAP = 12  # for the pore radius
+MOST_PIXELS_ACROSS = 2000
 POINTS_PER_AXIS = 256  # for viewing
 
 
 def _grid(recipe: Recipe) -> tuple[int, int]:
     """A lattice's columns and rows. Hexagonal rows alternate, so there is an even number of them."""
     columns = max(1, round(recipe["box"] / recipe["pitch"]))
-    return columns, 2 * max(1, round(columns / math.sqrt(3))) if recipe["pillars"] == "hexagonal" else columns
+    if recipe["pillars"] == "hexagonal":
+        return columns, 2 * max(1, round(columns / math.sqrt(3)))
+    return columns, columns
 
 
 def _box_and_count(recipe: Recipe) -> tuple[tuple[float, float], int]:
+    """The lengths after which the chip repeats along x and y, and the number of pillars in that box."""
     box = recipe["box"]
     if "pitch" in recipe:
-        (columns, rows), pitch = _grid(recipe), recipe["pitch"]
+        columns, rows = _grid(recipe)
+        pitch = recipe["pitch"]
         row_height = pitch * (math.sqrt(3) / 2 if recipe["pillars"] == "hexagonal" else 1)
         return (columns * pitch, rows * row_height), columns * rows
     if "porosity" in recipe:
-        return (box, box), round(
-            -math.log(recipe["porosity"]) * box**2 / (math.pi * recipe["pillar_diameter"] ** 2 / 4)
-        )
+        area = math.pi * recipe["pillar_diameter"] ** 2 / 4
+        return (box, box), round(-math.log(recipe["porosity"]) * box**2 / area)
     return (box, box), 0
 
 
 def _default_box(given: dict[str, Any]) -> float:
     if "pitch" not in given:
         return PILLARS_ACROSS * given["pillar_diameter"] if "porosity" in given else OPEN_BOX
-    return given["pitch"] * max(
-        PILLARS_ACROSS if given.get("disorder") else 2, math.ceil(SMALLEST_BOX / given["pitch"])
-    )
+    fewest = PILLARS_ACROSS if given.get("disorder") else 2
+    return given["pitch"] * max(fewest, math.ceil(SMALLEST_BOX / given["pitch"]))
 
 
 @dataclass(frozen=True, eq=False)
 class Pillars(Medium):
+    """Equal, upright cylinders between a floor and a ceiling."""
+
     KEYS = {"pillars": {"depth", "pitch", "pillar_diameter", "porosity", "disorder", "box"}}
     DATASET = "pillars"
     CONTACT = "pillars"
@@ -77,12 +83,16 @@ class Pillars(Medium):
 
     @classmethod
     def outline(cls, given: dict[str, Any], defaults: dict[str, Any], voxel_size: float | None) -> Outline:
+        """The recipe and the size of the chip that these keys of a study file describe."""
         layout = given["pillars"]
         needed = _NEEDS[layout] | {"depth"}
-        for key in sorted(needed - given.keys()):
-            raise ValueError(f"`pillars: {layout}` needs {key}.")
-        for key in sorted(given.keys() - needed - {"pillars", "box", *["disorder"] * ("pitch" in needed)}):
-            raise ValueError(f"{key} does not apply to `pillars: {layout}`.")
+        allowed = needed | {"pillars", "box"}
+        if "pitch" in needed:
+            allowed.add("disorder")
+        if missing := sorted(needed - given.keys()):
+            raise ValueError(f"`pillars: {layout}` needs {missing[0]}.")
+        if foreign := sorted(given.keys() - allowed):
+            raise ValueError(f"{foreign[0]} does not apply to `pillars: {layout}`.")
         recipe = {"box": _default_box(given), **given}
         box, count = _box_and_count(recipe)
         if count > limits.MAX_SPHERES:
@@ -99,10 +109,13 @@ class Pillars(Medium):
 
     @classmethod
     def build(cls, recipe: Recipe) -> "Pillars":
-        (box, count), random = _box_and_count(recipe), np.random.default_rng(recipe.get("seed", 0))
+        """The pillars of a recipe, drawn with its seed if they are random."""
+        box, count = _box_and_count(recipe)
+        random = np.random.default_rng(recipe.get("seed", 0))
         if "pitch" in recipe:
-            column, row = np.indices(grid := _grid(recipe)).reshape(2, -1)
-            stagger = 0.5 * (row % 2) * (recipe["pillars"] == "hexagonal")
+            grid = _grid(recipe)
+            column, row = np.indices(grid).reshape(2, -1)
+            stagger = 0.5 * (row % 2) if recipe["pillars"] == "hexagonal" else 0.0
             centres = (np.column_stack([column + stagger, row]) + 0.5) / grid * box
             centres += recipe.get("disorder", 0) * random.uniform(-1, 1, centres.shape)
         else:
@@ -111,22 +124,28 @@ class Pillars(Medium):
 
     @classmethod
     def is_random(cls, recipe: Recipe) -> bool:
+        """Whether each replica draws its own pillars."""
         return "porosity" in recipe or "disorder" in recipe
 
     @classmethod
     def scales_of(cls, recipe: Recipe) -> Scales:
+        """The scales in the chip's plane, and its depth."""
         (width, height), count = _box_and_count(recipe)
         return _scales(count / (width * height), recipe.get("pillar_diameter", 0) / 2, recipe["depth"])
 
     @classmethod
     def footprint_of(cls, recipe: Recipe, voxels: int) -> Footprint:
+        """The rough cost of simulating this chip."""
         count = _box_and_count(recipe)[1]
-        return Footprint(7e-9, min(2e4 * count, 3e8), constraints=2 + (math.sqrt(count) + 1) ** 2 * bool(count))
+        with_copies = (math.sqrt(count) + 1) ** 2 if count else 0
+        return Footprint(7e-9, min(2e4 * count, 3e8), constraints=2 + with_copies)
 
     @classmethod
     def inspect(cls, recipe: Recipe, rods: Collection[Rod], seed: int) -> list[str]:
+        """A line that describes the chip, and any warnings. Raises an InputError if a rod cannot pass."""
         chips.check_depth(recipe["depth"], rods)
-        pillars, notes = cls.build(recipe), []
+        pillars = cls.build(recipe)
+        notes = []
         for rod in rods:
             if not pillars.passages(chips.narrowest_passage(rod), np.zeros((0, 3))).percolates.any():
                 if not cls.is_random(recipe):
@@ -143,23 +162,28 @@ class Pillars(Medium):
 
     @classmethod
     def espresso_objection(cls, recipe: Recipe, rod: Rod) -> tuple[str, str] | None:
+        """The key at fault and the reason, if the box is too small for ESPResSo."""
         is_small = min(_box_and_count(recipe)[0]) < 2 * rod.length
         return ("box", f"ESPResSo needs at least {2 * rod.length:g} um here.") if is_small else None
 
     @property
     def has_obstacles(self) -> bool:
+        """Whether there is any pillar."""
         return len(self.centres) > 0
 
     @property
     def box_edges(self) -> np.ndarray:
+        """The box's edges along x and y, and the depth."""
         return np.array([*self.box, self.depth], float)
 
     @property
     def scales(self) -> Scales:
+        """The scales in the chip's plane, and its depth."""
         return _scales(len(self.centres) / math.prod(self.box), self.radius, self.depth)
 
     @cached_property
     def digest(self) -> str:
+        """A checksum of the centres, the radius and the box."""
         return hashlib.sha256(
             b"pillars" + np.append(self.centres, [self.radius, *self.box_edges]).tobytes()
         ).hexdigest()
@@ -171,16 +195,20 @@ class Pillars(Medium):
         return cKDTree(self.centres, boxsize=self.box)
 
     def side_clearance(self, points: np.ndarray) -> np.ndarray:
+        """The distance from points [..., axis] to the nearest pillar; negative inside one."""
         if not self.has_obstacles:
             return np.full(points.shape[:-1], np.inf)
         return self._tree.query(points[..., :2])[0] - self.radius
 
     def clearance(self, points: np.ndarray) -> np.ndarray:
+        """The distance from points [..., axis] to the nearest pillar, the floor or the ceiling."""
         return np.minimum(self.side_clearance(points), chips.lid_clearance(points, self.depth))
 
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
+        """The pore space in one layer of pixels, the pixels' edge, and the porosity."""
         counts = np.maximum(2, np.rint(np.divide(self.box, voxel_size))).astype(int)
-        pore, edges = np.ones(counts, bool), self.box / counts
+        pore = np.ones(counts, bool)
+        edges = self.box / counts
         for centre in self.centres:
             spans = [
                 np.arange(math.floor((at - self.radius) / edge), math.ceil((at + self.radius) / edge))
@@ -192,24 +220,28 @@ class Pillars(Medium):
         return pore[..., None], float(edges[0]), np.count_nonzero(pore) / pore.size
 
     def passages(self, bead_radius: float, starts: np.ndarray) -> Passages:
-        from poreswim.media.passages import passages_among_pillars
+        """The axes along which a bead can cross the chip, and the `starts` from which it can."""
+        from poreswim.media.passages import passages_among_pillars  # scipy.spatial is slow to import
 
         if not self.has_obstacles:
             return Passages(np.array([True, True, False]), np.ones(len(starts), bool))
         return passages_among_pillars(self.centres, self.box_edges[:2], self.radius + bead_radius, starts[:, :2])
 
     def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The clearance on a grid for viewing, that grid's first point, and its spacing."""
         counts = (POINTS_PER_AXIS, POINTS_PER_AXIS, 1)
         edges = self.box_edges / counts
         plane = self.side_clearance((np.moveaxis(np.indices(counts), 0, -1) + 0.5) * edges)
         return chips.with_lids(plane, edges / 2, edges, self.depth)
 
     def store(self, file: Any) -> None:
+        """Write the pillars into an open HDF5 file."""
         file[self.DATASET] = self.centres
         file[self.DATASET].attrs.update(unit="um", radius=self.radius, box=self.box, depth=self.depth)
 
     @classmethod
     def restore(cls, path: PathLike, file: Any, sealed: bool) -> "Pillars | None":
+        """The pillars in an open HDF5 file, or None if they fail its checksum."""
         stored = file[cls.DATASET]
         width, height = stored.attrs["box"].tolist()
         pillars = cls(stored[:], float(stored.attrs["radius"]), (width, height), float(stored.attrs["depth"]))
@@ -217,7 +249,7 @@ class Pillars(Medium):
 
 
 def _scales(per_area: float, radius: float, depth: float) -> Scales:
-    """As expected for pillars that lie at random. A lattice's are within a factor of two of these."""
+    """The scales that are expected of pillars that lie at random. A lattice's are within a factor of two of these."""
     if not per_area:
         return Scales(depth=depth)
     pore = 1 / (2 * radius * per_area)

@@ -11,7 +11,10 @@ _VOXELS_LOOKED_AT = 2e6
 
 
 class Scales(NamedTuple):
-    """Mean lengths of a random straight line within the void and within the solid, in µm. The default is free space."""
+    """A medium's lengths, in µm. The default is free space.
+
+    `pore` and `grain` are the mean chords: the lengths of a random straight line within the void and within the solid.
+    """
 
     pore: float = math.inf
     grain: float = 0.0
@@ -21,14 +24,17 @@ class Scales(NamedTuple):
 
     @property
     def has_walls(self) -> bool:
+        """Whether there are obstacles, or a floor and a ceiling."""
         return math.isfinite(min(self.pore, self.depth))
 
     @property
     def dimensions(self) -> int:
+        """The number of axes along which the medium goes on for ever."""
         return 3 if math.isinf(self.depth) else 2
 
     @property
     def porosity(self) -> float:
+        """The fraction of the volume that is void."""
         return self.pore / (self.pore + self.grain) if math.isfinite(self.pore) else 1.0
 
     @property
@@ -37,20 +43,25 @@ class Scales(NamedTuple):
         return self.grain * self.porosity
 
 
-def scales_of_spheres(count: int, radius: float, box: float) -> Scales:
-    """As expected for overlapping spheres."""
+def scales_of_spheres(count: float, radius: float, box: float) -> Scales:
+    """The scales that are expected of equal spheres, placed at random in a cube of edge `box`."""
     if not count:
         return Scales()
     pore = box**3 / (count * math.pi * radius**2)
     return Scales(pore, pore * math.expm1(min(4 / 3 * radius / pore, 50)))
 
 
+def scales_of_surface(porosity: float, surface: float) -> Scales:
+    """The scales of a medium with so much wall per volume, in 1/µm. A mean chord is 4 × volume / surface."""
+    return Scales(4 * porosity / surface, 4 * (1 - porosity) / surface)
+
+
 def scales_of_image(values: np.ndarray, voxel_size: Sequence[float], periodic: bool) -> Scales:
-    """From the walls that lines along the axes cross. `values` [x, y, z] are positive in the pores."""
+    """An image's scales, from the walls that lines along its axes cross. `values` [x, y, z] are positive in pores."""
     step = math.ceil(math.sqrt(values.size / _VOXELS_LOOKED_AT))
-    crossings = porosity = 0.0
+    axes = range(2 if values.shape[2] == 1 else 3)
     for stride in (step, 1):  # lines so far apart may all miss a tiny feature
-        lines = [np.moveaxis(values, axis, 0)[:, ::stride, ::stride] > 0 for axis in range(3 - (values.shape[2] == 1))]
+        lines = [np.moveaxis(values, axis, 0)[:, ::stride, ::stride] > 0 for axis in axes]
         porosity = float(np.mean([each.mean() for each in lines]))
         per_length = [
             (each[1:] != each[:-1]).sum() / (each.size * edge) for each, edge in zip(lines, voxel_size, strict=False)

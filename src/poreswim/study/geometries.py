@@ -18,6 +18,8 @@ FIXED = "fixed"
 
 @dataclass(frozen=True)
 class PlannedMedium:
+    """A medium of a study, before any geometry is built."""
+
     folder: str  # media with the same recipe share one
     recipe: dict[str, Any]  # for `media.build.build_medium`, less the seed
     files: tuple[str, ...]
@@ -26,18 +28,22 @@ class PlannedMedium:
 
     @property
     def kind(self) -> type[Medium]:
+        """The class that builds it."""
         return kind_of(self.recipe)
 
     @cached_property
     def has_walls(self) -> bool:
+        """Whether it is anything but free space."""
         return not self.kind.is_free_space(self.recipe)
 
     @property
     def is_random(self) -> bool:
+        """Whether each replica has a geometry of its own."""
         return self.kind.is_random(self.recipe)
 
     @cached_property
     def scales(self) -> Scales:
+        """Its lengths, by which the numerics and the fit window are chosen."""
         return self.kind.scales_of(self.recipe)
 
     @cached_property
@@ -47,25 +53,29 @@ class PlannedMedium:
         return {wall: replace(self, folder=f"{self.folder}.{wall}", recipe=recipe) for wall, recipe in recipes.items()}
 
     def file_digests(self) -> list[str]:
-        """Of the contents, because a file that replaces another may carry an older date."""
+        """A checksum of each input file. Dates would not do: a file that replaces another may be older."""
         return [file_digest(file) for file in self.files]
 
     def geometry_of(self, replica: int) -> str:
-        """Replicas of a given image, of given centres or of free space share their geometry."""
+        """The name of a replica's geometry. Replicas of an image, of given centres or of free space share one."""
         return f"replica_{replica}" if self.is_random else FIXED
 
     def recipe_of(self, geometry: str, seed: int) -> dict[str, Any]:
+        """The recipe of one geometry. If that is random, it has a seed that follows from the study's `seed`."""
         return {**self.recipe, "seed": seed_from(seed, self.recipe, geometry)} if self.is_random else self.recipe
 
 
 def plan_media(study: Study) -> dict[str, PlannedMedium]:
+    """The study's media by name. Raises an InputError, which names the key, for one that cannot be built."""
     planned: dict[str, PlannedMedium] = {}
     folders: dict[str, str] = {}
     options = study.characterisation
     for name, spec in study.media.items():
         given = spec.model_dump(mode="json", exclude_defaults=True)
-        given |= spec.model_dump(include={"box"} & spec.model_fields_set)  # its default is that of spheres alone
-        kind, names_a_file = kind_of(given), spec.kind in ("image", "centres")
+        # These count even at their default values: pillars have another default box, and a file may have its own.
+        given |= spec.model_dump(mode="json", include={"box", "sphere_radius"} & spec.model_fields_set)
+        kind = kind_of(given)
+        names_a_file = spec.kind in ("image", "centres")
         with about(f"media.{name}.{spec.kind}" if names_a_file else f"media.{name}"):
             voxel_size = options.voxel_size if "voxel_size" in options.model_fields_set else None
             recipe, files, voxels, own = kind.outline(given, spec.model_dump(mode="json"), voxel_size)

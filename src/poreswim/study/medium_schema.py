@@ -15,6 +15,7 @@ from poreswim.study.fields import (
     whole_number,
 )
 from poreswim.support import limits
+from poreswim.support.text import micrometres_in
 
 _KEYS_OF_KIND = {key: others for kind in reversed(KINDS) for key, others in kind.KEYS.items()}
 
@@ -32,11 +33,17 @@ class CropSpec(Section):
 
 
 class MediumSpec(Section):
+    """A medium. One key names its kind: spheres, porosity, centres, pillars or image."""
+
     spheres: Annotated[int, whole_number(0, limits.MAX_SPHERES)] | None = None
     porosity: Annotated[float, quantity("number", 1e-9, 1)] | None = None
-    centres: str | None = Field(None, description="A CSV file with columns x, y and z, in µm.")
+    centres: str | None = Field(None, description="A table with columns x, y, z and perhaps sizes, or a LAMMPS dump.")
+    length_unit: Length | None = Field(None, description="Of a list of spheres that states none, as in m or 2.5 um.")
     sphere_radius: Length = 5.0
-    box: Length = 80.0
+    sphere_radius_spread: Annotated[float, quantity("length", 0, 1e6)] = Field(
+        0.0, description="The standard deviation of log-normal radii, whose mean is sphere_radius."
+    )
+    box: Length | tuple[Length, Length, Length] = Field(80.0, description="One edge, or for spheres [x, y, z].")
     image: str | None = Field(None, description="A scan or a chip's design: a file, a folder of slices, or an archive.")
     voxel_size: Length | tuple[Length, Length, Length] | tuple[Length, Length] | None = Field(
         None, description="One edge, or [x, y, z]."
@@ -70,6 +77,20 @@ class MediumSpec(Section):
             raise ValueError("expected auto, or voxels as in {x: [10, 90], z: [0, 400]}.")
         return "auto" if isinstance(given, str) else given
 
+    @field_validator("length_unit", mode="before")
+    @classmethod
+    def _may_be_a_bare_unit(cls, given: Any) -> Any:
+        if isinstance(given, str) and micrometres_in(given):
+            return f"{micrometres_in(given)!r} um"
+        return given
+
+    @field_validator("box", mode="before")
+    @classmethod
+    def _has_one_edge_or_three(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple) and len(given) != 3:
+            raise ValueError("expected one edge, or three as in [1 mm, 0.8 mm, 0.8 mm].")
+        return given
+
     @property
     def _kinds(self) -> list[str]:
         given = [kind for kind in _KEYS_OF_KIND if getattr(self, kind) is not None]
@@ -77,14 +98,17 @@ class MediumSpec(Section):
 
     @property
     def kind(self) -> str:
+        """The key that names the medium's kind."""
         return self._kinds[0]
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
         if len(self._kinds) != 1:
             raise ValueError(f"give exactly one of {', '.join(_KEYS_OF_KIND)}.")
-        for key in sorted(self.model_fields_set - _KEYS_OF_KIND[self.kind] - {self.kind}):
-            raise ValueError(f"{key} does not apply to a medium given by {self.kind}.")
+        if foreign := sorted(self.model_fields_set - _KEYS_OF_KIND[self.kind] - {self.kind}):
+            raise ValueError(f"{foreign[0]} does not apply to a medium given by {self.kind}.")
+        if self.pillars and isinstance(self.box, tuple):
+            raise ValueError("the box of pillars is one length.")
         if self.depth is None and any(
             isinstance(each, tuple) and len(each) == 2 for each in (self.voxel_size, self.shape)
         ):

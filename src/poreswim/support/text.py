@@ -61,6 +61,11 @@ def decode(path: PathLike, most_bytes: int) -> tuple[str, str]:
         data = Path(path).read_bytes()
     except OSError as cause:
         raise InputError(f"cannot read {path}: {cause.strerror}.") from None
+    return decode_bytes(data, path)
+
+
+def decode_bytes(data: bytes, path: PathLike) -> tuple[str, str]:
+    """Likewise for a file's content. `path` is for the error."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

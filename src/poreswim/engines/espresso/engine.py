@@ -14,7 +14,7 @@ from poreswim.engines.watch import watch_all
 from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.media.pillars import Pillars
-from poreswim.media.spheres import Spheres
+from poreswim.media.spheres import ESPRESSO_NEEDS_EQUAL, Spheres
 from poreswim.model.run import Run
 from poreswim.motility.controller import control_all
 from poreswim.motility.program import new_minds
@@ -70,6 +70,8 @@ class EspressoEngine:
         environment = as_environment(medium)
         if environment.medium.CONTACT not in ("spheres", "pillars"):
             raise InputError("ESPResSo cannot run an image. Use `engine: native`.")
+        if isinstance(environment.medium, Spheres) and not environment.medium.are_equal:
+            raise InputError(ESPRESSO_NEEDS_EQUAL)
         self._medium = cast(Spheres | Pillars, environment.medium)
         self._run = run
         self._program = run.program

@@ -74,17 +74,17 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
     for block in range(len(table.floats)):
         rods = load_rods(table, block, units)
         # Before the steps: a sphere flings out a bead that is inside it.
-        inside |= lanes_below(sphere_clearance(table, block, rods, grid.radius, flat), 0)
+        inside |= lanes_below(sphere_clearance(table, block, rods, grid, 0.0, flat), 0)
         for index in range(step.steps):
             bathed = bath_is_due(step, index)
             motion = begin_step(table, block, rods, step, bathed)
             if lids is not None:  # first, so that the CPU works on the pillars while it waits for this
                 motion = push_off_lids(table, block, rods, motion, lids, step)
-            motion = push_off_spheres(table, block, rods, motion, grid.law, flat)
+            motion = push_off_spheres(table, block, rods, motion, grid, flat)
             rods = finish_step(table, block, rods, motion, step, bathed, _WEDGING_PILLARS if flat else _WEDGING_SPHERES)
         store_rods(table, block, rods)
         if step.contact_gap:
-            clearance = sphere_clearance(table, block, rods, grid.radius + step.contact_gap, flat)
+            clearance = sphere_clearance(table, block, rods, grid, step.contact_gap, flat)
             store(table.floats, block, CLEARANCE, clearance)
     return inside != 0
 

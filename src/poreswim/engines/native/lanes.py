@@ -121,6 +121,12 @@ def floor(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def square_root(_: Any, value: Any) -> Any:
+    """The square root in each lane."""
+    return value(value), _llvm_function("sqrt")
+
+
+@intrinsic
 def absolute(_: Any, value: Any) -> Any:
     """Drop the sign."""
     return value(value), _llvm_function("fabs")

@@ -23,6 +23,8 @@ _Z = 2
 
 
 class Lids(NamedTuple):
+    """A chip's floor and ceiling, each of which is called a lid here."""
+
     half_depth: float
     cell_height: float
     law: WallLaw
@@ -31,7 +33,7 @@ class Lids(NamedTuple):
 
 @inlined
 def _height(table: Table, block: int, rods: Rods, lids: Lids) -> Lanes:
-    """Of the rod's centre, above the middle of the chip."""
+    """The height of the rod's centre above the middle of the chip."""
     anchor = load(table.floats, block, CELL + _Z) * lids.cell_height - lids.half_depth
     return anchor + rods.units.centre * components(rods.centre)[_Z]
 
@@ -40,18 +42,22 @@ def _height(table: Table, block: int, rods: Rods, lids: Lids) -> Lanes:
 def _push_off_lid(
     rods: Rods, motion: Motion, towards: Lanes, side: Lanes, lids: Lids, law: WallLaw | None, step: Coefficients
 ) -> Motion:
-    """`towards` is the centre's height in this lid's direction. `side` is positive for the ceiling.
+    """`motion`, with one lid's push added.
 
+    `towards` is the centre's height in this lid's direction. `side` is positive for the ceiling.
     The floor is taken as the ceiling of the rod's mirror image. That swaps head and tail, and gives the same torque.
     """
     if law is None:  # numba decides this when it compiles
         return motion
-    units, tilt = rods.units, components(rods.axis)[_Z]
-    at_centre, rise = (law.scale * lids.half_depth - law.start) - law.scale * towards, law.scale * step.arm * units.axis
+    units = rods.units
+    tilt = components(rods.axis)[_Z]
+    at_centre = (law.scale * lids.half_depth - law.start) - law.scale * towards
+    rise = law.scale * step.arm * units.axis
     tail, back = at_centre + rise * tilt, at_centre + rise / 2 * tilt
     front, head = at_centre + -rise / 2 * tilt, at_centre + -rise * tilt
     tail, back, middle, front, head = components(repulsion(law, five(tail, back, at_centre, front, head)))
-    total, moment = head + tail + (front + back + middle), 2 * (head - tail) + (front - back)
+    total = head + tail + (front + back + middle)
+    moment = 2 * (head - tail) + (front - back)
     per_force = with_sign(all_lanes(law.strength * step.velocity_per_force / units.velocity), side)
     per_moment = law.strength * step.swing_per_lever * step.arm / 2 / units.swing
     velocity = motion.velocity - vector(0, 0, per_force * total)
@@ -60,6 +66,7 @@ def _push_off_lid(
 
 @inlined
 def push_off_lids(table: Table, block: int, rods: Rods, motion: Motion, lids: Lids, step: Coefficients) -> Motion:
+    """`motion`, with one step's push from the floor and the ceiling added."""
     height = _height(table, block, rods, lids)
     motion = _push_off_lid(rods, motion, 0 - absolute(height), -1 * height, lids, lids.further_law, step)
     return _push_off_lid(rods, motion, absolute(height), height, lids, lids.law, step)
@@ -67,6 +74,7 @@ def push_off_lids(table: Table, block: int, rods: Rods, motion: Motion, lids: Li
 
 @inlined
 def any_bead_in_a_lid(table: Table, lids: Lids, arm: float) -> bool:
+    """Whether any bead's centre lies below the floor or above the ceiling."""
     inside = 0
     for block in range(len(table.floats)):
         rods = load_rods(table, block, TABLE_UNITS)

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from poreswim.engines.native.algebra import dot, projected
+from poreswim.engines.native.algebra import all_lanes, dot, projected
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.lanes import (
     WIDTH,
+    Lanes,
     append_lanes,
     floor,
     lanes_below,
@@ -39,22 +40,58 @@ from poreswim.engines.native.table import (
 from poreswim.engines.native.table_column import Column, as_words, column_at, column_from
 from poreswim.support.compiled import inlined
 
-ROWS_PER_SPHERE = 3  # its centre, from the middle of the agent's cell, times the law's scale
+# A listed sphere's rows hold its centre, from the middle of the agent's cell, and then its radius if the spheres are
+# unequal. All are multiplied by the law's scale. In unused rows all are FAR_AWAY, and that sphere's surface is far too.
+RADIUS = 3
 # The agent's cell, its first block of spheres, how many more it has, and a bit for each early sphere that is near.
 _CELL, _FIRST, _MORE, _NEAR = range(LISTED, LISTED + 4)
 _NOTED_BLOCKS = 32 // WIDTH
 
 
 @inlined
+def _rows_per_sphere(radii: np.ndarray | None) -> int:
+    return RADIUS if radii is None else RADIUS + 1
+
+
+def rows_needed(grid: SphereGrid) -> int:
+    """How many rows of the table hold all the spheres of the fullest cell."""
+    return _rows_per_sphere.py_func(grid.radii) * WIDTH * int(np.diff(grid.starts).max())
+
+
+@inlined
+def first_row(slot: int, radii: np.ndarray | None) -> int:
+    """The row of the table at which the sphere in this place of a list begins."""
+    return WALL_ROWS + _rows_per_sphere(radii) * slot
+
+
+@inlined
 def _limit_squared(reach: Any, grid: SphereGrid, step: Coefficients) -> Any:
+    """The squared distance from a rod's axis within which equal spheres are listed."""
     limit = np.float32(grid.radius + step.bead_radius) + reach
     return limit * limit
 
 
 @inlined
+def _limits_squared(column: Column, radii: np.ndarray | None, block: int, step: Coefficients, if_equal: float) -> Lanes:
+    """Likewise for each sphere in a block of the grid, whether they are equal or not."""
+    if radii is not None:
+        limits = load(radii, block, 0) + (column[REACH] + step.bead_radius)
+        return limits * limits
+    return all_lanes(if_equal)
+
+
+@inlined
+def _list_radius(column: Column, row: int, radii: np.ndarray | None, entry: int, scale: float) -> None:
+    if radii is not None:
+        column[row + RADIUS] = np.float32(scale) * column_at(radii, entry)[0]
+
+
+@inlined
 def _follow_cells(table: Table, grid: SphereGrid) -> int:
     """List the agents that have entered another cell, and return how many they are."""
-    floats, (_, ny, nz), moved = table.floats, grid.counts, 0
+    floats = table.floats
+    _, ny, nz = grid.counts
+    moved = 0
     for block in range(len(floats)):
         cell = load3(floats, block, CELL)
         wrapped = cell - floor((cell + 0.5) / grid.counts) * grid.counts
@@ -64,7 +101,8 @@ def _follow_cells(table: Table, grid: SphereGrid) -> int:
     agents = 0
     for index in table.changed[:moved]:
         if index < len(table.column_of):  # not a spare lane
-            words, number = column_at(table.words, index), np.uint32(column_at(floats, index)[_CELL])
+            words = column_at(table.words, index)
+            number = np.uint32(column_at(floats, index)[_CELL])
             first, end = grid.starts[np.uint32(number - 1)], grid.starts[number]
             words[_FIRST], words[_MORE] = (first, end - first - 1) if end > first else (grid.starts[-1], 0)
             store(table.nearby, words[AGENT], 0, load3(grid.centres, words[_FIRST], 0))
@@ -74,13 +112,15 @@ def _follow_cells(table: Table, grid: SphereGrid) -> int:
 
 
 @inlined
-def _within_reach(column: Column, centres: np.ndarray, block: int, arm: float, limit: float, flat: bool) -> int:
+def _within_reach(column: Column, centres: np.ndarray, block: int, arm: float, limits: Lanes, flat: bool) -> int:
     """A bit for each sphere in a block of the grid that is near the agent's axis. Here the lanes hold spheres."""
-    apart, (x, y, z) = projected(load3(centres, block, 0) - read3(column, OFFSET), flat), read3(column, DIRECTOR)
-    along, length_squared = dot(apart, (x, y, z)), x * x + y * y + np.float32(1e-9) if flat else np.float32(1)
+    apart = projected(load3(centres, block, 0) - read3(column, OFFSET), flat)
+    x, y, z = read3(column, DIRECTOR)
+    along = dot(apart, (x, y, z))
+    length_squared = x * x + y * y + np.float32(1e-9) if flat else np.float32(1)
     nearest = maximum(minimum(along * (np.float32(1) / length_squared), arm), -arm)
     squared = dot(apart, apart) + nearest * (length_squared * nearest - (along + along))
-    return lanes_below(squared, limit)
+    return lanes_below(squared, limits)
 
 
 @inlined
@@ -90,13 +130,16 @@ def _note_near_spheres(table: Table, block: int, grid: SphereGrid, step: Coeffic
     store(table.floats, block, SCRATCH, _limit_squared(load(table.floats, block, REACH), grid, step))
     for lane in range(min(WIDTH, len(table.column_of) - block * WIDTH)):
         column = column_from(table.floats, start + lane)
-        words, limit = as_words(column), column[SCRATCH]
+        words = as_words(column)
+        limit = column[SCRATCH]
         more = words[_MORE]
-        near = _within_reach(column, table.nearby, words[AGENT], step.arm, limit, flat)
+        limits = _limits_squared(column, grid.radii, words[_FIRST], step, limit)
+        near = _within_reach(column, table.nearby, words[AGENT], step.arm, limits, flat)
         if more:
             for other in range(1, min(more + 1, _NOTED_BLOCKS)):
                 later = np.int64(words[_FIRST]) + other
-                near |= _within_reach(column, grid.centres, later, step.arm, limit, flat) << (other * WIDTH)
+                limits = _limits_squared(column, grid.radii, later, step, limit)
+                near |= _within_reach(column, grid.centres, later, step.arm, limits, flat) << (other * WIDTH)
             if more >= _NOTED_BLOCKS:
                 near = 1 + (words[_NEAR] == 1)  # in a crowded cell, any new bits
         words[SCRATCH] = near
@@ -104,20 +147,27 @@ def _note_near_spheres(table: Table, block: int, grid: SphereGrid, step: Coeffic
 
 @inlined
 def _relist(table: Table, agent: int, grid: SphereGrid, step: Coefficients, flat: bool) -> None:
-    column, words = column_at(table.floats, table.column_of[agent]), column_at(table.words, table.column_of[agent])
-    listed, limit = 0, _limit_squared(column[REACH], grid, step)
+    """Write the spheres that are within an agent's reach into its column."""
+    column = column_at(table.floats, table.column_of[agent])
+    words = column_at(table.words, table.column_of[agent])
+    limit = _limit_squared(column[REACH], grid, step)
+    listed = 0
     for block in range(np.int64(words[_FIRST]), np.int64(words[_FIRST]) + words[_MORE] + 1):
-        near = _within_reach(column, grid.centres, block, step.arm, limit, flat)
+        limits = _limits_squared(column, grid.radii, block, step, limit)
+        near = _within_reach(column, grid.centres, block, step.arm, limits, flat)
         while near:
-            sphere = column_at(grid.centres, block * WIDTH + np.int64(lowest_lane(near)))
+            entry = block * WIDTH + np.int64(lowest_lane(near))
+            sphere = column_at(grid.centres, entry)
+            row = first_row(listed, grid.radii)
             for axis in range(3):
-                column[WALL_ROWS + ROWS_PER_SPHERE * listed + axis] = np.float32(grid.law.scale) * sphere[axis]
+                column[row + axis] = np.float32(grid.law.scale) * sphere[axis]
+            _list_radius(column, row, grid.radii, entry, grid.law.scale)
             listed += 1
             near &= near - 1
     for slot in range(listed, words[CONTACTS]):
-        for axis in range(3):
-            column[WALL_ROWS + ROWS_PER_SPHERE * slot + axis] = FAR_AWAY
-    set_contacts(table, agent, listed, ROWS_PER_SPHERE)
+        for part in range(_rows_per_sphere(grid.radii)):
+            column[first_row(slot, grid.radii) + part] = FAR_AWAY
+    set_contacts(table, agent, listed, _rows_per_sphere(grid.radii))
 
 
 @inlined
@@ -125,7 +175,8 @@ def find_spheres(table: Table, grid: SphereGrid, step: Coefficients, flat: bool)
     """Bring each agent's list up to date. Most stay as they were, so the search has no branches."""
     if not grid.starts[-1]:
         return
-    changed = first = _follow_cells(table, grid)
+    first = _follow_cells(table, grid)
+    changed = first
     for block in range(len(table.floats)):
         _note_near_spheres(table, block, grid, step, flat)
     for block in range(len(table.floats)):

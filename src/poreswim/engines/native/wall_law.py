@@ -22,8 +22,9 @@ _NODES = 0.5 + 0.5 * np.cos(np.pi * (np.arange(64) + 0.5) / 64)  # Chebyshev's, 
 
 
 class WallLaw(NamedTuple):
-    """A plane's force is strength × repulsion(scale × gap − start).
+    """The coefficients of a wall's force.
 
+    A plane's force is strength × repulsion(scale × gap − start).
     A sphere's is strength × s × repulsion(s² − start), where s is scale × the distance from its centre.
     """
 
@@ -37,7 +38,7 @@ class WallLaw(NamedTuple):
 
 @inlined
 def _either_form(law: WallLaw, shift: float | None, argument: Lanes) -> Lanes:
-    """numba compiles only the branch that is taken, if the None is an argument."""
+    """The rational function or the polynomial. numba drops the first if the argument `shift` is None."""
     if shift is not None:
         y = 1 / argument + shift
         cube = y * y * y
@@ -52,6 +53,7 @@ def _either_form(law: WallLaw, shift: float | None, argument: Lanes) -> Lanes:
 
 @inlined
 def repulsion(law: WallLaw, argument: Lanes) -> Lanes:
+    """The shape of the force, which is exactly 0 beyond the cut-off. `WallLaw` gives its argument and factor."""
     return _either_form(law, law.shift, argument)
 
 
@@ -65,7 +67,8 @@ def _fitted(shape: Callable[[np.ndarray], np.ndarray], exact: np.ndarray, guess:
         ratios = np.log(shape(np.exp(logarithms)) / exact)
         return ratios - ratios.mean()
 
-    logarithms, nudges = np.log(guess), 1e-6 * np.eye(len(guess))
+    logarithms = np.log(guess)
+    nudges = 1e-6 * np.eye(len(guess))
     for _ in range(30):
         jacobian = np.array([(errors(logarithms + nudge) - errors(logarithms)) / 1e-6 for nudge in nudges])
         logarithms -= np.linalg.lstsq(jacobian.T, errors(logarithms))[0].clip(-0.2, 0.2)
@@ -78,13 +81,13 @@ def _strength(shape: np.ndarray, exact: np.ndarray) -> float:
 
 
 def _half_precise(number: float) -> float:
-    """With 12 bits, so that its square is exact in float32. That makes the force exactly zero beyond the cut-off."""
+    """`number` rounded to 12 bits. Its square is exact in float32, so the force is exactly 0 beyond the cut-off."""
     mantissa, exponent = math.frexp(number)
     return math.ldexp(round(mantissa * 2**12), exponent - 12)
 
 
 def _polynomial(depths: np.ndarray, exact: np.ndarray, curvature: float) -> WallLaw:
-    """For which strength × repulsion(edge − scale × depth) is the exact value."""
+    """The polynomial law for which strength × repulsion(edge − scale × depth) is the exact value."""
     last = 0.03 + 0.07 * curvature**2  # the other bends make up for any value near this, so the fit cannot find it
 
     def bent(bends: np.ndarray) -> np.ndarray:
@@ -104,7 +107,7 @@ def _polynomial(depths: np.ndarray, exact: np.ndarray, curvature: float) -> Wall
 
 
 def _rational(depths: np.ndarray, exact: np.ndarray, curvature: float) -> WallLaw:
-    """Likewise. Its pole lies near the wall."""
+    """The rational law that fits the same values. Its pole lies near the wall."""
 
     def values(slope_and_pole: np.ndarray) -> np.ndarray:
         sixth = (1 + slope_and_pole[0] * depths / (1 - depths / slope_and_pole[1])) ** 6
@@ -124,14 +127,17 @@ def _form(deepest_gap: float) -> tuple[Callable[[np.ndarray, np.ndarray, float],
 
 
 def fit_plane_law(bead_radius: float, deepest_gap: float) -> WallLaw:
+    """The law of the force as a function of the gap, down to `deepest_gap` bead radii."""
     fit, gaps, force = _form(deepest_gap)
     law = fit(1 - gaps, force / bead_radius, 0)
     return law._replace(scale=law.scale / bead_radius, start=law.scale - law.edge)
 
 
 def fit_sphere_law(radius: float, bead_radius: float, deepest_gap: float) -> WallLaw:
+    """The law of the force as a function of the squared distance from the centre of a sphere of this `radius`."""
     fit, gaps, force = _form(deepest_gap)
-    distances, cutoff = radius + gaps * bead_radius, radius + bead_radius
+    distances = radius + gaps * bead_radius
+    cutoff = radius + bead_radius
     shell = 2 * cutoff * bead_radius
     law = fit((cutoff**2 - distances**2) / shell, force / bead_radius / distances, bead_radius / cutoff)
     scale = math.sqrt(law.scale / shell)

@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField, build_field
 from poreswim.engines.native.field_cells import FIELD_ROWS
-from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.lid_contact import Lids
 from poreswim.engines.native.sphere_grid import SphereGrid, build_sphere_grid
-from poreswim.engines.native.sphere_lists import ROWS_PER_SPHERE
+from poreswim.engines.native.sphere_lists import rows_needed
 from poreswim.engines.native.wall_law import fit_plane_law
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
@@ -21,6 +18,8 @@ Law = Callable[[Any, Coefficients], "Walls"]
 
 
 class Walls(NamedTuple):
+    """A medium as the kernel reads it: a grid of spheres or a distance field, and a chip's floor and ceiling."""
+
     cell_edges: tuple[float, float, float]
     rows: int  # of the table, for each agent's nearby walls
     grid: SphereGrid | None = None
@@ -29,8 +28,8 @@ class Walls(NamedTuple):
 
 
 def _round_obstacles(medium: Spheres | Pillars, step: Coefficients) -> Walls:
-    grid = build_sphere_grid(medium.centres, float(medium.radius), medium.box_edges[: medium.dimensions], step)
-    return Walls(grid.cell_edges, ROWS_PER_SPHERE * WIDTH * int(np.diff(grid.starts).max()), grid=grid)
+    grid = build_sphere_grid(medium.centres, medium.radius, medium.box_edges[: medium.dimensions], step)
+    return Walls(grid.cell_edges, rows_needed(grid), grid=grid)
 
 
 def _field(medium: Voxels, step: Coefficients) -> Walls:
@@ -38,8 +37,11 @@ def _field(medium: Voxels, step: Coefficients) -> Walls:
 
 
 def _between_lids(side_walls: Law) -> Law:
+    """The law of `side_walls`, with a floor and a ceiling added."""
+
     def law(medium: Any, step: Coefficients) -> Walls:
-        walls, plane = side_walls(medium, step), fit_plane_law(step.bead_radius, step.deepest_gap)
+        walls = side_walls(medium, step)
+        plane = fit_plane_law(step.bead_radius, step.deepest_gap)
         is_shallow = medium.depth / 2 < step.arm + step.bead_radius
         return walls._replace(lids=Lids(medium.depth / 2, walls.cell_edges[2], plane, plane if is_shallow else None))
 

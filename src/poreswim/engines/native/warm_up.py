@@ -26,16 +26,20 @@ def _prepare(medium: Medium) -> None:
 
 
 def spheres() -> None:
+    """Prepare the kernel for equal spheres."""
     _prepare(Spheres.random(1))
 
 
 def field() -> None:
+    """Prepare the kernel for an image."""
     _prepare(Voxels(np.full((16, 16, 16), 10.0), (1.0, 1.0, 1.0)))
 
 
 def pillars() -> None:
+    """Prepare the kernel for a chip with pillars."""
     _prepare(Pillars(np.zeros((1, 2)), 1.0, (20.0, 20.0), 5.0))
 
 
 def mask() -> None:
+    """Prepare the kernel for a chip's design."""
     _prepare(Mask(np.full((2, 2, 1), 10.0), (1.0, 1.0, 1.0), depth=5.0))
