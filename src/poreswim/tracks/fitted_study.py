@@ -16,13 +16,16 @@ _DURATION_OVER_MEMORY = 70  # so that the fit window starts late enough
 
 
 def _with_circling(pattern: str) -> dict[str, Any]:
+    """A built-in pattern as a study would write it, with `circling` as a parameter of its runs."""
     spec = built_in_specs()[pattern].model_dump(exclude_none=True)
     for phase in spec["phases"].values():
-        phase |= {"circling": "circling"} if phase["action"] == "swim" else {}
+        if phase["action"] == "swim":
+            phase["circling"] = "circling"
     return spec | {"parameters": {**spec["parameters"], "circling": "0 deg/s"}}
 
 
 def _duration(fit: Fit, axes: int) -> float:
+    """A length of run in s that gives this swimmer's D_eff, if it moves along so many axes."""
     own = {
         key: value for key, value in as_written(fit.settings).items() if key in built_in_specs()[fit.pattern].parameters
     }
@@ -35,9 +38,10 @@ def _duration(fit: Fit, axes: int) -> float:
 
 
 def study_text(fit: Fit, name: str, body: Rod, depth: float | None, experiment: dict[str, Any]) -> str:
-    """`experiment` has the keys under `experiments`."""
+    """A study that runs the fitted swimmer in open fluid, as YAML. `experiment` has the keys under `experiments`."""
     is_circling = "circling" in fit.settings
-    pattern, duration = f"circling_{fit.pattern}" if is_circling else fit.pattern, _duration(fit, 2 if depth else 3)
+    pattern, duration = f"circling_{fit.pattern}" if is_circling else fit.pattern
+    duration = _duration(fit, 2 if depth else 3)
     size = {"length": f"{body.length:.12g} um", "radius": f"{body.radius:.12g} um"}
     study = {
         "study": name,
@@ -48,11 +52,11 @@ def study_text(fit: Fit, name: str, body: Rod, depth: float | None, experiment: 
         "sweeps": [{"name": "prediction", "media": [_MEDIUM], "swimmers": [name], "replicas": 4}],
         "experiments": {_MEDIUM: experiment},
     }
-    open_ones = ", ".join(key for key in fit.parameters.parameter[~fit.parameters.determined] if key != "noise")
     remarks = [
         "Written by `poreswim fit`. Add your medium under `media` and to the sweep, and run this with `poreswim run`.",
         "The length and the radius were given or assumed, not fitted. So was what the cell does at a wall.",
-        *[f"The tracks do not determine: {open_ones}."] * bool(open_ones),
-        *fit.warnings,
     ]
+    if fit.undetermined:
+        remarks.append(f"The tracks do not determine: {', '.join(fit.undetermined)}.")
+    remarks += [*fit.notes, *fit.warnings]
     return "".join(f"# {line}\n" for line in remarks) + yaml.safe_dump(study, sort_keys=False, allow_unicode=True)
