@@ -30,6 +30,7 @@ nav:
       - docs/walls.md
       - docs/spheres.md
       - docs/chips.md
+      - docs/fields.md
       - docs/tracks.md
       - docs/fitting.md
   - What you get:
