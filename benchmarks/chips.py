@@ -8,7 +8,6 @@ import numpy as np
 
 from benchmarks.kernel import native, report
 from benchmarks.scene import MOVING, Scene
-from poreswim.analysis.case import CaseResult, analyse_case
 from poreswim.engines.simulate import simulate
 from poreswim.media.base import Medium
 from poreswim.media.distance_field import voxel_medium
@@ -18,6 +17,7 @@ from poreswim.media.spheres import Spheres, count_for_porosity
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import CaseResult, analyse_case
 from poreswim.study.patterns import built_in_pattern
 
 BEAD = Rod(2 / 3, 1 / 3, 0)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from poreswim.analysis.case import analyse_case
 from poreswim.analysis.csv_files import read_table
 from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
@@ -14,6 +13,7 @@ from poreswim.media.spheres import Spheres
 from poreswim.model import theory
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import analyse_case
 from poreswim.paper.claims.evidence import CANNOT_REVERSE
 from poreswim.study.patterns import built_in_pattern
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from poreswim.analysis.case import analyse_case
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
 from poreswim.model.numerics import choose_numerics
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import analyse_case
 from poreswim.study.patterns import built_in_pattern
 
 CASES = (  # the rod, its pattern, the spheres' radius, agents and duration

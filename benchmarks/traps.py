@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from poreswim.analysis.case import analyse_case
 from poreswim.analysis.fit import standard_error
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import analyse_case
 from poreswim.study.patterns import built_in_pattern
 from poreswim.trajectories.h5md import Trajectory
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from poreswim.analysis.case import analyse_case
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
 from poreswim.media.spheres import Spheres
 from poreswim.model.rod import Fluid, Rod
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import analyse_case
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import Plan
 from poreswim.study.reader import overlay, parse_yaml

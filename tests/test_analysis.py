@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 from helpers import DATA, FREE, ROOT, call, make_run, measure, msd_at
 
-from poreswim.analysis.case import CaseResult, analyse_case
-from poreswim.analysis.crosscheck import compare, confirm_agreement
 from poreswim.analysis.csv_files import read_table, write_table
 from poreswim.analysis.fit import default_window, objections
 from poreswim.analysis.msd import msd_fft
-from poreswim.analysis.ranking import ranking_table
 from poreswim.engines.simulate import simulate
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
+from poreswim.observables.case import CaseResult, analyse_case
+from poreswim.observables.crosscheck import compare, confirm_agreement
+from poreswim.observables.spreading.ranking import ranking_table
 from poreswim.support.errors import InputError, PoreswimError
 
 

@@ -19,7 +19,6 @@ from helpers import DATA, FREE, PORESWIM, ROOT, call, plan_of
 
 import poreswim
 from poreswim import InputError, PoreswimWarning
-from poreswim.analysis.case import analyse_case
 from poreswim.analysis.csv_files import write_warnings
 from poreswim.api.media import study_entry
 from poreswim.api.studies import plan_for
@@ -31,6 +30,7 @@ from poreswim.jobs.experiments import check_experiments
 from poreswim.jobs.stages import StudyJobs
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
+from poreswim.observables.case import analyse_case
 from poreswim.study.preflight import preflight
 from poreswim.study.units import parse_quantity
 from poreswim.tracks.biases import Biases

@@ -13,7 +13,6 @@ import psutil
 import pytest
 from helpers import FREE, PATTERNS, assert_mean, make_run, measure, msd_at, planned_jobs, snakemake, started
 
-from poreswim.analysis.crosscheck import compare
 from poreswim.engines.espresso.process import FEATURES, check_installation, installed_version
 from poreswim.engines.run import draw_start
 from poreswim.engines.simulate import open_engine, simulate
@@ -22,6 +21,7 @@ from poreswim.media.spheres import Spheres
 from poreswim.model.numerics import choose_numerics
 from poreswim.model.rod import Fluid, Rod
 from poreswim.motility.pattern import Law, Pattern, Phase, Sensor
+from poreswim.observables.crosscheck import compare
 from poreswim.support.errors import InputError, SimulationError
 from poreswim.trajectories.h5md import Trajectory
 

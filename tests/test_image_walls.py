@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from helpers import assert_mean, make_run, measure, started
 
-from poreswim.analysis.resolution import image_doubts
 from poreswim.media.distance_field import voxel_medium
 from poreswim.media.spheres import Spheres
 from poreswim.model.numerics import choose_numerics
 from poreswim.model.rod import Rod
+from poreswim.observables.spreading.resolution import image_doubts
 
 pytestmark = pytest.mark.xdist_group("image walls")
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from helpers import FREE, PATTERNS, ROOT, assert_mean, make_run, measure, plan_of
 
-from poreswim.analysis.window import choose_window
 from poreswim.media.spheres import Spheres
 from poreswim.model.numerics import choose_numerics, earlier_choices, numerical_doubts
 from poreswim.model.rod import Fluid, Rod, rotational_friction, translational_friction
 from poreswim.model.scales import Scales
 from poreswim.model.settings import Simulation
+from poreswim.observables.spreading.window import choose_window
 from poreswim.study.overview import describe_numerics
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan

@@ -14,13 +14,13 @@ import numpy as np
 import pytest
 from helpers import DATA, PATTERNS, make_run, started
 
-from poreswim.analysis.case import analyse_case
-from poreswim.analysis.window import choose_window, wanted_start
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.distance_field import WALLS, voxel_medium
 from poreswim.media.spheres import Spheres
 from poreswim.model.rod import Rod
+from poreswim.observables.case import analyse_case
+from poreswim.observables.spreading.window import choose_window, wanted_start
 from poreswim.support.identity import VERSIONS
 from poreswim.support.provenance import PACKAGE
 
@@ -62,7 +62,7 @@ def native():
 
 
 def fit():
-    from poreswim.analysis import faces, verdict
+    from poreswim.observables.spreading import faces, verdict
 
     results = [analyse_case([DATA / "format_1" / "trajectory.h5md"], window) for window in ((1, 4), None)]
     numbers = [value for each in results for value in (each.d_eff, each.exponent, each.msd.sum(), len(each.note))]

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from helpers import DATA, FREE, ROOT, call, make_run, started
 
-from poreswim.analysis.case import CaseResult, analyse_case
 from poreswim.engines import simulate as simulate_module
 from poreswim.engines.simulate import simulate
 from poreswim.media.characterise import Characterisation
@@ -19,6 +18,7 @@ from poreswim.media.medium import load_medium, save_medium
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import CaseResult, analyse_case
 from poreswim.support.errors import DamagedResultError, InputError, UnavailableResultError
 from poreswim.trajectories.checkpoint import Checkpoint
 from poreswim.trajectories.h5md import Trajectory

@@ -7,15 +7,15 @@ import pandas as pd
 import pytest
 from helpers import FREE, ROOT, make_run, measure
 
-from poreswim.analysis.case import analyse_case
-from poreswim.analysis.verdict import HELD_MSD, Motion, judge
-from poreswim.analysis.window import choose_window, too_early, unhindered, wanted_start
 from poreswim.cli.settling import next_round, unsettled
 from poreswim.engines.simulate import simulate
 from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres
 from poreswim.model.rod import Rod
 from poreswim.model.scales import Scales
+from poreswim.observables.case import analyse_case
+from poreswim.observables.spreading.verdict import HELD_MSD, Motion, judge
+from poreswim.observables.spreading.window import choose_window, too_early, unhindered, wanted_start
 from poreswim.study.patterns import built_in_pattern
 from poreswim.study.plan import load_plan
 

@@ -1,10 +1,10 @@
 """From a medium to D_eff, without Snakemake. Lengths are in µm and times in s."""
 
-from poreswim.analysis.case import analyse_case
 from poreswim.engines.simulate import simulate
 from poreswim.media.spheres import Spheres
 from poreswim.model.run import Run
 from poreswim.model.settings import Simulation
+from poreswim.observables.case import analyse_case
 from poreswim.study.patterns import built_in_pattern
 
 medium = Spheres.random(600, radius=5, box=80, seed=1)

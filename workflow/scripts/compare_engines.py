@@ -1,7 +1,7 @@
 from poreswim.jobs.frame import running
 
 with running() as task:
-    from poreswim.analysis.crosscheck import crosscheck_table
     from poreswim.analysis.csv_files import write_table
+    from poreswim.observables.crosscheck import crosscheck_table
 
     write_table(crosscheck_table(task.settings["cases"]), task.output)

@@ -1,11 +1,11 @@
 from poreswim.jobs.frame import running
 
 with running() as task:
-    from poreswim.analysis.case import analyse_case
     from poreswim.model.scales import Scales
+    from poreswim.observables.case import measure_case
     from poreswim.support.errors import PoreswimError
 
-    result = analyse_case(
+    result = measure_case(
         list(task.settings["runs"]),
         task.settings["window"],
         task.settings["scales"] and Scales(**task.settings["scales"]),

@@ -2,6 +2,6 @@ from poreswim.jobs.frame import running
 
 with running() as task:
     from poreswim.analysis.csv_files import write_table
-    from poreswim.analysis.tables import CASE_TABLES
+    from poreswim.observables.tables import CASE_TABLES
 
     write_table(CASE_TABLES[task.settings["table"]](task.settings["cases"]), task.output)

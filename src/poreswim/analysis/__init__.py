@@ -1,1 +1,1 @@
-"""From trajectories to MSD, effective diffusivity and the study's tables."""
+"""Statistics that know no observable: MSDs, slopes, errors and resampling, and tables on disk."""

@@ -11,16 +11,18 @@ _TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a table as CSV, with eight digits."""
     with whole_file(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n", encoding="utf-8")
 
 
 def write_warnings(warnings: Iterable[str], path: PathLike) -> None:
+    """Write a table with one row for each warning."""
     write_table(pd.DataFrame({"warning": list(warnings)}), path)
 
 
 def read_table(path: PathLike) -> pd.DataFrame:
-    """Names stay text, even '1e3' or 'NA'."""
+    """Read a table that `write_table` wrote. Names stay text, even '1e3' or 'NA'."""
     with reading(path):
         if not Path(path).read_bytes().endswith(b"\n"):
             raise ValueError("its last line breaks off")

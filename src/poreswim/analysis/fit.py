@@ -1,4 +1,7 @@
-"""The effective diffusivity, and whether it deserves the name."""
+"""Slopes and standard errors, and the tests of whether an MSD is that of diffusion."""
+
+import math
+from typing import Any
 
 import numpy as np
 
@@ -11,22 +14,33 @@ FEWEST_LAGS = 3
 
 
 def default_window(duration: float, rotation_time: float) -> Window:
-    """The paper's: from 1% of the run or 10 τ_rot, whichever is later, to five times that; in s."""
+    """Return the paper's window: from 1% of the run or 10 τ_rot, whichever is later, to five times that; in s."""
     start = max(duration / 100, 10 * rotation_time)
     return start, 5 * start
 
 
 def slope(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Of least-squares lines with an intercept, along the first axis of y."""
+    """Return the slopes of least-squares lines with an intercept, along the first axis of y."""
     centred = x - x.mean()
     return np.tensordot(centred / (centred**2).sum(), y, axes=1)
 
 
 def standard_error(values: np.ndarray) -> np.ndarray:
-    """Of the mean along the first axis; NaN for fewer than two values."""
+    """Return the standard error of the mean along the first axis; NaN for fewer than two values."""
     if len(values) < 2:
         return np.full(values.shape[1:], np.nan)
     return values.std(axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def finite_error(values: Any) -> float:
+    """Return the standard error of the mean of some numbers; NaN if any of them is not finite."""
+    samples = np.asarray(values, float)
+    return float(standard_error(samples)) if np.isfinite(samples).all() else math.nan
+
+
+def mean_and_error(name: str, unit: str, values: Any) -> dict[str, Any]:
+    """Return the columns `<name><unit>` and `<name>_sem<unit>` of a table, from the values of the replicas."""
+    return {f"{name}{unit}": np.asarray(values, float).mean(), f"{name}_sem{unit}": finite_error(values)}
 
 
 def objections(

@@ -49,6 +49,16 @@ def chunks_of(trajectory: Trajectory) -> Iterator[tuple[np.ndarray, np.ndarray |
         yield trajectory.positions(agents), bursts
 
 
+def mean_path(trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean over all agents of the even track and of the bursts, shaped like those of one agent."""
+    track_sum = burst_sum = np.zeros(3)
+    for track, bursts in chunks_of(trajectory):
+        track_sum = track_sum + track.sum(axis=-2, keepdims=True)
+        if bursts is not None:
+            burst_sum = burst_sum + bursts.sum(axis=-2, keepdims=True)
+    return track_sum / trajectory.simulation.agents, burst_sum / trajectory.simulation.agents
+
+
 def msds_of_chunk(
     trajectory: Trajectory, track: np.ndarray, bursts: np.ndarray | None, lags: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -26,6 +26,7 @@ class Resampled:
 
     @property
     def mean(self) -> float:
+        """The value itself."""
         return float(self.values[0])
 
     @property
@@ -102,5 +103,5 @@ def resample(
 
 
 def from_error(mean: float, error: float, count: int, name: str) -> Resampled:
-    """For a mean of `count` values of which only the standard error is known. Equal names get equal draws."""
+    """Return draws for a mean of `count` values whose standard error is known. Equal names get equal draws."""
     return Resampled(np.append(mean, mean + error * _random(name).standard_t(max(count - 1, 1), DRAWS)))

@@ -13,13 +13,15 @@ CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
+    """A mean, its standard error, and the degrees of freedom of that."""
+
     mean: float
     error: float  # the standard error; NaN if unknown
     freedom: float = math.inf
 
     @classmethod
     def of(cls, values: "pd.Series | np.ndarray | list[float]") -> "Estimate":
-        """From independent replicas. For a paired comparison, pass the difference of two Series."""
+        """Return the estimate from independent replicas. For a paired comparison, pass the difference of two Series."""
         samples = np.asarray(values, float)
         samples = samples[np.isfinite(samples)]
         return cls(samples.mean() if len(samples) else math.nan, float(standard_error(samples)), len(samples) - 1)

@@ -5,9 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from poreswim.analysis.case import analyse_case
 from poreswim.analysis.csv_files import read_table, write_table
-from poreswim.analysis.tables import CASE_TABLES, MEDIA_TABLES
 from poreswim.api.progress import showing
 from poreswim.engines.simulate import simulate
 from poreswim.jobs import catalog
@@ -17,6 +15,8 @@ from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.model.rod import Rod
 from poreswim.model.scales import Scales
+from poreswim.observables.case import measure_case
+from poreswim.observables.tables import CASE_TABLES, MEDIA_TABLES
 from poreswim.study import layout
 from poreswim.study.plan import Plan
 
@@ -62,6 +62,6 @@ def run_plan(plan: Plan, folder: Path, pores: bool, progress: bool) -> dict[str,
             del medium  # an image's field may fill much of the memory
         for fit in fits:
             runs, window, scales = (fit.settings[key] for key in ("runs", "window", "scales"))
-            analyse_case(list(runs), window, scales and Scales(**scales)).save(jobs.file_of(fit))
+            measure_case(list(runs), window, scales and Scales(**scales)).save(jobs.file_of(fit))
             report(done := done + 1, total)
     return {name: _table(jobs, name, pores) for name in [*layout.CASE_TABLES, *layout.MEDIA_TABLES * pores]}

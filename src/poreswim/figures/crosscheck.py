@@ -4,8 +4,8 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from poreswim.analysis.crosscheck import LARGEST_Z
 from poreswim.figures.source import Source
+from poreswim.observables.crosscheck import LARGEST_Z
 from poreswim.plotting import style
 
 

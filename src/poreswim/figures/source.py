@@ -10,8 +10,9 @@ import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
 from poreswim.model.rod import Rod
-from poreswim.plotting.cases import curve_names, key_columns
+from poreswim.plotting.cases import curve_names, joined
 from poreswim.plotting.cases import fitted_msd as fitted_msd  # released here
+from poreswim.plotting.cases import key_columns as key_columns  # released here
 from poreswim.plotting.cases import titled as titled  # released here
 from poreswim.support.files import PathLike
 
@@ -50,9 +51,7 @@ class Source:
 
     def joined(self, name: str, cases: pd.DataFrame) -> pd.DataFrame:
         """The rows of another table that belong to `cases`, with their pore radius, and their index as `case`."""
-        key = key_columns(cases)
-        other = self.table(name).astype(cases[key].dtypes.to_dict())
-        return cases[[*key, "pore_radius_um"]].assign(case=cases.index).merge(other, on=key)
+        return joined(self.table(name), cases)
 
 
 def names_in(cell: object, candidates: Iterable[str]) -> list[str]:

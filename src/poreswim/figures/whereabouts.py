@@ -1,8 +1,8 @@
-"""Where the swimmers of one medium go: a few tracks of each, and a map of its time, kept in one small file."""
+"""Where the swimmers of one medium go: a few tracks of each, and a map of its occupancy, in one small file."""
 
 import contextlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,16 @@ import numpy as np
 from poreswim.engines.tracks import short_tracks
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
+from poreswim.observables.occupancy import MOST_POSITIONS, sample_places, visited_places
+from poreswim.observables.stored import Fit
 from poreswim.plotting.section import Section, extent_of
 from poreswim.support.errors import DamagedResultError
 from poreswim.support.files import PathLike, save_record
 from poreswim.trajectories.h5md import Trajectory
 
-TRACKS, TRACK_POINTS, LONGEST_TRACK = 6, 300, 30.0  # the last in s
-MOST_POSITIONS = 200_000  # of one swimmer
+TRACKS = 6  # of each swimmer
+TRACK_POINTS = 300
+LONGEST_TRACK = 30.0  # s
 BINS = 100  # along the longer side
 
 
@@ -27,16 +30,18 @@ def crossing_time(section: Section, runs: Sequence[Run], crossings: float, longe
     return max(float(f"{wanted:.2g}"), 0.1, *(2 * run.simulation.control_interval for run in runs))
 
 
-def _recorded(paths: Iterable[str]) -> np.ndarray:
-    """[point, axis], from the runs that can be read. Users may delete them, and no picture is worth a new one."""
-    found = np.empty((0, 3))
+def _places_of(swimmer: Mapping[str, Any], medium: Medium) -> np.ndarray:
+    """Positions [point, axis] from the swimmer's fit. Fits of releases up to 0.2.0 have none, but their runs do."""
+    fit = Fit.load(swimmer["fit"]) if "fit" in swimmer else None
+    if fit and "occupancy" in fit.observables:
+        return visited_places(fit, medium.box_edges)
+    paths = swimmer.get("trajectories", ())
+    places = [np.empty((0, 3))]
     for path in paths:
-        if len(found) < MOST_POSITIONS / 2:
-            with contextlib.suppress(DamagedResultError, OSError):
-                trajectory = Trajectory(path)
-                agents = slice(max(1, MOST_POSITIONS // len(trajectory.times)))
-                found = np.concatenate([found, trajectory.positions(agents).reshape(-1, 3)])
-    return found
+        # Users may delete their runs, and no picture is worth a new one.
+        with contextlib.suppress(DamagedResultError, OSError):
+            places.append(sample_places(Trajectory(path), max(1, MOST_POSITIONS // len(paths))))
+    return np.concatenate(places)
 
 
 def _blurred(values: np.ndarray, periodic: bool) -> np.ndarray:
@@ -48,14 +53,15 @@ def _blurred(values: np.ndarray, periodic: bool) -> np.ndarray:
 
 
 def occupancy(section: Section, positions: np.ndarray, porosity: float) -> np.ndarray:
-    """[x, y]: the time spent in each bin of the slab, over that of swimmers spread evenly through all the pores."""
+    """The time spent in each bin [x, y] of the slab, over that of swimmers spread evenly through all the pores."""
     medium = section.medium
-    extent, folded = extent_of(medium)[:2], medium.folded(positions)
+    extent = extent_of(medium)[:2]
+    folded = medium.folded(positions)
     bins = np.maximum(2, np.rint(BINS * extent / section.size.max())).astype(int)
     inside = folded[np.abs(folded[:, 2] - section.height) <= section.thickness / 2]
     counts = np.histogram2d(inside[:, 0], inside[:, 1], bins.tolist(), [(0, edge) for edge in extent])[0]
-    slab_share = section.thickness / extent_of(medium)[2] if medium.dimensions == 3 else 1
-    even = len(positions) * slab_share / (counts.size * porosity)
+    slab_fraction = section.thickness / extent_of(medium)[2] if medium.dimensions == 3 else 1
+    even = len(positions) * slab_fraction / (counts.size * porosity)
     return np.tile(_blurred(counts, medium.periodic) / even, section.repeats)
 
 
@@ -65,11 +71,16 @@ def _porosity(medium: Medium) -> float:
 
 
 def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any]], path: PathLike) -> None:
-    """Each swimmer has a `name`, the settings of its `run`, and the files of its `trajectories` in this geometry."""
+    """Store the tracks and maps of a medium's first geometry.
+
+    Each swimmer has a `name`, the settings of its `run`, and the path of its `fit`. Its `trajectories` in this
+    geometry are optional, and are read only if the fit lacks the occupancy.
+    """
     runs = [Run.from_dict(swimmer["run"]) for swimmer in swimmers]
-    recorded = [_recorded(swimmer["trajectories"]) for swimmer in swimmers]
+    recorded = [_places_of(swimmer, medium) for swimmer in swimmers]
     section = Section.most_visited(medium, np.concatenate([each[::7] for each in recorded]))
-    duration, porosity = crossing_time(section, runs, 1, LONGEST_TRACK), _porosity(medium)
+    duration = crossing_time(section, runs, 1, LONGEST_TRACK)
+    porosity = _porosity(medium)
     arrays = {"solid": section.solid()}
     for at, (run, positions) in enumerate(zip(runs, recorded, strict=True)):
         tracks = section.scattered(short_tracks(medium, run, TRACKS, duration)[1])

@@ -13,9 +13,19 @@ from poreswim.support.files import file_digest
 from poreswim.support.identity import MadeFrom, identity_of
 from poreswim.support.provenance import PACKAGE, digest
 
-_COMMON_PREPARATIONS = ("poreswim.analysis.tables", "poreswim.media.medium")
+_COMMON_PREPARATIONS = ("poreswim.observables.tables", "poreswim.media.medium")
 DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
-_PRESENTATION = ("analysis", "figures", "plotting", "paper", "tracks", "model", "motility", "engines/tracks.py")
+_PRESENTATION = (
+    "analysis",
+    "observables",
+    "figures",
+    "plotting",
+    "paper",
+    "tracks",
+    "model",
+    "motility",
+    "engines/tracks.py",
+)
 
 
 class Job(ABC):

@@ -83,6 +83,7 @@ def _tracing(jobs: StudyJobs, template: str, medium: str, with_runs: bool) -> Jo
         runs = [run for run in jobs.fit(case).needs if with_runs and run.geometry is native.geometry]
         run = jobs.plan.run_of(case.medium, case.swimmer, engine="native")
         swimmers.append({"name": name, "run": run.to_dict(), "trajectories": [*map(jobs.file_of, runs)]})
+        swimmers[-1]["fit"] = jobs.file_of(jobs.fit(case))
     settings = {"medium": first.medium_name, "geometry": jobs.file_of(native.geometry), "swimmers": swimmers}
     return DerivedJob(
         [jobs.path(template, medium=medium)],

@@ -31,3 +31,10 @@ def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series
 def titled(medium: str, rows: pd.DataFrame) -> str:
     """A chip's values are not to be mistaken for those in three dimensions."""
     return medium + ", in the plane" * bool((rows.dimensions == 2).any())
+
+
+def joined(other: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
+    """The rows of another table that belong to `cases`, with their pore radius, and their index as `case`."""
+    key = key_columns(cases)
+    other = other.astype(cases[key].dtypes.to_dict())
+    return cases[[*key, "pore_radius_um"]].assign(case=cases.index).merge(other, on=key)

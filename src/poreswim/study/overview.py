@@ -1,8 +1,8 @@
 """The numerics of each case, and what they cost, in words."""
 
-from poreswim.analysis.window import earliest_start, too_early
 from poreswim.model.numerics import NUMERICS
 from poreswim.model.settings import Simulation
+from poreswim.observables.spreading.window import earliest_start, too_early
 from poreswim.study.plan import Case, Plan
 
 MOST_CASES_NAMED = 3

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from poreswim.analysis.fit import Window, default_window
-from poreswim.analysis.window import choose_window
 from poreswim.fields.column import NO_LENGTH
 from poreswim.fields.conditions import NO_CONDITIONS, Conditions
 from poreswim.model.numerics import is_the_papers
@@ -16,6 +15,7 @@ from poreswim.model.rod import Fluid
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
 from poreswim.model.settings import Simulation
+from poreswim.observables.spreading.window import choose_window
 from poreswim.study import costs
 from poreswim.study.conditions import column_name, swimmers_under_conditions
 from poreswim.study.fields import about

@@ -11,7 +11,10 @@ _PAPER_FIGURES = (
     *("fig7_tumble_suppression", "fig8_run_time", "radius_axis"),
 )
 _SUPPORT = ("aliases", "caches", "compiled", "errors", "files", "identity", "limits", "provenance", "text")
+_SPREADING = ("exponents", "faces", "intervals", "ranking", "resolution", "verdict", "window")
 MOVED = {
+    **{f"analysis.{name}": f"observables.{name}" for name in ("case", "crosscheck", "tables")},
+    **{f"analysis.{name}": f"observables.spreading.{name}" for name in _SPREADING},
     "analysis.claims": "paper.claims",
     **{f"analysis.claims.{name}": f"paper.claims.{name}" for name in ("evidence", "pore_size", "run_time", "table")},
     **{f"figures.{name}": f"paper.figures.{name}" for name in _PAPER_FIGURES},

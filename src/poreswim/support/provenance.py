@@ -21,8 +21,8 @@ STAGE_SOURCES = {
     "characterisation": ("media",),
     "native": (*_SIMULATION, "engines/native"),
     "espresso": (*_SIMULATION, "engines/espresso"),
-    "fit": ("analysis",),
-    "tables": ("analysis", "paper/claims"),
+    "fit": ("analysis", "observables"),
+    "tables": ("analysis", "observables", "paper/claims"),
     "figures": ("figures", "plotting", "paper/figures"),
     "figure_data": ("paper/figure_data.py", "figures/paraview.py", "engines/tracks.py"),
 }

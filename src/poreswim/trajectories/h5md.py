@@ -172,6 +172,11 @@ class Trajectory:
         """Unwrapped centres on the even track, [frame, agent, axis]."""
         return self._read(f"{_TRACK}/position", agents) / NANOMETRES_PER_MICROMETRE
 
+    def position_chunks(self) -> Iterator[np.ndarray]:
+        """Yield `positions` for a few agents at a time, so that a large run need not fit into memory."""
+        for first in range(0, self.simulation.agents, AGENTS_PER_CHUNK):
+            yield self.positions(slice(first, first + AGENTS_PER_CHUNK))
+
     def directors(self, agents: slice = slice(None)) -> np.ndarray:
         """Unit vectors along the rods on the even track, to three digits, [frame, agent, axis]."""
         return self._read(f"{_TRACK}/director", agents)

@@ -4,12 +4,12 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from poreswim.analysis.exponents import local_exponents
 from poreswim.analysis.quality_flags import (
     NOT_RESOLVED,
     TRAPPED,
 )
 from poreswim.figures.source import Source, chosen_values, radius_label
+from poreswim.observables.spreading.exponents import local_exponents
 from poreswim.paper.sweeps import pore_size_sweep
 from poreswim.plotting.style import GREY, ONE_COLUMN, draw_band, new_figure
 

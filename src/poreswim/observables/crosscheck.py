@@ -4,33 +4,27 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from poreswim.analysis.case import CaseResult
-from poreswim.analysis.fit import standard_error
+from poreswim.observables import registry
+from poreswim.observables.spreading.observable import COMPARED_LAGS as LAGS  # noqa: F401 (released here)
+from poreswim.observables.spreading.result import CaseResult
+from poreswim.observables.stored import Fit
 from poreswim.support.errors import PoreswimError
 
-LAGS = (0.01, 0.1, 1.0, 10.0)  # s
 LARGEST_Z = 4.0
 
 
-def _measurements(result: CaseResult) -> Iterator[tuple[str, float, float]]:
-    for lag in LAGS:
-        for at in np.flatnonzero(np.isclose(result.lags, lag)):
-            yield f"msd_{lag:g}s_um2", result.msd[:, at].mean(), result.msd_agent_error[at]
-    if not math.isnan(result.d_eff):
-        yield "d_eff_um2_s", result.d_eff, result.d_eff_agent_error
-    counts, attempted, actual = result.turn_sums.reshape(-1, 3).T
-    for name, sums in (("attempted_deg", np.degrees(attempted)), ("actual_deg", np.degrees(actual))):
-        if counts.any():
-            mean = sums.sum() / counts.sum()
-            yield name, mean, float(standard_error(sums - mean * counts)) / counts.mean()
+def _measurements(fit: Fit) -> dict[str, tuple[float, float]]:
+    stored = [each for each in registry.OBSERVABLES.values() if each.name in fit.observables]
+    return {name: (value, error) for each in stored for name, value, error in each.compared(fit)}
 
 
-def compare(native: CaseResult, espresso: CaseResult) -> Iterator[dict[str, Any]]:
-    theirs = {name: (value, error) for name, value, error in _measurements(espresso)}
-    for name, value, error in _measurements(native):
+def compare(native: CaseResult | Fit, espresso: CaseResult | Fit) -> Iterator[dict[str, Any]]:
+    """Yield a row for each quantity that the engines must agree on. `z` is their difference in standard errors."""
+    fits = [each if isinstance(each, Fit) else each.to_fit() for each in (native, espresso)]
+    ours, theirs = map(_measurements, fits)
+    for name, (value, error) in ours.items():
         other, other_error = theirs.get(name, (math.nan, math.nan))
         same = math.isclose(value, other, rel_tol=1e-9)  # a flick's attempted angle has no scatter
         yield {
@@ -40,21 +34,21 @@ def compare(native: CaseResult, espresso: CaseResult) -> Iterator[dict[str, Any]
             "espresso": other,
             "espresso_sem": other_error,
             "z": 0.0 if same else (value - other) / math.hypot(error, other_error),
-            "trapped": native.trapped or espresso.trapped,
+            "trapped": any(fit.get("trapped", False) for fit in fits),
         }
 
 
 def crosscheck_table(cases: list[dict[str, Any]]) -> pd.DataFrame:
-    """Each case has a `key`, and the path of its fit under `native` and `espresso`."""
+    """Return `crosscheck.csv`. Each case has a `key`, and the path of its fit under `native` and `espresso`."""
     return pd.DataFrame(
         {**case["key"], **row}
         for case in cases
-        for row in compare(CaseResult.load(case["native"]), CaseResult.load(case["espresso"]))
+        for row in compare(Fit.load(case["native"]), Fit.load(case["espresso"]))
     )
 
 
 def confirm_agreement(table: pd.DataFrame) -> str:
-    """Raises if any |z| is beyond the limit or could not be worked out."""
+    """Return the verdict on that table. Raises if any |z| is beyond the limit or could not be worked out."""
     beyond = table[~(table.z.abs() <= LARGEST_Z)]
     worst = table.loc[table.z.abs().fillna(math.inf).idxmax()]
     where = f"the largest is {abs(worst.z):.2f}, for {worst.quantity} of {worst.swimmer} in {worst.medium}"

@@ -9,8 +9,9 @@ _WIDEST_BAND = 0.25  # of the sample's extent, on each side; a thinner sample ha
 
 
 def progress_by_place(track: np.ndarray, box_edges: np.ndarray, band: float) -> np.ndarray:
-    """[agent, (mean squared step, its sum over the steps that start inside, their share)], from [frame, agent, axis].
+    """Return how far agents get at the faces and inside, from a track [frame, agent, axis].
 
+    The result is [agent, (mean squared step, its sum over the steps that start inside, their fraction)].
     Inside is more than `band` µm from every face. The box holds the sample and its mirror image.
     """
     extents = box_edges / 2
@@ -21,7 +22,7 @@ def progress_by_place(track: np.ndarray, box_edges: np.ndarray, band: float) -> 
 
 
 def loss_at_faces(progress: np.ndarray) -> float:
-    """The share of their progress that the agents lose by being held at the faces; 0 if it is slight or in doubt."""
+    """The fraction of their progress that the agents lose by being held at the faces; 0 if it is slight or in doubt."""
     everywhere, summed_inside, share_inside = progress.T
     if not summed_inside.any():
         return 0.0

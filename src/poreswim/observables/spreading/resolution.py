@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from poreswim.analysis.case import CaseResult
 from poreswim.model.scales import COARSEST_VOXEL
+from poreswim.observables.spreading.result import CaseResult
 
-# How far D_eff may move, as a share. docs/validation.md compares the outcome with images of known spheres.
+# How far D_eff may move, as a fraction. docs/validation.md compares the outcome with images of known spheres.
 TOLERANCE, TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.2, 0.15, 0.1
 TOLERATED_SNAGGING = 0.3  # the sharp wall has ripples, which slow every swimmer a little
 CAUGHT_AMONG_TRAPS = 0.05  # of the agents
@@ -18,7 +18,9 @@ _WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
 
 
 def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
-    rod, change = result.run.rod, probe.d_eff - result.d_eff
+    """Whether D_eff between another wall differs by more than is tolerated."""
+    rod = result.run.rod
+    change = probe.d_eff - result.d_eff
     if max(result.caught_share, probe.caught_share) >= CAUGHT_AMONG_TRAPS:
         tolerance = TOLERANCE_AMONG_TRAPS
     elif wall == "sharp" and change < 0:
@@ -34,14 +36,16 @@ def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
 def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[str]:
     """Why a value is not resolved; empty if it is. `probes` are by their wall."""
     moved = [f"{probe.d_eff:.3g} with {_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)]
-    doubts = [f"the voxels decide this value: it is {' and '.join(moved)}"] * bool(moved)
+    doubts = []
+    if moved:
+        doubts.append(f"the voxels decide this value: it is {' and '.join(moved)}")
     if result.face_loss:
         doubts.append(f"wedges at the mirrored faces, which the material lacks, cost about {result.face_loss:.0%}")
     return doubts
 
 
 def resolved_and_note(case: Mapping[str, Any], result: CaseResult) -> tuple[bool, str]:
-    """The table's columns `resolved` and `note`, for a case as `study.layout` lists it."""
+    """The table's columns `resolved` and `note`, for a case as `study.outputs` lists it."""
     doubts = image_doubts(result, {wall: CaseResult.load(path) for wall, path in case.get("probes", {}).items()})
     outdated = [] if "made_from" in result.provenance else [_OUTDATED]
     return not doubts, "; ".join(filter(None, [result.note, *doubts, *outdated]))

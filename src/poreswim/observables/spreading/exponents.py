@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from poreswim.analysis.case import CaseResult
+from poreswim.observables.spreading.result import CaseResult
 
 SPAN = 4.0  # of a local exponent: its last lag over its first
 
 
 def local_exponents(lags: np.ndarray, msd: np.ndarray, starts: np.ndarray, span: float = SPAN) -> np.ndarray:
-    """From each of `starts` to `span` times that."""
+    """Return the MSD's exponent from each of `starts` to `span` times that."""
     first, last = (np.interp(np.log(factor * starts), np.log(lags), np.log(msd)) for factor in (1, span))
     return (last - first) / np.log(span)
 
 
 def replica_exponents(result: CaseResult) -> dict[str, np.ndarray]:
-    """At the shortest lags, at their lowest before the window, and across the window.
+    """Return each replica's exponent at the shortest lags, at its lowest before the window, and across the window.
 
     The lowest is looked for in the other replicas, so that noise alone makes no dip.
     """
-    lags, (start, end) = result.lags, result.window
+    lags = result.lags
+    start, end = result.window
     starts = lags[: max(1, np.count_nonzero(SPAN * lags <= start))]
     local = np.array([local_exponents(lags, msd, starts) for msd in result.msd])
     others = local.sum(axis=0) - local if len(local) > 1 else local

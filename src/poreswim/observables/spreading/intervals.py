@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from poreswim.analysis.case import CaseResult
 from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
+from poreswim.observables.spreading.result import CaseResult
 
 
 def d_eff_interval(result: CaseResult) -> tuple[float, float]:
+    """Return the 95% interval of D_eff in µm²/s, which allows for rare traps where they may rule."""
     if result.ceiling is None:
         return Estimate.of(result.replica_d_eff).interval()
     low, high = resample(result.replica_d_eff, ceiling=result.ceiling).interval()
@@ -15,7 +16,7 @@ def d_eff_interval(result: CaseResult) -> tuple[float, float]:
 
 
 def difference_interval(one: CaseResult, other: CaseResult) -> tuple[float, float]:
-    """Replica by replica."""
+    """Return the 95% interval of one D_eff less the other, taken replica by replica."""
     if one.ceiling is None and other.ceiling is None:
         return Estimate.of(pd.Series(one.replica_d_eff) - pd.Series(other.replica_d_eff)).interval()
     first, second = (

@@ -8,9 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from poreswim.analysis.fit import FEWEST_LAGS, Window, signs_of_drift, slope, standard_error, stays_near
-from poreswim.analysis.window import EXPLORED_STRUCTURES, WINDOW_OVER_PERSISTENCE, earliest_start, too_early, unhindered
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
+from poreswim.observables.spreading.window import (
+    EXPLORED_STRUCTURES,
+    WINDOW_OVER_PERSISTENCE,
+    earliest_start,
+    too_early,
+    unhindered,
+)
 
 TRAPPED_EXPONENT = 0.5
 HELD_MSD = 0.05  # of what the swimmer would cover unhindered
@@ -39,6 +45,7 @@ class Motion:
     half_d_eff: np.ndarray  # [replica, agent, half]
     spreads: np.ndarray  # [replica, agent, (first tenth, last tenth)]: the variance of the position, in µm²
     dimensions: int = 3  # of the MSD
+    drift_speed: float = 0.0  # in µm/s, if a field drives the cells and the MSD is taken about their mean path
 
     def within(self, window: Window) -> np.ndarray:
         """Which of the lags lie in the window."""
@@ -109,7 +116,10 @@ def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
     free = unhindered(run, scales)
     thermal = run.dynamics.diffusivity
     unhindered_msd = free.msd(lags[-1], motion.dimensions) + 2 * motion.dimensions * thermal * lags[-1]
-    trapped = math.isfinite(scales.pore) and bool(
+    # Cells that drift on in a tight bunch spread little, but no wall holds them.
+    drifted = (motion.drift_speed * lags[-1]) ** 2
+    may_be_held = math.isfinite(scales.pore) and drifted <= msd[-1]
+    trapped = may_be_held and bool(
         (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
         or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * unhindered_msd)
     )

@@ -1,0 +1,87 @@
+"""One case's rows of `diffusivity.csv`, `msd.csv` and `replicas.csv`."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from poreswim.analysis.fit import mean_and_error
+from poreswim.media.characterise import Characterisation
+from poreswim.model.numerics import TOLERATED_MSD_LOSS, msd_lost_to_inertia
+from poreswim.model.settings import Simulation
+from poreswim.observables.base import CaseSource, Row
+from poreswim.observables.spreading.exponents import replica_exponents
+from poreswim.observables.spreading.intervals import d_eff_interval
+from poreswim.observables.spreading.resolution import resolved_and_note
+from poreswim.observables.spreading.result import CaseResult
+from poreswim.observables.turns import turn_ratios
+
+
+def _by_axis(name: str, unit: str, values: np.ndarray | None) -> Row:
+    """Columns for x, y and z from values [replica, agent, axis]. Those of an axis that is not there are empty."""
+    row: Row = {}
+    for at, axis in enumerate("xyz"):
+        replicas = values.mean(axis=1)[:, at] if values is not None and at < values.shape[2] else [math.nan]
+        row |= mean_and_error(f"{name}_{axis}", unit, replicas)
+    return row
+
+
+def _diffusivity(result: CaseResult, case: CaseSource) -> Iterator[Row]:
+    resolved, note = resolved_and_note(case, result)
+    numerics = result.run.simulation
+    radii = [Characterisation.load(path).pore_radius for path in case["characterisations"]]
+    early, late = result.half_d_eff.mean(axis=(0, 1))
+    low, high = d_eff_interval(result)
+    yield {
+        "pore_radius_um": np.mean(radii) if radii else math.nan,
+        **mean_and_error("d_eff", "_um2_s", result.replica_d_eff),
+        "exponent": result.exponent,
+        "diffusive": result.diffusive,
+        "replicas": len(result.msd),
+        "trapped": result.trapped,
+        "note": note,
+        "pattern": case["pattern"],
+        "d_eff_agent_sem_um2_s": result.d_eff_agent_error,
+        **_by_axis("d_eff", "_um2_s", result.agent_d_eff),
+        "d_eff_early_um2_s": early,
+        "d_eff_late_um2_s": late,
+        "window_start_s": result.window[0],
+        "window_end_s": result.window[1],
+        "resolved": resolved,
+        "recorded_s": numerics.duration,
+        "density_kg_m3": numerics.density,
+        "time_step_s": numerics.exact_time_step,
+        "control_interval_s": numerics.control_interval,
+        "relative_cost": Simulation().exact_time_step / numerics.exact_time_step,
+        "d_eff_low_um2_s": low,
+        "d_eff_high_um2_s": high,
+        "dimensions": result.dimensions,
+        "relative_d_eff": result.d_eff / result.free_d_eff,
+        **_by_axis("drift", "_um_s", result.agent_drift),
+    }
+
+
+def _msd(result: CaseResult, case: CaseSource) -> Iterator[Row]:
+    run = result.run
+    in_plane = np.full_like(result.msd, math.nan) if result.msd_xy is None else result.msd_xy
+    for at, lag in enumerate(result.lags):
+        yield {
+            "lag_s": lag,
+            **mean_and_error("msd", "_um2", result.msd[:, at]),
+            "msd_agent_sem_um2": result.msd_agent_error[at],
+            "inertial": msd_lost_to_inertia(run, lag) > TOLERATED_MSD_LOSS,
+            **mean_and_error("msd_xy", "_um2", in_plane[:, at]),
+        }
+
+
+def _replicas(result: CaseResult, case: CaseSource) -> Iterator[Row]:
+    columns = {
+        "d_eff_um2_s": result.replica_d_eff,
+        "turn_ratio": turn_ratios(result.turn_sums),
+        **replica_exponents(result),
+    }
+    for at in range(len(result.msd)):
+        yield {"replica": at + 1, **{name: values[at] for name, values in columns.items()}}
+
+
+ROWS = {"diffusivity": _diffusivity, "msd": _msd, "replicas": _replicas}
