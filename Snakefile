@@ -11,8 +11,18 @@ include: "rules/common.smk"
 report: "workflow/report/workflow.rst"
 
 
+include: "rules/geometry.smk"
+include: "rules/simulation.smk"
+include: "rules/analysis.smk"
+include: "rules/paper.smk"
+include: "rules/experiments.smk"
+include: "rules/figures.smk"
+include: "rules/exports.smk"
+include: "rules/crosscheck.smk"
+
+
 TABLES = (catalog.table_files, catalog.warning_files, paper.claim_files, experiments.table_files)
-FIGURES = (catalog.ranking_files, pictures.sweep_files, paper.figure_files, experiments.figure_files)
+FIGURES = (pictures.figure_files, paper.figure_files, experiments.figure_files)
 
 
 rule all:
@@ -29,12 +39,3 @@ rule tables:
 rule figures:
     input:
         SESSION.files(*FIGURES),
-
-
-include: "rules/geometry.smk"
-include: "rules/simulation.smk"
-include: "rules/analysis.smk"
-include: "rules/figures.smk"
-include: "rules/paper.smk"
-include: "rules/experiments.smk"
-include: "rules/crosscheck.smk"

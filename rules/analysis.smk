@@ -1,11 +1,14 @@
 rule fit_case:
-    """MSD, D_eff and turns of one swimmer in one medium, over its replicas."""
+    """Every observable of one swimmer in one medium, over its replicas."""
     input:
-        FIT.inputs,
+        trajectories=FIT.reads(rules.simulate_run.output.trajectory),
     output:
-        fit=layout.FIT,
+        fit=update("results/{study}/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"),
     log:
         "results/{study}/logs/fit_case/{engine}/{medium}/{swimmer}/{replicas}_replicas.log",
+    wildcard_constraints:
+        study=STUDIES_TO_FIT,
+        replicas=r"\d+",
     localrule: True
     conda:
         CONDA_ENVIRONMENT
@@ -13,90 +16,111 @@ rule fit_case:
         runtime=FIT.runtime,
         mem_mb=FIT.memory,
     params:
-        command=FIT.command("fit_case.py"),
+        identity=FIT.identity,
+        script=FIT.script,
     shell:
-        RUN
+        "{params.script} --trajectories {input.trajectories:q} --output {output:q} --log {log:q}"
 
 
-rule tabulate_cases:
-    input:
-        TABLE.inputs,
+rule tabulate_warnings:
+    """The warnings from before the runs. No table of cases is made without them."""
     output:
-        table=report(
-            layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
-        ),
+        table=report("results/{study}/tables/warnings.csv", caption="../workflow/report/warnings.rst", category="Tables", labels={"table": "warnings"}),
     log:
-        "results/{study}/logs/tabulate/{table}.log",
+        "results/{study}/logs/tabulate/warnings.log",
     wildcard_constraints:
-        table="|".join(layout.CASE_TABLES),
+        study=STUDIES,
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=TABLE.command("tabulate_cases.py"),
+        identity=WARNINGS.identity,
+        script=WARNINGS.script,
     shell:
-        RUN
+        "{params.script} --output {output:q} --log {log:q}"
 
 
-rule tabulate_media:
+rule tabulate_cases:
+    """One table of any observable, such as diffusivity.csv."""
     input:
-        TABLE.inputs,
+        fits=TABLE.reads(rules.fit_case.output.fit),
+        pores=TABLE.reads(rules.characterise_geometry.output.characterisation),
+        warnings=TABLE.reads(rules.tabulate_warnings.output.table),
     output:
-        table=report(
-            layout.TABLE, caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}
-        ),
+        table=report("results/{study}/tables/{table}.csv", caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
     log:
         "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
+        study=STUDIES,
+        table="|".join(registry.TABLES),
+    localrule: True
+    conda:
+        CONDA_ENVIRONMENT
+    params:
+        identity=TABLE.identity,
+        script=TABLE.script,
+    shell:
+        "{params.script} --fits {input.fits:q} --pores {input.pores:q} --warnings {input.warnings:q}"
+        " --output {output:q} --log {log:q}"
+
+
+rule tabulate_media:
+    """media.csv or pore_sizes.csv."""
+    input:
+        pores=TABLE.reads(rules.characterise_geometry.output.characterisation),
+    output:
+        table=report("results/{study}/tables/{table}.csv", caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
+    log:
+        "results/{study}/logs/tabulate/{table}.log",
+    wildcard_constraints:
+        study=STUDIES,
         table="|".join(layout.MEDIA_TABLES),
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=TABLE.command("tabulate_media.py"),
+        identity=TABLE.identity,
+        script=TABLE.script,
     shell:
-        RUN
-
-
-rule tabulate_warnings:
-    """Those from before the runs, so that they stay with the tables."""
-    input:
-        WARNINGS.inputs,
-    output:
-        table=report(
-            layout.WARNINGS,
-            caption="../workflow/report/warnings.rst",
-            category="Tables",
-            labels={"table": "warnings"},
-        ),
-    log:
-        "results/{study}/logs/tabulate/warnings.log",
-    localrule: True
-    conda:
-        CONDA_ENVIRONMENT
-    params:
-        command=WARNINGS.command("tabulate_warnings.py"),
-    shell:
-        RUN
+        "{params.script} --pores {input.pores:q} --output {output:q} --log {log:q}"
 
 
 rule tabulate_wall_times:
-    """It lies outside tables/, whose files are the same from run to run."""
+    """How long the runs took. It lies outside tables/, whose files are the same from run to run."""
     input:
-        WALL_TIMES.inputs,
+        fits=WALL_TIMES.reads(rules.fit_case.output.fit),
+        warnings=WALL_TIMES.reads(rules.tabulate_warnings.output.table),
     output:
-        table=report(
-            layout.WALL_TIMES,
-            caption="../workflow/report/wall_times.rst",
-            category="Run times",
-            labels={"table": "wall_times"},
-        ),
+        table=report("results/{study}/wall_times.csv", caption="../workflow/report/wall_times.rst", category="Run times", labels={"table": "wall_times"}),
     log:
         "results/{study}/logs/tabulate/wall_times.log",
+    wildcard_constraints:
+        study=STUDIES,
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=WALL_TIMES.command("tabulate_cases.py"),
+        identity=WALL_TIMES.identity,
+        script=WALL_TIMES.script,
     shell:
-        RUN
+        "{params.script} --fits {input.fits:q} --warnings {input.warnings:q} --output {output:q} --log {log:q}"
+
+
+rule compare_engines:
+    """The same cases on both engines."""
+    input:
+        fits=COMPARISON.reads(rules.fit_case.output.fit),
+    output:
+        table="results/{study}/tables/crosscheck.csv",
+    log:
+        "results/{study}/logs/tabulate/crosscheck.log",
+    wildcard_constraints:
+        study=STUDIES,
+    localrule: True
+    conda:
+        CONDA_ENVIRONMENT
+    params:
+        identity=COMPARISON.identity,
+        script=COMPARISON.script,
+    shell:
+        "{params.script} --fits {input.fits:q} --output {output:q} --log {log:q}"

@@ -1,31 +1,32 @@
-rule compare_engines:
+rule judge_crosscheck:
+    """Fails if the engines disagree. The table and the figure stay, to show where."""
     input:
-        COMPARISON.inputs,
+        table=VERDICT.reads(rules.compare_engines.output.table),
+        figure=VERDICT.reads(rules.draw_figure.output.png),
     output:
-        table="results/{study}/tables/crosscheck.csv",
+        verdict="results/{study}/verdict.txt",
     log:
-        "results/{study}/logs/tabulate/crosscheck.log",
+        "results/{study}/logs/judge_crosscheck.log",
+    wildcard_constraints:
+        study=STUDIES,
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=COMPARISON.command("compare_engines.py"),
+        identity=VERDICT.identity,
+        script=VERDICT.script,
     shell:
-        RUN
+        "{params.script} --table {input.table:q} --figure {input.figure:q} --output {output:q} --log {log:q}"
 
 
 rule crosscheck:
-    """Fails if the engines disagree. The table and the figure stay, to show where."""
+    """Prints the verdict. It has no output, so it does that every time."""
     input:
-        VERDICT.inputs,
-    output:
-        verdict=layout.VERDICT.format(study=CROSSCHECK),
+        verdict=expand(rules.judge_crosscheck.output.verdict, study=CROSSCHECK),
     log:
         "results/crosscheck/logs/crosscheck.log",
     localrule: True
     conda:
         CONDA_ENVIRONMENT
-    params:
-        command=VERDICT.command("judge_crosscheck.py"),
     shell:
-        RUN
+        "tee {log:q} < {input.verdict:q}"

@@ -1,125 +1,67 @@
 rule draw_figure:
+    """One figure of the paper, of a sweep, of a ranking or of a comparison."""
     input:
-        FIGURE.inputs,
+        tables=FIGURE.reads(rules.tabulate_cases.output.table, rules.tabulate_media.output.table, rules.compare_experiments.output.table, rules.compare_engines.output.table),
+        data=FIGURE.reads(rules.choose_slice.output.slice, rules.trace_examples.output.table),
     output:
         pdf="results/{study}/figures/{figure}.pdf",
-        png=report(
-            "results/{study}/figures/{figure}.png",
-            caption="../workflow/report/figure.rst",
-            category="Figures",
-            labels={"figure": "{figure}"},
-        ),
+        png=report("results/{study}/figures/{figure}.png", caption="../workflow/report/figure.rst", category="Figures", labels={"figure": "{figure}"}),
     log:
         "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
-        figure="|".join([*paper.STEMS, "ranking", "crosscheck", "experiment", pictures.SWEEP + r"[\w-]+"]),
+        study=STUDIES,
+        figure=FIGURE_NAMES,
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=FIGURE.command("draw_figure.py"),
+        identity=FIGURE.identity,
+        script=FIGURE.script,
     shell:
-        RUN
+        "{params.script} --tables {input.tables:q} --data {input.data:q} --output {output:q} --log {log:q}"
 
 
 rule locate_swimmers:
     """A few tracks of each swimmer in a medium, and a map of where it spends its time."""
     input:
-        WHEREABOUTS.inputs,
+        geometry=WHEREABOUTS.reads(rules.make_geometry.output.geometry),
+        fits=WHEREABOUTS.reads(rules.fit_case.output.fit),
     output:
-        record=layout.WHEREABOUTS,
+        record="results/{study}/figure_data/whereabouts/{medium}.npz",
     log:
         "results/{study}/logs/locate_swimmers/{medium}.log",
+    wildcard_constraints:
+        study=STUDIES,
     conda:
         CONDA_ENVIRONMENT
     resources:
         runtime=WHEREABOUTS.runtime,
         mem_mb=WHEREABOUTS.memory,
     params:
-        command=WHEREABOUTS.command("locate_swimmers.py"),
+        identity=WHEREABOUTS.identity,
+        script=WHEREABOUTS.script,
     shell:
-        RUN
+        "{params.script} --geometry {input.geometry:q} --fits {input.fits:q} --output {output:q} --log {log:q}"
 
 
 rule summarise_study:
+    """The whole study on one page."""
     input:
-        SUMMARY.inputs,
+        tables=SUMMARY.reads(rules.tabulate_cases.output.table, rules.tabulate_media.output.table, rules.judge_claims.output.table, rules.compare_experiments.output.table),
+        figures=SUMMARY.reads(rules.draw_figure.output.png),
+        maps=SUMMARY.reads(rules.locate_swimmers.output.record),
     output:
-        page=report(
-            layout.SUMMARY,
-            caption="../workflow/report/summary.rst",
-            category="Summary",
-            labels={"page": "the study on one page"},
-        ),
+        page=report("results/{study}/summary.html", caption="../workflow/report/summary.rst", category="Summary", labels={"page": "the study on one page"}),
     log:
         "results/{study}/logs/summarise_study.log",
+    wildcard_constraints:
+        study=STUDIES,
     localrule: True
     conda:
         CONDA_ENVIRONMENT
     params:
-        command=SUMMARY.command("summarise_study.py"),
+        identity=SUMMARY.identity,
+        script=SUMMARY.script,
     shell:
-        RUN
-
-
-rule film_swimmers:
-    """The swimmers of a medium, side by side."""
-    input:
-        MOVIE.inputs,
-    output:
-        movie=layout.MOVIE,
-    log:
-        "results/{study}/logs/film_swimmers/{medium}.log",
-    conda:
-        CONDA_ENVIRONMENT
-    resources:
-        runtime=MOVIE.runtime,
-        mem_mb=MOVIE.memory,
-    params:
-        command=MOVIE.command("film_swimmers.py"),
-    shell:
-        RUN
-
-
-rule movie:
-    input:
-        SESSION.files(pictures.movie_files),
-
-
-rule export_sample:
-    input:
-        SAMPLE_EXPORT.inputs,
-    output:
-        sample=layout.SAMPLE,
-    log:
-        "results/{study}/logs/paraview/{medium}/sample.log",
-    localrule: True
-    conda:
-        CONDA_ENVIRONMENT
-    params:
-        command=SAMPLE_EXPORT.command("export_sample.py"),
-    shell:
-        RUN
-
-
-rule export_tracks:
-    input:
-        TRACKS_EXPORT.inputs,
-    output:
-        tracks=layout.TRACKS,
-    log:
-        "results/{study}/logs/paraview/{medium}/{swimmer}.tracks.log",
-    localrule: True
-    conda:
-        CONDA_ENVIRONMENT
-    envmodules:
-        *ESPRESSO_MODULES,
-    params:
-        command=TRACKS_EXPORT.command("export_tracks.py"),
-    shell:
-        RUN
-
-
-rule paraview:
-    input:
-        SESSION.files(catalog.paraview_files),
+        "{params.script} --tables {input.tables:q} --figures {input.figures:q} --maps {input.maps:q}"
+        " --output {output:q} --log {log:q}"

@@ -1,11 +1,12 @@
 rule make_geometry:
     """Place the spheres, or turn an image into a distance field and show its slices."""
-    input:
-        GEOMETRY.inputs,
     output:
-        geometry=layout.GEOMETRY,
+        geometry=update("results/{study}/media/{medium}/{geometry}/geometry.h5"),
     log:
         "results/{study}/logs/make_geometry/{medium}/{geometry}.log",
+    wildcard_constraints:
+        study=STUDIES,
+        geometry=r"fixed|replica_\d+",
     priority: 10  # so that no core is left waiting for a geometry at the end
     group:
         GEOMETRY.group
@@ -16,19 +17,23 @@ rule make_geometry:
         mem_mb=GEOMETRY.memory,
         turn=1,
     params:
-        command=GEOMETRY.command("make_geometry.py"),
+        identity=GEOMETRY.identity,
+        script=GEOMETRY.script,
     shell:
-        RUN
+        "{params.script} --output {output:q} --log {log:q}"
 
 
 rule characterise_geometry:
     """Porosity, local thickness and connectedness, with porespy."""
     input:
-        CHARACTERISATION.inputs,
+        geometry=CHARACTERISATION.reads(rules.make_geometry.output.geometry),
     output:
-        characterisation=layout.CHARACTERISATION,
+        characterisation=update("results/{study}/media/{medium}/{geometry}/characterisation.npz"),
     log:
         "results/{study}/logs/characterise_geometry/{medium}/{geometry}.log",
+    wildcard_constraints:
+        study=STUDIES,
+        geometry=r"fixed|replica_\d+",
     group:
         CHARACTERISATION.group
     conda:
@@ -38,6 +43,7 @@ rule characterise_geometry:
         mem_mb=CHARACTERISATION.memory,
         turn=1,
     params:
-        command=CHARACTERISATION.command("characterise_geometry.py"),
+        identity=CHARACTERISATION.identity,
+        script=CHARACTERISATION.script,
     shell:
-        RUN
+        "{params.script} --geometry {input.geometry:q} --output {output:q} --log {log:q}"

@@ -1,11 +1,11 @@
 rule check_espresso:
     """Is ESPResSo there, in a supported version, with the features that the model needs?"""
-    input:
-        ESPRESSO_CHECK.inputs,
     output:
-        version=layout.ESPRESSO_VERSION,
+        version="results/{study}/espresso_version.txt",
     log:
         "results/{study}/logs/check_espresso.log",
+    wildcard_constraints:
+        study=STUDIES,
     priority: 100
     conda:
         CONDA_ENVIRONMENT
@@ -15,20 +15,24 @@ rule check_espresso:
         runtime=ESPRESSO_CHECK.runtime,
         mem_mb=ESPRESSO_CHECK.memory,
     params:
-        command=ESPRESSO_CHECK.command("check_espresso.py"),
+        identity=ESPRESSO_CHECK.identity,
+        script=ESPRESSO_CHECK.script,
     shell:
-        RUN
+        "{params.script} --output {output:q} --log {log:q}"
 
 
 rule simulate_run:
     """One swimmer in one geometry with one seed. A killed job resumes from its checkpoint."""
     input:
-        SIMULATION.inputs,
+        geometry=SIMULATION.reads(rules.make_geometry.output.geometry),
+        espresso=ancient(SIMULATION.reads(rules.check_espresso.output.version)),
     output:
-        # A job that outlived a killed workflow may finish it first, so Snakemake must not delete it.
-        trajectory=update(layout.TRAJECTORY),
+        trajectory=update("results/{study}/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md"),
     log:
         "results/{study}/logs/simulate_run/{engine}/{medium}/{swimmer}/replica_{replica}.log",
+    wildcard_constraints:
+        study=STUDIES,
+        replica=r"\d+",
     group:
         SIMULATION.group
     conda:
@@ -41,6 +45,8 @@ rule simulate_run:
         mem_mb=SIMULATION.memory,
         turn=1,
     params:
-        command=SIMULATION.command("simulate_run.py"),
+        identity=SIMULATION.identity,
+        script=SIMULATION.script,
     shell:
-        RUN
+        "{params.script} --geometry {input.geometry:q} --espresso {input.espresso:q}"
+        " --output {output:q} --log {log:q}"

@@ -1,10 +1,7 @@
-from poreswim.jobs.frame import running
+"""Measure a geometry's porosity, pore sizes and connectedness."""
+
+from poreswim.jobs.execute import execute
+from poreswim.jobs.script import running
 
 with running() as task:
-    from poreswim.media.characterise import characterise
-    from poreswim.media.medium import load_medium
-    from poreswim.model.rod import Rod
-
-    medium, method = load_medium(task.settings["geometry"]), task.settings["method"]
-    found = characterise(medium, Rod(**method["rod"]), **method["options"], threads=task.threads)
-    found.save(task.output, {**method, "medium": medium.digest})
+    execute(task)

@@ -1,6 +1,8 @@
+"""Find ESPResSo, check its version and features, and write down the version."""
+
 from pathlib import Path
 
-from poreswim.jobs.frame import running
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.engines.espresso.process import installed_version

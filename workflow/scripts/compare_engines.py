@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Tabulate how far the two engines differ."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.analysis.csv_files import write_table

@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Write a geometry for ParaView."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.figures.paraview import export_sample

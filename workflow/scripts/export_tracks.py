@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Write a few short tracks for ParaView."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.engines.tracks import short_tracks
@@ -8,7 +10,8 @@ with running() as task:
     from poreswim.media.medium import load_medium
     from poreswim.model.run import Run
 
-    medium, run = load_medium(task.settings["geometry"]), Run.from_dict(task.settings["run"])
-    environment = Environment(medium, Conditions.from_dict(task.settings.get("conditions", {})))
+    medium = load_medium(task.settings["geometry"])
+    run = Run.from_dict(task.settings["run"])
+    environment = Environment(medium, Conditions.from_dict(task.settings["conditions"]))
     tracks = short_tracks(environment, run, AGENTS, DURATION, task.settings["engine"], task.settings["executable"])
     export_tracks(medium, *tracks, task.output)

@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Judge the paper's claims by this study's tables."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.analysis.csv_files import read_table, write_table

@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Keep a few tracks of each swimmer in one medium, and a map of its occupancy."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.figures.whereabouts import keep_whereabouts

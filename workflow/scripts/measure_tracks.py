@@ -1,6 +1,8 @@
+"""Tabulate the MSD of the measured tracks."""
+
 import logging
 
-from poreswim.jobs.frame import running
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.analysis.csv_files import write_table

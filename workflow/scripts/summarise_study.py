@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Write the page that shows the whole study."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.figures.summary import write_summary

@@ -1,9 +1,7 @@
-from pathlib import Path
+"""Write one table from the characterisations of the media."""
 
-from poreswim.jobs.frame import running
+from poreswim.jobs.execute import execute
+from poreswim.jobs.script import running
 
 with running() as task:
-    from poreswim.analysis.csv_files import write_table
-    from poreswim.observables.tables import MEDIA_TABLES
-
-    write_table(MEDIA_TABLES[Path(task.output).stem](task.settings["media"]), task.output)
+    execute(task)

@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Keep the warnings from before the runs with the tables."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.analysis.csv_files import write_warnings

@@ -1,4 +1,6 @@
-from poreswim.jobs.frame import running
+"""Swim the single tracks of figure 3."""
+
+from poreswim.jobs.script import running
 
 with running() as task:
     from poreswim.analysis.csv_files import write_table

@@ -176,24 +176,26 @@ def redraw(
     from poreswim.figures import sweep
     from poreswim.figures.source import Source
     from poreswim.figures.style import save_figure
-    from poreswim.jobs.pictures import sweep_stems
     from poreswim.model.rod import Rod
     from poreswim.paper.draw import draw_figure
     from poreswim.paper.figure_list import FIGURES, figures_of
+    from poreswim.study import outputs
     from poreswim.study.plan import load_plan
 
     plan = load_plan(study)
     for file in sorted({file for stem in figures_of(plan) for file in FIGURES[stem].files}):
         if not (folder / file).exists():
             raise InputError(f"{folder / file} is missing.")
-    source, sweeps = Source(folder, Rod(**plan.study.agent.model_dump())), sweep_stems(plan)
-    has_curves = all((folder / "tables" / name).exists() for name in ("diffusivity.csv", "msd.csv"))
-    for stem in [*figures_of(plan), *(sweeps if has_curves else ())]:
-        paths = [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
-        if stem in sweeps:
-            save_figure(sweep.draw(source, sweeps[stem], plan.varied_columns(sweeps[stem])), paths)
-        else:
-            draw_figure(stem, source, paths)
+    source = Source(folder, Rod(**plan.study.agent.model_dump()))
+
+    def paths_of(stem: str) -> list[Path]:
+        return [folder / "figures" / f"{stem}.{extension}" for extension in ("pdf", "png")]
+
+    for stem in figures_of(plan):
+        draw_figure(stem, source, paths_of(stem))
+    for stem, wanted in outputs.figures(plan).items():
+        if all(source.file(f"tables/{name}.csv").exists() for name in wanted.tables):
+            save_figure(sweep.draw(source, **wanted.options), paths_of(stem))
     typer.echo(f"The figures are in {folder / 'figures'}")
 
 

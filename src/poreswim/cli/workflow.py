@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
@@ -13,11 +14,12 @@ from typing import Any
 import yaml
 
 from poreswim.cli.terminal import counting, errors
-from poreswim.jobs.study_source import ROOT
+from poreswim.observables import registry
 from poreswim.paper.figure_list import FIGURES
 from poreswim.study.layout import CASE_TABLES, EXPERIMENT_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import read_changes, read_yaml
+from poreswim.study.sources import ROOT
 from poreswim.support.caches import cache_home
 from poreswim.support.errors import InputError
 from poreswim.support.files import whole_file
@@ -31,11 +33,12 @@ _WARNING = re.compile(r"poreswim: (.+: )?warning: ")
 _CHATTER = re.compile(
     r"\[\w{3} \w{3} .*\]$|Finished job|Select jobs|Execute \d+ jobs|Using (workflow specific )?profile|Using shell"
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
-    r"|Cannot restore|Conda environments|Environment modules|Complete log|Elapsed time|$"
+    r"|poreswim: .*kept: .* has these settings already|Cannot restore|Conda environments|Environment modules|Complete log|Elapsed time|$"
 )
 _ONLY_ASKS = re.compile(
     r"-[pkfF]*n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$"
 )
+_SWEEP_FIGURE = re.compile(rf"(?:figures/)?((?:{'|'.join(registry.FIGURES)})_[\w-]+\.(?:pdf|png))")
 _SHORT_TARGETS = {
     "wall_times.csv": ".",
     "warnings.csv": "tables",
@@ -87,10 +90,10 @@ def plan_with_options(study: Path, options: Sequence[str]) -> Plan:
     return load_plan(study, changes=config_changes(options))
 
 
-def _frozen_copy(study: Path) -> Path:
-    """In UTF-8, which is all that Snakemake reads. Cluster jobs read it later, so edits must not reach it."""
+def _frozen_copy(study: Path, folder: Path) -> Path:
+    """Return a copy in UTF-8, which is all that Snakemake reads. Edits must not reach it while cluster jobs wait."""
     content = read_yaml(study)
-    copy = Path(".snakemake") / "poreswim" / f"{digest(content)[:16]}.yaml"
+    copy = folder / f"study-{digest(content)[:16]}.yaml"
     with whole_file(copy) as scratch:
         scratch.write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
     return copy
@@ -102,7 +105,7 @@ def _resolve(arguments: Sequence[str], results: Path) -> list[str]:
     among_targets = True
     for argument in arguments:
         among_targets = among_targets and not argument.startswith("-")
-        if among_targets and (sweep := re.fullmatch(r"(?:figures/)?(sweep_[\w-]+\.(?:pdf|png))", argument)):
+        if among_targets and (sweep := _SWEEP_FIGURE.fullmatch(argument)):
             argument = str(results / "figures" / sweep[1])
         elif among_targets and (short := re.fullmatch(r"(?:tables/|figures/)?(\w+\.(?:csv|pdf|png))", argument)):
             if short[1] not in _SHORT_TARGETS:
@@ -147,11 +150,14 @@ def run_workflow(study: Path, results: Path, arguments: Sequence[str], told: set
     command = [sys.executable, "-m", "snakemake", *_resolve(arguments, results)]
     if not _has(arguments, "--cores", "-c", "--jobs", "-j", "--profile"):
         command += ["--cores", "all"]
-    command += ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(_frozen_copy(study))]
+    command += ["--snakefile", str(ROOT / "Snakefile")]
     # Snakemake stops if it cannot write to the user's cache folder, and matplotlib starts afresh in every job.
     environment = os.environ | {"XDG_CACHE_HOME": str(cache_home())}
     if only_asks(arguments):
-        return subprocess.call(command, env=environment)
+        with tempfile.TemporaryDirectory() as folder:  # a question leaves results/ as it is
+            return subprocess.call([*command, "--configfile", _frozen_copy(study, Path(folder))], env=environment)
+    command += ["--configfile", str(_frozen_copy(study, results / "logs"))]
+    command += ["--nolock", "--rerun-incomplete"]  # as in our profile, which a user's own would replace
     if not _has(arguments, "--quiet", "-q", "--verbose", "--printshellcmds", "-p"):
         command += ["--quiet", "rules", "reason", "host"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace", env=environment) as process:

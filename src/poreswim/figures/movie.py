@@ -6,6 +6,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from poreswim.engines.tracks import short_tracks
+from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.fields.environment import Environment
 from poreswim.figures.whereabouts import crossing_time
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
@@ -23,10 +25,10 @@ MOST_IN_A_ROW = 5
 _GAP, _LINE, _LETTERS, _NARROWEST = 8, 22, 13, 150  # pixels
 
 
-def _filmed(section: Section, run: Run, duration: float, points: int) -> np.ndarray:
+def _filmed(section: Section, run: Run, conditions: Conditions, duration: float, points: int) -> np.ndarray:
     """[time, agent, axis]. In three dimensions most agents are out of the slab at any time, so there are more."""
     agents = IN_VIEW * (SLABS if section.medium.dimensions == 3 else 1)
-    times, positions = short_tracks(section.medium, run, agents, duration)
+    times, positions = short_tracks(Environment(section.medium, Conditions(conditions.fields)), run, agents, duration)
     positions = section.scattered(positions)
     at = np.interp(np.linspace(0, duration, points), times, np.arange(len(times)))
     before = np.minimum(at.astype(int), len(times) - 2)
@@ -52,12 +54,16 @@ def _shortened(name: str, font: ImageFont.FreeTypeFont, width: int) -> str:
 
 
 def save_movie(
-    medium: Medium, runs: Mapping[str, Run], path: PathLike, pixels: int = 280, frames: int = FRAMES
+    medium: Medium, runs: Mapping[str, Run], path: PathLike, pixels: int = 280, frames: int = FRAMES, conditions: Mapping[str, Conditions] | None = None
 ) -> None:
-    """A panel for each named run, `pixels` along its longer side. The swimmers start at random, with no warm-up."""
+    """A panel for each named run, `pixels` along its longer side. The swimmers start at random, with no warm-up.
+
+    Of the `conditions` under the same names, the fields act on them. A column is left out.
+    """
+    conditions = {**dict.fromkeys(runs, NO_CONDITIONS), **(conditions or {})}
     section, looks = Section.through_middle(medium), looks_of(runs)
     duration = crossing_time(section, list(runs.values()), CROSSINGS * frames / FRAMES, LONGEST)
-    films = {name: _filmed(section, runs[name], duration, frames * SUBSTEPS + 1) for name in looks}
+    films = {name: _filmed(section, runs[name], conditions[name], duration, frames * SUBSTEPS + 1) for name in looks}
     walls, font = painting.walls(section.solid(2 * pixels)).reduce(2), ImageFont.truetype(OWN_FILE, _LETTERS)
     rows = -(-len(runs) // MOST_IN_A_ROW)
     columns, across, down = -(-len(runs) // rows), max(walls.width, _NARROWEST) + _GAP, walls.height + _LINE

@@ -1,7 +1,7 @@
 """What a figure may draw on: a results folder, and the study's rod."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -33,11 +33,19 @@ def read_as_current(path: PathLike) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Source:
+    """A study's results folder and its rod. `files` are paths by their names in that folder, if they lie elsewhere."""
+
     folder: Path
     rod: Rod
+    files: Mapping[str, PathLike] = field(default_factory=dict, kw_only=True)
+
+    def file(self, name: str) -> Path:
+        """Return the path of a result such as `figure_data/slice.npz`."""
+        return Path(self.files.get(name, self.folder / name))
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_as_current(self.folder / "tables" / f"{name}.csv")
+        """Return a table by its name, such as `msd`."""
+        return with_later_columns(name, read_table(self.file(f"tables/{name}.csv")))
 
     def cases(self, sweep: str, pattern: str | None = None) -> pd.DataFrame:
         """Rows of the diffusivity table, by pore radius. Of a pattern, only its plainest swimmer's."""

@@ -22,10 +22,15 @@ def write_summary(
     whereabouts: Sequence[PathLike] = (),
     experiment: PathLike | None = None,
     notes: Sequence[str] = (),
+    figures: Sequence[tuple[str, str, PathLike]] = (),
 ) -> None:
-    """Write the page to `path`. `Contents` describes the arguments; a section is left out if its own are not given."""
+    """Write the page to `path`. `Contents` describes the arguments; a section is left out if its own are not given.
+
+    `sweeps` is short for `figures` of the kind "sweep", by the name of their sweep.
+    """
+    figures = [*(("sweep", name, file) for name, file in (sweeps or {}).items()), *figures]
     read = {Path(file).stem: read_as_current(file) for file in tables.values()}
-    contents = Contents(read, settings, sweeps or {}, whereabouts, experiment, notes)
+    contents = Contents(read, settings, figures, whereabouts, experiment, notes)
     bodies = {section: body for section in SECTIONS if (body := section.body(contents))}
     answers = (section.answer(contents) for section in SECTIONS)
     page = render(

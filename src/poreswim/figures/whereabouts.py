@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.tracks import short_tracks
+from poreswim.fields.conditions import Conditions
+from poreswim.fields.environment import Environment
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
 from poreswim.observables.occupancy import MOST_POSITIONS, sample_places, visited_places
@@ -32,7 +34,7 @@ def crossing_time(section: Section, runs: Sequence[Run], crossings: float, longe
 
 def _places_of(swimmer: Mapping[str, Any], medium: Medium) -> np.ndarray:
     """Positions [point, axis] from the swimmer's fit. Fits of releases up to 0.2.0 have none, but their runs do."""
-    fit = Fit.load(swimmer["fit"]) if "fit" in swimmer else None
+    fit = Fit.load(swimmer["fit"]) if swimmer.get("fit") else None
     if fit and "occupancy" in fit.observables:
         return visited_places(fit, medium.box_edges)
     paths = swimmer.get("trajectories", ())
@@ -73,8 +75,8 @@ def _porosity(medium: Medium) -> float:
 def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any]], path: PathLike) -> None:
     """Store the tracks and maps of a medium's first geometry.
 
-    Each swimmer has a `name`, the settings of its `run`, and the path of its `fit`. Its `trajectories` in this
-    geometry are optional, and are read only if the fit lacks the occupancy.
+    Each swimmer has a `name`, the settings of its `run`, the path of its `fit`, and perhaps `conditions`. Its
+    `trajectories` in this geometry are optional, and are read only if the fit lacks the occupancy.
     """
     runs = [Run.from_dict(swimmer["run"]) for swimmer in swimmers]
     recorded = [_places_of(swimmer, medium) for swimmer in swimmers]
@@ -82,8 +84,9 @@ def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any
     duration = crossing_time(section, runs, 1, LONGEST_TRACK)
     porosity = _porosity(medium)
     arrays = {"solid": section.solid()}
-    for at, (run, positions) in enumerate(zip(runs, recorded, strict=True)):
-        tracks = section.scattered(short_tracks(medium, run, TRACKS, duration)[1])
+    for at, (swimmer, run, positions) in enumerate(zip(swimmers, runs, recorded, strict=True)):
+        environment = Environment(medium, Conditions.from_dict(swimmer.get("conditions", {})))
+        tracks = section.scattered(short_tracks(environment, run, TRACKS, duration)[1])
         arrays[f"tracks_{at}"] = section.seen(tracks[:: math.ceil(len(tracks) / TRACK_POINTS)]).astype(np.float32)
         if len(positions):
             arrays[f"occupancy_{at}"] = occupancy(section, positions, porosity).astype(np.float32)

@@ -1,12 +1,13 @@
-"""From a rule's wildcards to its job, for the stages that every study has."""
+"""From a rule's wildcards to its job, for the stages that every study has. An unknown name raises an InputError."""
 
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
 
 from poreswim.jobs.job import DRAWING, DerivedJob, Job
-from poreswim.jobs.stages import CharacterisationJob, FitJob, SimulationJob, StudyJobs
-from poreswim.study import layout
+from poreswim.jobs.stages import StudyJobs
+from poreswim.observables import registry
+from poreswim.study import layout, outputs
 from poreswim.study.geometries import PlannedMedium
-from poreswim.study.plan import Case
 from poreswim.study.swimmers import Swimmer
 from poreswim.support.errors import InputError
 from poreswim.support.identity import VERSIONS
@@ -14,149 +15,154 @@ from poreswim.support.text import unknown, warnings_among
 
 ENGINES = ("native", "espresso")
 FORMATS = ("pdf", "png")
+Item = TypeVar("Item")
 
 
-def _medium(jobs: StudyJobs, folder: str) -> PlannedMedium:
-    if folder not in jobs.plan.medium_at:
-        raise InputError(unknown("medium", folder, jobs.plan.medium_at))
-    return jobs.plan.medium_at[folder]
+def named(noun: str, name: str, known: Mapping[str, Item]) -> Item:
+    """Return what has exactly this name."""
+    if name not in known:
+        raise InputError(unknown(noun, name, known))
+    return known[name]
 
 
-def _swimmer(jobs: StudyJobs, folder: str) -> Swimmer:
-    if folder not in jobs.plan.swimmer_at:
-        raise InputError(unknown("swimmer", folder, jobs.plan.swimmer_at))
-    return jobs.plan.swimmer_at[folder]
+def _number(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise InputError(f"replicas are counted from 1, but found '{text}'.")
+    return int(text)
+
+
+def _case(jobs: StudyJobs, engine: str, medium: str, swimmer: str) -> tuple[str, PlannedMedium, Swimmer]:
+    named("engine", engine, dict.fromkeys(ENGINES))
+    return engine, named("medium", medium, jobs.plan.medium_at), named("swimmer", swimmer, jobs.plan.swimmer_at)
 
 
 def espresso_check(jobs: StudyJobs) -> Job:
-    return jobs.espresso_check
+    """Return the job that looks for ESPResSo."""
+    return jobs.checks_of("espresso")[0]
 
 
 def geometry(jobs: StudyJobs, medium: str, geometry: str) -> Job:
-    return jobs.geometry(_medium(jobs, medium), geometry)
+    """Return the job that makes a geometry."""
+    return jobs.geometry(named("medium", medium, jobs.plan.medium_at), geometry)
 
 
 def characterisation(jobs: StudyJobs, medium: str, geometry: str) -> Job:
-    return jobs.shared(CharacterisationJob(jobs, jobs.geometry(_medium(jobs, medium), geometry)))
+    """Return the job that measures a geometry's pores."""
+    return jobs.characterisation(named("medium", medium, jobs.plan.medium_at), geometry)
 
 
 def simulation(jobs: StudyJobs, engine: str, medium: str, swimmer: str, replica: str) -> Job:
-    return jobs.shared(SimulationJob(jobs, engine, _medium(jobs, medium), _swimmer(jobs, swimmer), int(replica)))
+    """Return the job that simulates a run."""
+    return jobs.simulation(*_case(jobs, engine, medium, swimmer), _number(replica))
 
 
 def fit(jobs: StudyJobs, engine: str, medium: str, swimmer: str, replicas: str) -> Job:
-    return jobs.shared(FitJob(jobs, engine, _medium(jobs, medium), _swimmer(jobs, swimmer), int(replicas)))
+    """Return the job that fits a case."""
+    return jobs.fit_of(*_case(jobs, engine, medium, swimmer), _number(replicas))
 
 
 def warnings(jobs: StudyJobs) -> Job:
-    return DerivedJob([jobs.path(layout.WARNINGS)], {"warnings": warnings_among(jobs.notes)})
+    """Return the job that keeps the warnings from before the runs."""
+    return DerivedJob("tabulate_warnings", [jobs.path(layout.WARNINGS)], {"warnings": warnings_among(jobs.notes())})
 
 
-def warning_files(jobs: StudyJobs) -> list[str]:
-    """Only a study with warnings has this table. Once made, it is kept up to date."""
-    files = [jobs.path(layout.WARNINGS)]
-    return files if warnings_among(jobs.notes) or jobs.has_any(files) else []
+def of_cases(jobs: StudyJobs, output: str, table: str, pores: bool = True) -> Job:
+    """Return the job that writes a table of cases. Without `pores`, it needs no characterisation."""
+    cases = outputs.table_sources(jobs.plan, table, jobs.job_at, pores)
+    after = [jobs.once(jobs.path(layout.WARNINGS), lambda _: warnings(jobs))] if warning_files(jobs) else []
+    return DerivedJob("tabulate_cases", [output], {"table": table, "cases": cases}, after)
 
 
-def _of_cases(jobs: StudyJobs, output: str, table: str) -> Job:
-    with_media, with_probes = table == "diffusivity", table in ("diffusivity", "ranking")
-    rows: list[dict[str, Any]] = []
-    needs: list[Job] = []
-    for case, row in zip(jobs.plan.cases, layout.case_sources(jobs.plan, with_media, with_probes), strict=True):
-        if table != "ranking" or not case.varied:
-            probes = jobs.plan.probes_of(case).values() if with_probes else ()
-            needs += [*map(jobs.fit, [case, *probes]), *(jobs.characterisations(case) if with_media else ())]
-            row["fit"], row["characterisations"] = (
-                jobs.locate(row["fit"]),
-                [*map(jobs.locate, row["characterisations"])],
-            )
-            rows.append(row | {"probes": {wall: jobs.locate(path) for wall, path in row["probes"].items()}})
-    after = [warnings(jobs)] if jobs.once(warning_files) else []  # so that no table lies there without them
-    return DerivedJob([output], {"table": table, "cases": rows}, needs, after)
-
-
-def of_media(jobs: StudyJobs, output: str, sweep: str | None = None) -> Job:
-    """A job that reads the characterisations of each medium, in one sweep or in all."""
-    sources = layout.media_sources(jobs.plan, sweep)
-    needs = [job for case in jobs.plan.cases if sweep in (None, case.sweep) for job in jobs.characterisations(case)]
-    return DerivedJob([output], {"media": {name: [*map(jobs.locate, paths)] for name, paths in sources.items()}}, needs)
+def media(jobs: StudyJobs, sweep: str | None = None) -> dict[str, list[Job]]:
+    """Return the characterisations of each medium, in one sweep or in all."""
+    return {name: [*map(jobs.job_at, paths)] for name, paths in layout.media_sources(jobs.plan, sweep).items()}
 
 
 def table(jobs: StudyJobs, table: str) -> Job:
-    output = jobs.path(layout.TABLE, table=table)
-    if table in layout.MEDIA_TABLES:
-        return jobs.made(output, lambda: of_media(jobs, output))
-    return jobs.made(output, lambda: _of_cases(jobs, output, table))
+    """Return the job that writes a table of cases or of media."""
+
+    def make(output: str) -> Job:
+        if table in layout.MEDIA_TABLES:
+            return DerivedJob("tabulate_media", [output], {"table": table, "media": media(jobs)})
+        if table not in (names := outputs.table_names(jobs.plan)):
+            raise InputError(f"no sweep of this study gives {table}.csv. Its tables of cases are: {', '.join(names)}.")
+        return of_cases(jobs, output, table)
+
+    named("table", table, dict.fromkeys([*layout.MEDIA_TABLES, *registry.TABLES]))
+    return jobs.once(jobs.path(layout.TABLE, table=table), make)
 
 
 def wall_times(jobs: StudyJobs) -> Job:
-    return _of_cases(jobs, jobs.path(layout.WALL_TIMES), "wall_times")
+    """Return the job that adds up how long the runs took."""
+    return of_cases(jobs, jobs.path(layout.WALL_TIMES), "wall_times")
 
 
 def comparison(jobs: StudyJobs) -> Job:
-    def row(case: Case) -> dict[str, Any]:
-        return {"key": jobs.plan.key_of(case), **{engine: jobs.file_of(jobs.fit(case, engine)) for engine in ENGINES}}
-
-    needs = [jobs.fit(case, engine) for case in jobs.plan.cases for engine in ENGINES]
-    return DerivedJob([jobs.path(layout.TABLE, table="crosscheck")], {"cases": [*map(row, jobs.plan.cases)]}, needs)
+    """Return the job that sets the two engines side by side."""
+    cases = [
+        {"key": jobs.plan.key_of(case), **{engine: jobs.fit(case, engine) for engine in ENGINES}}
+        for case in jobs.plan.cases
+    ]
+    return DerivedJob("compare_engines", [jobs.path(layout.TABLE, table="crosscheck")], {"cases": cases})
 
 
 def verdict(jobs: StudyJobs) -> Job:
-    needs = [comparison(jobs), figure(jobs, "crosscheck")]
-    return DerivedJob([jobs.path(layout.VERDICT)], {"table": jobs.file_of(needs[0])}, needs)
+    """Return the job that fails if the engines disagree. The figure comes first, to show where."""
+    table = comparison(jobs)
+    figure = drawing(jobs, "crosscheck", "poreswim.figures.crosscheck", [table])
+    return DerivedJob("judge_crosscheck", [jobs.path(layout.VERDICT)], {"table": table}, after=[figure])
 
 
 def figure_files(jobs: StudyJobs, stem: str) -> list[str]:
+    """Return a figure's file in each format."""
     return [jobs.path(layout.FIGURE, figure=stem, extension=extension) for extension in FORMATS]
 
 
-def drawing(jobs: StudyJobs, stem: str, module: str, needs: list[Job], **options: Any) -> Job:
-    """`module` has the function `draw`, which takes a source and the `options`."""
-    settings = {"module": module, "rod": jobs.rod_shape, "options": options}
-    return DerivedJob(figure_files(jobs, stem), settings, needs, preparations=DRAWING)
-
-
-def figure(jobs: StudyJobs, figure: str) -> Job:
-    source = comparison(jobs) if figure == "crosscheck" else table(jobs, figure)
-    return drawing(jobs, figure, f"poreswim.figures.{figure}", [source])
+def drawing(jobs: StudyJobs, stem: str, module: str, sources: Collection[Job], **options: Any) -> Job:
+    """Return the job that calls `draw` in `module`, with the files of the `sources` and with the `options`."""
+    files = {source.output.removeprefix(jobs.path(layout.RESULTS) + "/"): source for source in sources}
+    settings = {"module": module, "rod": jobs.rod_shape, "files": files, "options": options}
+    return DerivedJob("draw_figure", figure_files(jobs, stem), settings, preparations=DRAWING)
 
 
 def sample_export(jobs: StudyJobs, medium: str) -> Job:
-    planned = _medium(jobs, medium)
-    first = jobs.geometry(planned, planned.geometry_of(1))
-    return DerivedJob([jobs.path(layout.SAMPLE, medium=medium)], {"geometry": jobs.file_of(first)}, [first])
+    """Return the job that writes a medium's first geometry for ParaView."""
+    first = geometry(jobs, medium, named("medium", medium, jobs.plan.medium_at).geometry_of(1))
+    return DerivedJob("export_sample", [jobs.path(layout.SAMPLE, medium=medium)], {"geometry": first})
 
 
 def engine_settings(jobs: StudyJobs) -> dict[str, Any]:
-    """For a job that runs a few short tracks of its own."""
+    """Return what a job needs in order to run a few short tracks of its own."""
     study = jobs.plan.study
     return {"engine": study.engine, "version": VERSIONS[study.engine], "executable": study.espresso.executable}
 
 
 def tracks_export(jobs: StudyJobs, medium: str, swimmer: str) -> Job:
-    first = SimulationJob(jobs, jobs.plan.study.engine, _medium(jobs, medium), _swimmer(jobs, swimmer), 1)
-    settings = {"geometry": jobs.file_of(first.geometry), "run": first.run.to_dict(), **engine_settings(jobs)}
-    settings["conditions"] = first.swimmer.conditions.to_dict()
+    """Return the job that writes a few tracks for ParaView."""
+    engine = jobs.plan.study.engine
+    first = simulation(jobs, engine, medium, swimmer, "1").settings
+    settings = {key: first[key] for key in ("geometry", "run", "conditions")} | engine_settings(jobs)
     output = jobs.path(layout.TRACKS, medium=medium, swimmer=swimmer)
-    return DerivedJob([output], settings, [first.geometry], jobs.checks_of(first.engine))
+    return DerivedJob("export_tracks", [output], settings, jobs.checks_of(engine))
 
 
 def paraview_files(jobs: StudyJobs) -> list[str]:
+    """Return the files of the target `paraview`."""
     pairs = {(case.medium.folder, case.swimmer.folder) for case in jobs.plan.cases}
     templates = (layout.SAMPLE, layout.TRACKS)
     return sorted({jobs.path(each, medium=medium, swimmer=swimmer) for medium, swimmer in pairs for each in templates})
 
 
 def table_files(jobs: StudyJobs) -> list[str]:
-    return [jobs.path(layout.TABLE, table=name) for name in (*layout.MEDIA_TABLES, *layout.CASE_TABLES)]
+    """Return the study's tables of media and of cases."""
+    return [jobs.path(layout.TABLE, table=name) for name in (*layout.MEDIA_TABLES, *outputs.table_names(jobs.plan))]
 
 
-def ranking_files(jobs: StudyJobs) -> list[str]:
-    """The ranking is drawn unasked for a user's own sample. Once drawn, it is kept up to date."""
-    files = figure_files(jobs, "ranking")
-    unasked = any(case.medium.kind.IS_SAMPLE and not case.varied for case in jobs.plan.cases)
-    return files if unasked or jobs.has_any(files) else []
+def warning_files(jobs: StudyJobs) -> list[str]:
+    """Return the table of warnings, if there are any."""
+    return [jobs.path(layout.WARNINGS)] if warnings_among(jobs.notes()) else []
 
 
 def page_files(jobs: StudyJobs) -> list[str]:
+    """Return the wall times and the summary page."""
     return [jobs.path(layout.WALL_TIMES), jobs.path(layout.SUMMARY)]

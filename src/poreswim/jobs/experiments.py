@@ -12,7 +12,7 @@ from poreswim.support.identity import VERSIONS
 
 
 def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
-    """By medium. The files' content is in the settings, so that an edit makes the tables again."""
+    """Return the experiments by medium. The files' content is in the settings, so that an edit makes the tables again."""
     from poreswim.tracks.reading import content_of
 
     experiments, notes = jobs.plan.experiments()
@@ -24,7 +24,7 @@ def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
 
 
 def check_experiments(plan: Plan) -> list[str]:
-    """Tracks that cannot be read stop a study before it starts. Returns warnings of what the simulated films lack."""
+    """Return warnings of what the simulated tracks lack. Tracks that cannot be read raise an InputError."""
     if not (experiments := plan.experiments()[0]):
         return []
     from poreswim.tracks.biases import find_biases
@@ -39,37 +39,37 @@ def check_experiments(plan: Plan) -> list[str]:
 
 
 def measured_msd(jobs: StudyJobs) -> Job:
-    return DerivedJob([jobs.path(layout.TABLE, table="measured_msd")], {"films": _films(jobs)})
+    """Return the job that tabulates the MSD of the measured tracks."""
+    return DerivedJob("measure_tracks", [jobs.path(layout.TABLE, table="measured_msd")], {"films": _films(jobs)})
 
 
 def comparison(jobs: StudyJobs) -> Job:
-    plan, films, cases, needs = jobs.plan, _films(jobs), [], []
-    for case in plan.cases:
-        if case.medium_name in films:
-            needs += (geometries := [jobs.geometry(case.medium, name) for name in case.filmed_geometries])
-            run = plan.run_of(case.medium, case.swimmer).to_dict()
-            cases.append({"key": plan.key_of(case), "run": run, "geometries": [*map(jobs.file_of, geometries)]})
+    """Return the job that sets each swimmer's synthetic tracks beside the experiment in its medium."""
+    films = _films(jobs)
+    cases = [
+        {
+            "key": jobs.plan.key_of(case),
+            "run": jobs.plan.run_of(case.medium, case.swimmer).to_dict(),
+            "geometries": [jobs.geometry(case.medium, name) for name in case.filmed_geometries],
+        }
+        for case in jobs.plan.cases
+        if case.medium_name in films and not case.conditions
+    ]
     settings = {"films": films, "cases": cases, "version": VERSIONS["native"]}
-    return DerivedJob([jobs.path(layout.TABLE, table="experiment")], settings, needs)
+    return DerivedJob("compare_experiments", [jobs.path(layout.TABLE, table="experiment")], settings)
 
 
 def figure(jobs: StudyJobs) -> Job:
+    """Return the job that draws that comparison."""
     return catalog.drawing(jobs, "experiment", "poreswim.figures.experiment", [comparison(jobs)])
 
 
-def _tables(jobs: StudyJobs) -> list[str]:
-    return [jobs.path(layout.TABLE, table=name) for name in layout.EXPERIMENT_TABLES]
-
-
 def table_files(jobs: StudyJobs) -> list[str]:
-    return _tables(jobs) if jobs.plan.experiments()[0] else []
+    """Return the tables of the experiments, if there are any."""
+    names = layout.EXPERIMENT_TABLES if jobs.plan.experiments()[0] else []
+    return [jobs.path(layout.TABLE, table=name) for name in names]
 
 
 def figure_files(jobs: StudyJobs) -> list[str]:
+    """Return their figure, if there are any."""
     return catalog.figure_files(jobs, "experiment") if jobs.plan.experiments()[0] else []
-
-
-def leftovers(jobs: StudyJobs) -> list[str]:
-    """Of experiments that can no longer be compared. `poreswim tracks` may have written the measured MSD."""
-    stale = [jobs.path(layout.TABLE, table="experiment"), *catalog.figure_files(jobs, "experiment")]
-    return [] if jobs.plan.experiments()[0] else stale

@@ -1,140 +1,106 @@
 """One job of the workflow, as plain facts that need no Snakemake."""
 
 import json
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
-from poreswim.jobs.frame import receipt_of
+from poreswim.jobs.execute import Task
 from poreswim.study.costs import Cost
-from poreswim.support.files import file_digest
+from poreswim.study.sources import ROOT
 from poreswim.support.identity import MadeFrom, identity_of
-from poreswim.support.provenance import PACKAGE, digest
+from poreswim.support.provenance import digest, presentation_code
 
-_COMMON_PREPARATIONS = ("poreswim.observables.tables", "poreswim.media.medium")
-DRAWING = ("poreswim.figures.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
-_PRESENTATION = (
-    "analysis",
-    "observables",
-    "figures",
-    "plotting",
-    "paper",
-    "tracks",
-    "model",
-    "motility",
-    "engines/tracks.py",
-)
-
-
-class Job(ABC):
-    """Paths are relative to the working directory, before any prefix of a Snakemake module."""
-
-    outputs: tuple[str, ...]
-    label = ""  # for its messages
-    threads = 1
-
-    @property
-    def needs(self) -> Sequence["Job"]:
-        return ()
-
-    @property
-    def cost(self) -> Cost:
-        return Cost(30, 600, 0)
-
-    @property
-    def preparations(self) -> tuple[str, ...]:
-        """What a process that runs many such jobs should import or call first: see `warm.start`."""
-        return _COMMON_PREPARATIONS
-
-    @property
-    @abstractmethod
-    def settings(self) -> dict[str, Any]:
-        """What its script is told."""
-
-    @cached_property
-    def made_from(self) -> MadeFrom:
-        raise NotImplementedError
-
-    @cached_property
-    def identity(self) -> str:
-        return identity_of(self.made_from)
-
-
-class StoredJob(Job):
-    """Its one output is dear, and records what it was made from. Such a file is moved, but never overwritten."""
-
-    NOUN: ClassVar[str]
-    FILES: ClassVar[str]  # a glob for its like, under a study's results
-    COMPANIONS: ClassVar[tuple[str, ...]] = ()  # files in its folder that go where it goes
-
-    @staticmethod
-    @abstractmethod
-    def recorded_in(path: Path) -> MadeFrom:
-        """Raises a DamagedResultError."""
-
-    @property
-    def stand_in(self) -> MadeFrom | None:
-        """An outdated result that is better than making this job's inputs again."""
-        return None
+SCRIPTS = ROOT / "workflow" / "scripts"
+TABULATING = ("poreswim.observables.tables", "poreswim.media.medium")
+DRAWING = ("poreswim.plotting.style", "poreswim.figures.source", "matplotlib.backends.backend_pdf")
+_SMALL = Cost(30, 600, 0)
 
 
 @cache
-def _presentation_code() -> str:
-    entries = [PACKAGE / entry for entry in _PRESENTATION]
-    sources = [
-        file
-        for entry in entries
-        for file in (sorted([*entry.rglob("*.py"), *entry.rglob("*.html")]) if entry.is_dir() else [entry])
-    ]
-    return digest([source.read_text(encoding="utf-8") for source in sources])
+def _expression_of(template: str) -> re.Pattern[str]:
+    return re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>[^/]+)", re.escape(template)))
 
 
-class DerivedJob(Job):
-    """Tables, figures and the like: quick to make, so any edit to their code does. A receipt holds their identity."""
+def wildcards_of(path: str, template: str) -> dict[str, str] | None:
+    """Return the values that turn `template` into `path`, or None if there are none."""
+    match = _expression_of(template).fullmatch(path)
+    return match.groupdict() if match else None
 
-    def __init__(
-        self,
-        outputs: Sequence[str],
-        settings: dict[str, Any],
-        needs: Sequence[Job] = (),
-        after: Sequence[Job] = (),
-        preparations: tuple[str, ...] = _COMMON_PREPARATIONS,
-        cost: Cost | None = None,
-    ) -> None:
-        """The jobs `after` which it runs have no bearing on its result."""
-        self.outputs, self._settings = tuple(outputs), settings
-        self._sources, self._after = list(dict.fromkeys(needs)), after
-        self._preparations, self._cost = preparations, cost
 
-    @property
-    def cost(self) -> Cost:
-        return self._cost or super().cost
+class Job:
+    """A script in workflow/scripts/, its settings, and the files that it writes.
+
+    Where the settings name an input, they hold the job that makes it. Paths are before any prefix of a module.
+    """
+
+    script: str
+    outputs: tuple[str, ...]
+    settings: dict[str, Any]
+    made_from: MadeFrom
+    needs: Sequence["Job"] = ()
+    label = ""  # for its messages
+    threads = 1
+    cost = _SMALL
+    preparations: tuple[str, ...] = TABULATING  # what a process that runs many such jobs should import first
 
     @property
-    def preparations(self) -> tuple[str, ...]:
-        return self._preparations
-
-    @property
-    def needs(self) -> Sequence[Job]:
-        return [*self._sources, *self._after]
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return self._settings
-
-    @cached_property
-    def made_from(self) -> MadeFrom:
-        inputs = [job.identity for job in self._sources]
-        return {"settings": self._settings, "inputs": inputs, "code": _presentation_code()}
+    def output(self) -> str:
+        """The file that other jobs read."""
+        return self.outputs[-1]
 
     @cached_property
     def identity(self) -> str:
-        return digest(self.made_from)  # to the letter, since users' names are in it
+        """A digest of what its result is made from."""
+        return identity_of(self.made_from)
 
-    def is_receipted(self, path: Path) -> bool:
-        try:
-            return json.loads(receipt_of(path).read_bytes()) == {"identity": self.identity, "sha256": file_digest(path)}
-        except (OSError, ValueError):
-            return False
+    def settings_with(self, replacement: Callable[["Job"], Any]) -> dict[str, Any]:
+        """Return its settings as plain data, with a replacement for each job in them."""
+        return json.loads(json.dumps(self.settings, default=replacement))
+
+    def task(self, locate: Callable[[str], str]) -> Task:
+        """Return what `execute` needs to do it, where `locate` turns a path of the layout into the one on disk."""
+        settings = self.settings_with(lambda need: locate(need.output))
+        return Task(self.script, settings, [*map(locate, self.outputs)], self.threads)
+
+
+class DerivedJob(Job):
+    """Tables, figures and the like. They are quick to make, so any edit to their code makes them again."""
+
+    def __init__(
+        self,
+        script: str,
+        outputs: Sequence[str],
+        settings: dict[str, Any],
+        after: Sequence[Job] = (),
+        preparations: tuple[str, ...] = TABULATING,
+        cost: Cost = _SMALL,
+    ) -> None:
+        """The jobs `after` which it runs have no bearing on its result."""
+        self.script = script
+        self.outputs = tuple(outputs)
+        self.settings = settings
+        self.preparations = preparations
+        self.cost = cost
+        found: list[Job] = []
+        self.settings_with(found.append)
+        self._sources = list(dict.fromkeys(found))
+        self.needs = [*self._sources, *after]
+
+    @cached_property
+    def identity(self) -> str:
+        """A digest of its settings and inputs. It is to the letter, since users' names are in it."""
+        return digest(self.settings_with(lambda need: need.identity))
+
+    @cached_property
+    def code(self) -> str:
+        """A digest of its script, of the library behind that, and of the code of the tables that it reads."""
+        script = (SCRIPTS / f"{self.script}.py").read_text(encoding="utf-8")
+        earlier = [need.code for need in self._sources if isinstance(need, DerivedJob)]
+        return digest([script, presentation_code(), earlier])
+
+    @property
+    def receipt(self) -> dict[str, str]:
+        """What is written beside each of its outputs."""
+        return {"identity": self.identity, "code": self.code}

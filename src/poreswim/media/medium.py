@@ -6,7 +6,7 @@ from typing import Any
 from poreswim.media.base import Medium
 from poreswim.media.build import KINDS
 from poreswim.support.errors import DamagedResultError
-from poreswim.support.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.support.files import PathLike, check_format_version, check_seal, open_hdf5, reading, whole_hdf5_file
 from poreswim.support.provenance import code_fingerprint, versions
 
 FORMAT_VERSION = 1
@@ -27,11 +27,9 @@ def save_medium(path: PathLike, medium: Medium, settings: dict[str, Any]) -> Non
 
 def load_medium(path: PathLike) -> Medium:
     """The medium in a file. Raises a DamagedResultError if the file fails its checksum."""
-    import h5py  # planning a study needs `Medium`, but no HDF5
-
     with reading(path):
         sealed = check_seal(path)
-        with h5py.File(path, "r") as file:
+        with open_hdf5(path) as file:
             check_format_version(path, int(file.attrs["format_version"]), FORMAT_VERSION)
             found = (kind.restore(path, file, sealed) for kind in KINDS if kind.DATASET in file)
             if medium := next(found, None):

@@ -15,6 +15,8 @@ from poreswim.support.provenance import seed_from
 
 
 class Needs(NamedTuple):
+    """The files that a figure is drawn from, and which cases give it something to show."""
+
     files: tuple[str, ...]  # under the study's results folder
     fed_by: Callable[[Case], bool] = lambda _: True
 
@@ -56,7 +58,8 @@ def example_runs(plan: Plan) -> dict[str, Run]:
 
 
 def figures_of(plan: Plan, if_asked: bool = False) -> list[str]:
-    """Those that the study gets unasked, or all that it can feed."""
+    """Return the figures that the study gets unasked, or all that it can feed. Sweeps with conditions feed none."""
     stand_in = pore_size_sweep(case.sweep for case in plan.cases) if if_asked else PORE_SIZE
-    cases = [replace(case, sweep=PORE_SIZE) if case.sweep == stand_in else case for case in plan.cases]
+    plain = [case for case in plan.cases if not case.conditions]
+    cases = [replace(case, sweep=PORE_SIZE) if case.sweep == stand_in else case for case in plain]
     return [stem for stem, needs in FIGURES.items() if any(needs.fed_by(case) for case in cases)]

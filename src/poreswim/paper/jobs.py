@@ -1,6 +1,6 @@
 """The paper's jobs, and which of them a study gets unasked."""
 
-from poreswim.jobs import catalog, experiments, pictures
+from poreswim.jobs import catalog, pictures
 from poreswim.jobs.job import DerivedJob, Job
 from poreswim.jobs.stages import StudyJobs
 from poreswim.model.rod import Fluid, Rod
@@ -17,19 +17,22 @@ STEMS = [stem for stem in FIGURES if stem.startswith("fig")]
 
 
 def claims(jobs: StudyJobs) -> Job:
+    """Return the job that judges the paper's claims."""
     tables = {name: catalog.table(jobs, name) for name in EVIDENCE}
-    settings = {"tables": {name: jobs.file_of(job) for name, job in tables.items()}}
-    return DerivedJob([jobs.path(CLAIMS)], settings, list(tables.values()))
+    return DerivedJob("judge_claims", [jobs.path(CLAIMS)], {"tables": tables})
 
 
 def nearest_slice(jobs: StudyJobs) -> Job:
-    return catalog.of_media(jobs, jobs.path(SLICE), pore_size_sweep(case.sweep for case in jobs.plan.cases))
+    """Return the job that keeps the slice for figure 2."""
+    media = catalog.media(jobs, pore_size_sweep(case.sweep for case in jobs.plan.cases))
+    return DerivedJob("choose_slice", [jobs.path(SLICE)], {"media": media})
 
 
 def examples(jobs: StudyJobs) -> Job:
+    """Return the job that swims the tracks for figure 3."""
     runs = {name: run.to_dict() for name, run in example_runs(jobs.plan).items()}
     settings = {"runs": runs, **catalog.engine_settings(jobs)}
-    return DerivedJob([jobs.path(EXAMPLES)], settings, after=jobs.checks_of(settings["engine"]))
+    return DerivedJob("trace_examples", [jobs.path(EXAMPLES)], settings, after=jobs.checks_of(settings["engine"]))
 
 
 def _source(jobs: StudyJobs, file: str) -> Job:
@@ -40,40 +43,29 @@ def _source(jobs: StudyJobs, file: str) -> Job:
 
 
 def figure(jobs: StudyJobs, figure: str) -> Job:
-    """One of the paper's, or else one that any study can have."""
-    if figure == "experiment":
-        return experiments.figure(jobs)
-    if figure.startswith(pictures.SWEEP):
-        return pictures.sweep_figure(jobs, figure)
+    """Return the job that draws one of the paper's figures, or else one that any study can have."""
     if figure not in STEMS:
-        return catalog.figure(jobs, figure)
+        return pictures.figure(jobs, figure)
     if figure not in figures_of(jobs.plan, if_asked=True):
         raise InputError(f"this study's sweeps cannot feed {figure}. See docs/results.md for what it draws on.")
-    needs = [_source(jobs, file) for file in FIGURES[figure].files]
-    return catalog.drawing(jobs, figure, f"poreswim.paper.figures.{figure}", needs)
+    sources = [_source(jobs, file) for file in FIGURES[figure].files]
+    return catalog.drawing(jobs, figure, f"poreswim.paper.figures.{figure}", sources)
 
 
 def claim_files(jobs: StudyJobs) -> list[str]:
-    """Unasked only where a verdict bears on the paper. Once made, they are kept up to date."""
-    plan, files = jobs.plan, [jobs.path(CLAIMS)]
+    """Return the table of claims, if the study's verdicts would bear on the paper."""
+    plan = jobs.plan
     has_its_sweeps = any(case.sweep in (PORE_SIZE, RUN_TIME, LARGE_SPHERES) for case in plan.cases)
     has_its_rod = Rod(**plan.study.agent.model_dump()) == Rod() and plan.fluid == Fluid()
-    has_its_rod &= not any("depth" in case.medium.recipe for case in plan.cases)
-    return files if (has_its_sweeps and has_its_rod) or jobs.has_any(files) else []
+    has_other_setting = any("depth" in case.medium.recipe or case.conditions for case in plan.cases)
+    return [jobs.path(CLAIMS)] if has_its_sweeps and has_its_rod and not has_other_setting else []
 
 
 def summary(jobs: StudyJobs) -> Job:
-    return pictures.summary(jobs, [claims(jobs)] if jobs.once(claim_files) else [])
+    """Return the job that writes the summary page, with any claims at its top."""
+    return pictures.summary(jobs, [claims(jobs)] if claim_files(jobs) else [])
 
 
 def figure_files(jobs: StudyJobs) -> list[str]:
-    unasked, possible = figures_of(jobs.plan), figures_of(jobs.plan, if_asked=True)
-    files = {stem: catalog.figure_files(jobs, stem) for stem in STEMS if stem in possible}
-    return [file for stem, own in files.items() if stem in unasked or jobs.has_any(own) for file in own]
-
-
-def leftovers(jobs: StudyJobs) -> list[str]:
-    """Figures that the study can no longer feed, and that would go stale."""
-    possible = figures_of(jobs.plan, if_asked=True)
-    stale = [file for stem in STEMS if stem not in possible for file in catalog.figure_files(jobs, stem)]
-    return stale + experiments.leftovers(jobs) + pictures.leftovers(jobs)
+    """Return those of the paper's figures that the study gets unasked, and the ranking in a user's own sample."""
+    return [file for stem in figures_of(jobs.plan) for file in catalog.figure_files(jobs, stem)]

@@ -1,5 +1,6 @@
 """Where a study's files lie, under the working directory."""
 
+from poreswim.observables import registry
 from poreswim.study.plan import Case, Plan
 
 RESULTS = "results/{study}"
@@ -18,10 +19,9 @@ SAMPLE = RESULTS + "/paraview/{medium}/sample.vti"
 TRACKS = RESULTS + "/paraview/{medium}/{swimmer}.vtu"
 ESPRESSO_VERSION = RESULTS + "/espresso_version.txt"
 VERDICT = RESULTS + "/verdict.txt"
-DESCRIPTION = RESULTS + "/logs/jobs/{name}.json"
 SUPERSEDED = "superseded"  # under RESULTS: what newer results have replaced
 RANKING_SWEEP = "ranking"  # as `poreswim rank` names its sweep
-CASE_TABLES = ["diffusivity", "msd", "turns", "turn_histogram", "replicas", "ranking"]
+CASE_TABLES = list(registry.TABLES)
 EXPERIMENT_TABLES = ["measured_msd", "experiment"]
 MEDIA_TABLES = ["media", "pore_sizes"]
 

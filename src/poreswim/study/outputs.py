@@ -1,6 +1,6 @@
 """Which tables of cases and which figures of sweeps a study has, and what each is made from."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from poreswim.observables import registry
@@ -48,11 +48,11 @@ def table_cases(plan: Plan, table: str) -> list[Case]:
 
 
 def table_sources(
-    plan: Plan, table: str, locate: Callable[[str], str] = str, pores: bool = True
+    plan: Plan, table: str, locate: Callable[[str], Any] = str, pores: bool = True
 ) -> list[dict[str, Any]]:
     """Return what `observables.tables.make_table` needs to know of each case, as plain data.
 
-    `locate` turns a path of the layout into the one on disk. Without `pores`, no characterisation is asked for.
+    `locate` turns a path of the layout into what stands for that file. Without `pores`, none of them is a characterisation.
     """
     wanted = registry.TABLES.get(table, _WALL_TIMES)
     cases = table_cases(plan, table)
@@ -74,12 +74,6 @@ def table_sources(
             }
         )
     return sources
-
-
-def files_in(sources: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Return each fit and characterisation that `table_sources` names, once."""
-    files = (file for each in sources for file in (each["fit"], *each["probes"].values(), *each["characterisations"]))
-    return list(dict.fromkeys(files))
 
 
 def figures(plan: Plan) -> dict[str, SweepFigure]:

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from filelock import FileLock
 
 from poreswim.support.caches import cache_home, is_writable
+from poreswim.support.locks import locked
 from poreswim.support.provenance import PACKAGE
 
 _OPTIONS = {"error_model": "numpy", "nogil": True}
@@ -71,7 +71,7 @@ class EntryPoint:
         """Load or compile the code for such arguments, and return the function to call with them."""
         signature = tuple(numba.typeof(argument) for argument in arguments)
         if signature not in self.dispatcher.overloads:
-            with FileLock(cache_folder() / "lock"):
+            with locked(cache_folder() / "lock"):
                 try:
                     if not self._load_only(signature):
                         self.dispatcher.compile(signature)

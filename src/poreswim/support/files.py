@@ -140,6 +140,18 @@ def file_digest(path: PathLike) -> str:
     return _digest_of_content(Path(path).absolute(), state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
 
 
+def open_hdf5(path: PathLike) -> Any:
+    """Return an HDF5 file that is open for reading, also where the file system has no locks."""
+    import h5py  # planning a study needs this module, but no HDF5
+
+    try:
+        return h5py.File(path, "r")
+    except OSError as refusal:
+        if refusal.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise
+        return h5py.File(path, "r", locking=False)
+
+
 @contextmanager
 def whole_hdf5_file(path: PathLike) -> Iterator[Any]:
     """Like `whole_file`, but yields an open h5py file, and seals it. A full disk is a plain OSError."""

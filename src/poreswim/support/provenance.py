@@ -55,6 +55,15 @@ def code_fingerprint(stage: str) -> str:
     return digest([_code_without_prose(source) for source in sorted(sources)])[:12]
 
 
+@cache
+def presentation_code() -> str:
+    """Return a digest of the code and templates behind the tables, figures and report, to the letter."""
+    files = [PACKAGE / "engines/tracks.py", PACKAGE / "jobs/execute.py"]
+    for package in ("analysis", "observables", "figures", "plotting", "paper", "tracks", "model", "motility"):
+        files += sorted(file for file in (PACKAGE / package).rglob("*") if file.suffix in (".py", ".html"))
+    return digest([file.read_text(encoding="utf-8") for file in files])
+
+
 _version_of = cache(metadata.version)
 
 

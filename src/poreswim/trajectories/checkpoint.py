@@ -9,13 +9,14 @@ import os
 import shutil
 import zlib
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock
 
 from poreswim.support.errors import PoreswimError
 from poreswim.support.files import load_record, save_record
+from poreswim.support.locks import locked
 from poreswim.trajectories.h5md import NANOMETRES_PER_MICROMETRE
 
 log = logging.getLogger("poreswim")
@@ -27,6 +28,7 @@ class Checkpoint:
 
     def __init__(self, trajectory: Path, identity: str, agents: int) -> None:
         self._folder = trajectory.with_name(f"{trajectory.name}.checkpoint")
+        self._lock_file = self._folder.with_name(f".{self._folder.name}.lock")
         self._identity = identity
         self._frame = np.dtype([("position", "<f4", (agents, 3)), ("director", "<f2", (agents, 3))])
         self.frame_count = 0
@@ -36,8 +38,8 @@ class Checkpoint:
     def __enter__(self) -> "Checkpoint":
         self._folder.parent.mkdir(parents=True, exist_ok=True)
         # A job that outlived its killed workflow may still be at work here.
-        self._lock = FileLock(self._folder.with_name(f".{self._folder.name}.lock"))
-        self._lock.acquire()
+        self._held = ExitStack()
+        self._held.enter_context(locked(self._lock_file))
         self._folder.mkdir(exist_ok=True)
         self._stream = (self._folder / "frames.raw").open("a+b", buffering=0)
         return self
@@ -46,8 +48,8 @@ class Checkpoint:
         self._stream.close()
         if not (self._folder / "state.npz").exists():
             shutil.rmtree(self._folder, ignore_errors=True)
-            Path(self._lock.lock_file).unlink(missing_ok=True)
-        self._lock.release()
+            self._lock_file.unlink(missing_ok=True)
+        self._held.close()
 
     def load(self) -> tuple[int, dict[str, np.ndarray]] | None:
         """The control interval and state to resume from, or None to start afresh."""

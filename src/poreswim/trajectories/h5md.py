@@ -13,7 +13,7 @@ import numpy as np
 
 from poreswim import __version__
 from poreswim.model.settings import Simulation
-from poreswim.support.files import PathLike, check_format_version, check_seal, reading, whole_hdf5_file
+from poreswim.support.files import PathLike, check_format_version, check_seal, open_hdf5, reading, whole_hdf5_file
 from poreswim.support.identity import UNRECORDED_VERSION, MadeFrom, run_made_from
 from poreswim.trajectories.events import ColumnRecord, Event, read_column, read_events, write_events
 from poreswim.trajectories.sampling import Sampling
@@ -139,7 +139,7 @@ class Trajectory:
         with reading(self.path):
             if check:
                 check_seal(self.path)
-            with h5py.File(self.path, "r") as file:
+            with open_hdf5(self.path) as file:
                 yield file
 
     @property

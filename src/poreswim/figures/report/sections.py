@@ -13,6 +13,7 @@ from poreswim.figures.report.bars import bars
 from poreswim.figures.report.doubts import doubts
 from poreswim.figures.report.rendering import render
 from poreswim.figures.report.samples import samples
+from poreswim.observables.registry import FIGURES
 from poreswim.plotting.style import Look, looks_of
 from poreswim.support.files import PathLike
 
@@ -25,7 +26,7 @@ class Contents:
 
     tables: Mapping[str, pd.DataFrame]  # by the stem of their file
     settings: dict[str, Any]
-    sweeps: Mapping[str, PathLike]  # each sweep's figure, as a PNG file
+    figures: Sequence[tuple[str, str, PathLike]]  # for each: its kind in `registry.FIGURES`, its sweep, its PNG file
     whereabouts: Sequence[PathLike]  # the files of `keep_whereabouts`
     experiment: PathLike | None  # its figure, as a PNG file
     notes: Sequence[str]  # the lines that were printed before the run
@@ -68,10 +69,16 @@ def _tracks(contents: Contents) -> str:
 
 
 def _sweeps(contents: Contents) -> str:
-    if not contents.sweeps:
+    figures = {sweep: file for kind, sweep, file in contents.figures if kind == "sweep"}
+    if not figures:
         return ""
     flags = flags_among(contents.tables.get("diffusivity", pd.DataFrame()))
-    return render("sweeps", figures=contents.sweeps, flags=flags)
+    return render("sweeps", figures=figures, flags=flags)
+
+
+def _other_figures(contents: Contents) -> str:
+    figures = [(FIGURES[kind].caption, sweep, file) for kind, sweep, file in contents.figures if kind != "sweep"]
+    return render("figures", figures=figures) if figures else ""
 
 
 def _experiment(contents: Contents) -> str:
@@ -98,6 +105,7 @@ SECTIONS = (
     Section("ranking", "Ranking", _ranking, _fastest_spreader),
     Section("tracks", "Tracks and traps", _tracks),
     Section("sweeps", "Sweeps and MSDs", _sweeps),
+    Section("figures", "Other measures", _other_figures),
     Section("experiment", "Experiment", _experiment),
     WARNINGS,
     Section("tables", "Tables", _tables),

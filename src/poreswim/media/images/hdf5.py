@@ -10,6 +10,7 @@ import numpy as np
 from poreswim.media.images.arrays import open_matlab_5, refuse_other_than_numbers
 from poreswim.media.images.stack import ImageFile, Request
 from poreswim.media.images.voxel_size import Stated
+from poreswim.support import files
 from poreswim.support.errors import InputError
 
 _DEEPEST = 12  # links may form a ring
@@ -28,7 +29,7 @@ def _datasets(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _chosen(path: Path, request: Request) -> Any:
-    found = dict(_datasets(request.closing.enter_context(h5py.File(path, "r"))))
+    found = dict(_datasets(request.closing.enter_context(files.open_hdf5(path))))
     if not request.keys.get("dataset") and (broken := [name for name, item in found.items() if item is None]):
         raise InputError(
             f"has a link, {broken[0]}, to a file or array that is missing. Bring it, or name another `dataset`."
@@ -108,7 +109,7 @@ def open_netcdf(path: Path, request: Request) -> ImageFile:
 
 def companions(path: Path) -> list[Path]:
     """The files that external links and virtual datasets lead to."""
-    with h5py.File(path, "r") as file:
+    with files.open_hdf5(path) as file:
         found = [item for _, item in _datasets(file) if item is not None]
         sources = [
             path.parent / source.file_name for item in found if item.is_virtual for source in item.virtual_sources()

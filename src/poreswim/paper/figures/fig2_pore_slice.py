@@ -10,7 +10,7 @@ from poreswim.support.files import load_record
 
 
 def draw(source: Source) -> Figure:
-    facts, arrays = load_record(source.folder / "figure_data" / "slice.npz")
+    facts, arrays = load_record(source.file("figure_data/slice.npz"))
     thickness = np.ma.masked_equal(arrays["thickness"], 0)
     width, height = np.multiply(thickness.shape, facts["voxel_size"])
     figure, axes = new_figure(ONE_COLUMN, 2.85)

@@ -52,7 +52,7 @@ def _flattened(points: np.ndarray) -> np.ndarray:
 
 
 def draw(source: Source) -> Figure:
-    tracks = read_table(source.folder / "figure_data" / "free_trajectories.csv")
+    tracks = read_table(source.file("figure_data/free_trajectories.csv"))
     looks = looks_of(tracks.pattern)
     flat = {name: _flattened(tracks.loc[tracks.pattern == name, ["x_um", "y_um", "z_um"]].to_numpy()) for name in looks}
     span = 1.08 * max(np.ptp(each, axis=0).max() for each in flat.values())  # one scale, to show how far each gets

@@ -12,6 +12,7 @@ from scipy.io.matlab import MatReadError
 
 from poreswim.study.experiment_schema import Columns
 from poreswim.support.errors import InputError
+from poreswim.support.files import open_hdf5
 from poreswim.tracks.points import Points, joined
 from poreswim.tracks.readers.arrays import is_matrix, points_of_matrix, points_of_vectors, the_tracks_among
 from poreswim.tracks.readers.columns import NoTracksError
@@ -54,7 +55,7 @@ def _hdf5_variables(path: Path) -> dict[str, Any]:
                 values[at] = value_of(node.file[values[at]], True)
         return values
 
-    with h5py.File(path) as file:
+    with open_hdf5(path) as file:
         return {name: value_of(node, False) for name, node in file.items()}
 
 

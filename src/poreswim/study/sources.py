@@ -1,6 +1,6 @@
 """Where a workflow's study comes from: files, --config, or the `config` that an outer workflow gives its module."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ CROSSCHECK_STUDY = ROOT / "config" / "crosscheck.yaml"
 
 
 def _as_text(value: Any) -> Any:
-    """As the strict reader would give it."""
+    """Return a value as the strict reader would give it, with every number as text."""
     if isinstance(value, Mapping):
         return {str(key): _as_text(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
@@ -40,7 +40,7 @@ def _places_of(wanted: Any, content: Any) -> Iterator[tuple[str, ...]]:
 
 
 def _reread(config: Mapping[str, Any], files: list[Any], changes: Mapping[str, Any]) -> Any:
-    """The same part of the files, read strictly, where Snakemake has read `010` as 8. None if it is no such part."""
+    """Return the part of the files that `config` is, read strictly, or None. Snakemake reads `010` as 8."""
     loose = [yaml.safe_load(Path(file).read_bytes()) or {} for file in files]
     for place in _places_of(_as_text(config), _as_text(_merged([*loose, changes]))):
         try:
@@ -53,16 +53,15 @@ def _reread(config: Mapping[str, Any], files: list[Any], changes: Mapping[str, A
     return None
 
 
-def study_of(workflow: Any, config: Mapping[str, Any]) -> Plan:
-    """`workflow` and `config` are Snakemake's, while it reads the Snakefile."""
-    arguments = workflow.config_settings.config_args
-    if workflow.modifier.is_main_snakefile() or not workflow.modifier.skip_configfile:
-        # A study that is named stands alone: the quick study must not leak into it.
-        files = workflow.overwrite_configfiles or workflow.configfiles or [QUICK_STUDY]
-        return load_plan(*files, changes=read_changes(arguments))
-    files = [*workflow.configfiles, *(workflow.overwrite_configfiles or ())]
+def study_from_files(files: Sequence[Any], arguments: Sequence[str] | None) -> Plan:
+    """Return the plan of these study files, or else of the quick study. `arguments` are those of --config."""
+    return load_plan(*(files or [QUICK_STUDY]), changes=read_changes(arguments))
+
+
+def study_from_module(config: Mapping[str, Any], files: list[Any], arguments: Sequence[str] | None) -> Plan:
+    """Return the plan of the `config` that a module is given. `files` and `arguments` are the outer workflow's."""
     try:
         changes = read_changes(arguments)
-    except InputError:  # the outer workflow's own
+    except InputError:  # they are about its own keys
         changes = {}
     return load_plan(changes=_reread(config, files, changes) or _as_text(config))
