@@ -25,7 +25,12 @@ rule fit_case:
 rule tabulate_warnings:
     """The warnings from before the runs. No table of cases is made without them."""
     output:
-        table=report("results/{study}/tables/warnings.csv", caption="../workflow/report/warnings.rst", category="Tables", labels={"table": "warnings"}),
+        table=report(
+            "results/{study}/tables/warnings.csv",
+            caption="../workflow/report/warnings.rst",
+            category="Tables",
+            labels={"table": "warnings"},
+        ),
     log:
         "results/{study}/logs/tabulate/warnings.log",
     wildcard_constraints:
@@ -47,7 +52,12 @@ rule tabulate_cases:
         pores=TABLE.reads(rules.characterise_geometry.output.characterisation),
         warnings=TABLE.reads(rules.tabulate_warnings.output.table),
     output:
-        table=report("results/{study}/tables/{table}.csv", caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
+        table=report(
+            "results/{study}/tables/{table}.csv",
+            caption="../workflow/report/table.rst",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
     log:
         "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
@@ -69,7 +79,12 @@ rule tabulate_media:
     input:
         pores=TABLE.reads(rules.characterise_geometry.output.characterisation),
     output:
-        table=report("results/{study}/tables/{table}.csv", caption="../workflow/report/table.rst", category="Tables", labels={"table": "{table}"}),
+        table=report(
+            "results/{study}/tables/{table}.csv",
+            caption="../workflow/report/table.rst",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
     log:
         "results/{study}/logs/tabulate/{table}.log",
     wildcard_constraints:
@@ -91,7 +106,12 @@ rule tabulate_wall_times:
         fits=WALL_TIMES.reads(rules.fit_case.output.fit),
         warnings=WALL_TIMES.reads(rules.tabulate_warnings.output.table),
     output:
-        table=report("results/{study}/wall_times.csv", caption="../workflow/report/wall_times.rst", category="Run times", labels={"table": "wall_times"}),
+        table=report(
+            "results/{study}/wall_times.csv",
+            caption="../workflow/report/wall_times.rst",
+            category="Run times",
+            labels={"table": "wall_times"},
+        ),
     log:
         "results/{study}/logs/tabulate/wall_times.log",
     wildcard_constraints:

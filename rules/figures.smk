@@ -1,11 +1,21 @@
 rule draw_figure:
     """One figure of the paper, of a sweep, of a ranking or of a comparison."""
     input:
-        tables=FIGURE.reads(rules.tabulate_cases.output.table, rules.tabulate_media.output.table, rules.compare_experiments.output.table, rules.compare_engines.output.table),
+        tables=FIGURE.reads(
+            rules.tabulate_cases.output.table,
+            rules.tabulate_media.output.table,
+            rules.compare_experiments.output.table,
+            rules.compare_engines.output.table,
+        ),
         data=FIGURE.reads(rules.choose_slice.output.slice, rules.trace_examples.output.table),
     output:
         pdf="results/{study}/figures/{figure}.pdf",
-        png=report("results/{study}/figures/{figure}.png", caption="../workflow/report/figure.rst", category="Figures", labels={"figure": "{figure}"}),
+        png=report(
+            "results/{study}/figures/{figure}.png",
+            caption="../workflow/report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
     log:
         "results/{study}/logs/draw_figure/{figure}.log",
     wildcard_constraints:
@@ -47,11 +57,21 @@ rule locate_swimmers:
 rule summarise_study:
     """The whole study on one page."""
     input:
-        tables=SUMMARY.reads(rules.tabulate_cases.output.table, rules.tabulate_media.output.table, rules.judge_claims.output.table, rules.compare_experiments.output.table),
+        tables=SUMMARY.reads(
+            rules.tabulate_cases.output.table,
+            rules.tabulate_media.output.table,
+            rules.judge_claims.output.table,
+            rules.compare_experiments.output.table,
+        ),
         figures=SUMMARY.reads(rules.draw_figure.output.png),
         maps=SUMMARY.reads(rules.locate_swimmers.output.record),
     output:
-        page=report("results/{study}/summary.html", caption="../workflow/report/summary.rst", category="Summary", labels={"page": "the study on one page"}),
+        page=report(
+            "results/{study}/summary.html",
+            caption="../workflow/report/summary.rst",
+            category="Summary",
+            labels={"page": "the study on one page"},
+        ),
     log:
         "results/{study}/logs/summarise_study.log",
     wildcard_constraints:

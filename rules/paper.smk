@@ -3,7 +3,12 @@ rule judge_claims:
     input:
         tables=CLAIMS.reads(rules.tabulate_cases.output.table, rules.tabulate_media.output.table),
     output:
-        table=report("results/{study}/tables/claims.csv", caption="../workflow/report/claims.rst", category="Claims", labels={"table": "claims"}),
+        table=report(
+            "results/{study}/tables/claims.csv",
+            caption="../workflow/report/claims.rst",
+            category="Claims",
+            labels={"table": "claims"},
+        ),
     log:
         "results/{study}/logs/tabulate/claims.log",
     wildcard_constraints:

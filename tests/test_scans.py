@@ -105,7 +105,7 @@ def test_a_link_to_a_missing_file_is_named(here):
 def test_a_missing_reader_names_its_package(here, monkeypatch):
     FORMATS["a.nrrd"][0](here / "a.nrrd")
     monkeypatch.setitem(sys.modules, "nrrd", None)
-    with pytest.raises(InputError, match="-m pip install pynrrd$"):
+    with pytest.raises(InputError, match=r"-m pip install pynrrd$"):
         read("a.nrrd")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from films import filmed, paths, true_msd
 from helpers import PORESWIM, ROOT, call
+from poreswim.tracks.tables import read_table_of_points
 
 from poreswim.study.plan import load_plan
 from poreswim.study.preflight import preflight
@@ -18,7 +19,6 @@ from poreswim.tracks.fitting import _simplest_good
 from poreswim.tracks.measures import Method, describe, msd
 from poreswim.tracks.reading import read_film, read_films
 from poreswim.tracks.search import Search, Target, Unknown
-from poreswim.tracks.tables import read_table_of_points
 
 SHARED = ROOT.parent / "shared" / "tracks"
 SMALL = filmed(paths("tumble", cells=6, seconds=2))

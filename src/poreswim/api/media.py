@@ -57,7 +57,7 @@ def _box(value: "Edges") -> Any:
 
 def _micrometres(values: Any, name: str) -> np.ndarray:
     """An array of lengths, each sphere's in a row. It holds a NaN if `values` are no lengths."""
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "ndim", 1) > 0:
         check_count(len(values), name)
     try:
         return np.asarray(values.m_as("um") if hasattr(values, "m_as") else values, float)

@@ -33,7 +33,8 @@ _WARNING = re.compile(r"poreswim: (.+: )?warning: ")
 _CHATTER = re.compile(
     r"\[\w{3} \w{3} .*\]$|Finished job|Select jobs|Execute \d+ jobs|Using (workflow specific )?profile|Using shell"
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Removing temp"
-    r"|poreswim: .*kept: .* has these settings already|Cannot restore|Conda environments|Environment modules|Complete log|Elapsed time|$"
+    r"|poreswim: .*kept: .* has these settings already|Cannot restore|Conda environments"
+    r"|Environment modules|Complete log|Elapsed time|$"
 )
 _ONLY_ASKS = re.compile(
     r"-[pkfF]*n|--(dry-?run|dag|rulegraph|filegraph|list.*|summary|detailed-summary|lint|unlock|report)$"

@@ -54,7 +54,12 @@ def _shortened(name: str, font: ImageFont.FreeTypeFont, width: int) -> str:
 
 
 def save_movie(
-    medium: Medium, runs: Mapping[str, Run], path: PathLike, pixels: int = 280, frames: int = FRAMES, conditions: Mapping[str, Conditions] | None = None
+    medium: Medium,
+    runs: Mapping[str, Run],
+    path: PathLike,
+    pixels: int = 280,
+    frames: int = FRAMES,
+    conditions: Mapping[str, Conditions] | None = None,
 ) -> None:
     """A panel for each named run, `pixels` along its longer side. The swimmers start at random, with no warm-up.
 

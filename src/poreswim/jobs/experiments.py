@@ -12,7 +12,7 @@ from poreswim.support.identity import VERSIONS
 
 
 def _films(jobs: StudyJobs) -> dict[str, dict[str, Any]]:
-    """Return the experiments by medium. The files' content is in the settings, so that an edit makes the tables again."""
+    """Return the experiments by medium. They hold the files' content, so that an edit makes the tables again."""
     from poreswim.tracks.reading import content_of
 
     experiments, notes = jobs.plan.experiments()

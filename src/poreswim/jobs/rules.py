@@ -8,18 +8,18 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from snakemake.io import expand
 
 from poreswim.jobs.catalog import ENGINES
+from poreswim.jobs.experiments import check_experiments
 from poreswim.jobs.invocation import Invocation, Mode, command_line
 from poreswim.jobs.job import SCRIPTS, DerivedJob, Job, wildcards_of
 from poreswim.jobs.stages import StudyJobs
 from poreswim.jobs.store import Store
-from poreswim.jobs.experiments import check_experiments
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.preflight import preflight
 from poreswim.study.sources import CROSSCHECK_STUDY
@@ -116,7 +116,9 @@ class Session:
             _tell(*(f"would set aside {path}" for path in stale[:MOST_PATHS]))
             _tell(f"A run sets aside {len(stale)} in all, and makes those that it needs again, listed below or not.")
         elif stale:
-            _tell(f"warning: {stale[0]} is out of date ({len(stale)} files in all). Only a run of the study mends that.")
+            _tell(
+                f"warning: {stale[0]} is out of date ({len(stale)} files in all). Only a run of the study mends that."
+            )
         return jobs, store.fits_without_runs()
 
     def put_in_order(self) -> None:

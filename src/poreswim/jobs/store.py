@@ -56,7 +56,9 @@ class Store:
         found = {path: STORED[job.script].made_from(path) for path, job in self._stored.items() if path in on_disk}
         # Where each wanted result lies now: in its place, under another name, or among the superseded ones.
         self._sources = {
-            job: path for path, job in self._stored.items() if path in found and identity_of(found[path]) == job.identity
+            job: path
+            for path, job in self._stored.items()
+            if path in found and identity_of(found[path]) == job.identity
         }
         self._find_the_others({path: made for path, made in found.items() if self._stored[path] not in self._sources})
         self.stale: dict[Path, tuple[str, str]] = {}  # what each is, and why it is out of date
@@ -146,9 +148,9 @@ class Store:
         for job in sorted(self._sources, key=lambda job: order.index(job.script)):
             path = self._sources[job]
             inputs = [self._sources[need] for need in job.needs if need in self._sources]
-            if any(each.stat().st_mtime_ns > path.stat().st_mtime_ns for each in inputs):
-                if not isinstance(job, FitJob) or not self._has_runs(job) or is_fit_of(path, inputs):
-                    yield path
+            is_older = any(each.stat().st_mtime_ns > path.stat().st_mtime_ns for each in inputs)
+            if is_older and (not isinstance(job, FitJob) or not self._has_runs(job) or is_fit_of(path, inputs)):
+                yield path
 
     def put_in_order(self) -> list[str]:
         """Set aside what is out of date, and bring in what lies elsewhere. Nothing is deleted. Return what to say."""

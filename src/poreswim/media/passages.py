@@ -67,7 +67,7 @@ def _with_copies(centres: np.ndarray, radii: np.ndarray, box: np.ndarray, margin
 
 
 def _lie_inside(points: np.ndarray, box: np.ndarray) -> np.ndarray:
-    return ((points >= 0) & (points < box)).all(axis=1)
+    return np.asarray(((points >= 0) & (points < box)).all(axis=1))
 
 
 def _is_whole(mesh: _Mesh, box: np.ndarray, margin: float) -> bool:

@@ -123,14 +123,15 @@ def _check_unit(packing: Packing) -> None:
 
 
 def _listed_recipe(given: dict[str, Any], defaults: dict[str, Any]) -> Recipe:
-    recipe = {key: given[key] for key in ("centres", "sphere_radius", "length_unit", "frame") if key in given}
+    keys = ["centres", "sphere_radius", "length_unit", "frame"]
+    recipe = {key: given[key] for key in keys if key in given}
     packing = packing_of(recipe)
     _check_unit(packing)
     if packing.radii is None:
         recipe.setdefault("sphere_radius", defaults["sphere_radius"])
     if packing.box is None:
         box = as_box(given.get("box", defaults["box"]))
-        check_span(packing.centres, recipe.get("sphere_radius", packing.radii), box)
+        check_span(packing.centres, recipe["sphere_radius"] if packing.radii is None else packing.radii, box)
     else:
         box = as_box([float(f"{edge:.12g}") for edge in packing.box])
         if not np.allclose(given.get("box", box), box, rtol=1e-3):

@@ -98,7 +98,8 @@ class Spheres(Medium):
         """The spheres of a recipe, read from its file or drawn with its seed."""
         if "centres" in recipe:
             packing = packing_of(recipe)
-            return cls(packing.centres, recipe.get("sphere_radius", packing.radii), recipe["box"])
+            radii = recipe["sphere_radius"] if packing.radii is None else packing.radii
+            return cls(packing.centres, radii, recipe["box"])
         spread = recipe.get("sphere_radius_spread", 0.0)
         return cls.random(
             recipe["spheres"],

@@ -52,7 +52,7 @@ def table_sources(
 ) -> list[dict[str, Any]]:
     """Return what `observables.tables.make_table` needs to know of each case, as plain data.
 
-    `locate` turns a path of the layout into what stands for that file. Without `pores`, none of them is a characterisation.
+    `locate` turns a path of the layout into what stands for that file. Without `pores`, no characterisation is named.
     """
     wanted = registry.TABLES.get(table, _WALL_TIMES)
     cases = table_cases(plan, table)
@@ -80,7 +80,9 @@ def figures(plan: Plan) -> dict[str, SweepFigure]:
     """Return each observable's figure of each sweep that it applies to, by the stem of its files."""
     found = {}
     for prefix, observable in registry.FIGURES.items():
-        for sweep in dict.fromkeys(case.sweep for case in plan.cases if observable.applies_to(case.conditions.to_dict())):
+        for sweep in dict.fromkeys(
+            case.sweep for case in plan.cases if observable.applies_to(case.conditions.to_dict())
+        ):
             figure = SweepFigure(prefix, sweep, plan.varied_columns(sweep), observable.figure_tables)
             found[f"{prefix}_{folder_for(sweep)}"] = figure
     return found

@@ -55,13 +55,13 @@ def _reread(config: Mapping[str, Any], files: list[Any], changes: Mapping[str, A
 
 def study_from_files(files: Sequence[Any], arguments: Sequence[str] | None) -> Plan:
     """Return the plan of these study files, or else of the quick study. `arguments` are those of --config."""
-    return load_plan(*(files or [QUICK_STUDY]), changes=read_changes(arguments))
+    return load_plan(*(files or [QUICK_STUDY]), changes=read_changes(arguments or []))
 
 
 def study_from_module(config: Mapping[str, Any], files: list[Any], arguments: Sequence[str] | None) -> Plan:
     """Return the plan of the `config` that a module is given. `files` and `arguments` are the outer workflow's."""
     try:
-        changes = read_changes(arguments)
+        changes = read_changes(arguments or [])
     except InputError:  # they are about its own keys
         changes = {}
     return load_plan(changes=_reread(config, files, changes) or _as_text(config))

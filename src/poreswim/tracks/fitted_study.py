@@ -40,7 +40,7 @@ def _duration(fit: Fit, axes: int) -> float:
 def study_text(fit: Fit, name: str, body: Rod, depth: float | None, experiment: dict[str, Any]) -> str:
     """A study that runs the fitted swimmer in open fluid, as YAML. `experiment` has the keys under `experiments`."""
     is_circling = "circling" in fit.settings
-    pattern, duration = f"circling_{fit.pattern}" if is_circling else fit.pattern
+    pattern = f"circling_{fit.pattern}" if is_circling else fit.pattern
     duration = _duration(fit, 2 if depth else 3)
     size = {"length": f"{body.length:.12g} um", "radius": f"{body.radius:.12g} um"}
     study = {

@@ -19,7 +19,7 @@ from poreswim.support.compiled import inlined
 
 @inlined
 def sphere_units(law: WallLaw, step: Coefficients) -> Units:
-    """The units in which lengths are the law's, the axis reaches to the head, and a force adds to the motion as it is."""
+    """Return units in which lengths are the law's, the axis reaches the head, and a force adds to the motion."""
     arm = max(step.arm, 1e-4 * step.bead_radius)  # a round cell has none
     velocity = law.strength * step.velocity_per_force
     swing = law.strength * step.swing_per_lever * arm / 2

@@ -61,7 +61,7 @@ def _noisy_fraction(pore: np.ndarray) -> float:
     def nearby(marked: np.ndarray) -> np.ndarray:
         return np.asarray(ndimage.uniform_filter(marked.astype(np.float32), 7))
 
-    is_noise = sum(nearby(pore != np.roll(pore, 1, axis)) for axis in range(3)) / 3 > _NOISE_RATE
+    is_noise = np.mean([nearby(pore != np.roll(pore, 1, axis)) for axis in range(3)], axis=0) > _NOISE_RATE
     for phase in (pore, ~pore):  # in a fine foam or felt, only the solid is thin
         thin = phase & ~ndimage.binary_opening(phase, np.ones((2, 2, 2)))
         is_noise &= nearby(thin) > _THIN_IN_NOISE * nearby(phase)

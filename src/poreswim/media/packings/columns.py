@@ -30,7 +30,7 @@ _PERHAPS_A_SIZE = re.compile(r"radi|diam|volum|size|feret|durchmesser|rayon|^v$|
 class Column(NamedTuple):
     """One column of a table."""
 
-    index: int  # from 0
+    position: int  # from 0
     title: str
     name: str  # the title's letters and digits in lower case, less the unit
     unit: str  # as written; empty if there is none
@@ -56,8 +56,9 @@ def parse_title(index: int, title: str) -> Column:
     unit = ""
     if match := re.fullmatch(r"(.+?)[\s_/]*[(\[]\s*(.*?)\s*[)\]]", title):
         name, unit = match.groups()
-    elif match := re.fullmatch(r"(.+?)(?:[\s_]in)?[\s_/.,]+([^\s_/.,]+)\.?", title):
-        if length_of(match[2]) or is_voxels(match[2]):
+    else:
+        match = re.fullmatch(r"(.+?)(?:[\s_]in)?[\s_/.,]+([^\s_/.,]+)\.?", title)
+        if match and (length_of(match[2]) or is_voxels(match[2])):
             name, unit = match.groups()
     return Column(index, title, re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower()), unit)
 

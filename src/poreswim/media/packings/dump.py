@@ -30,7 +30,7 @@ class _Frame(NamedTuple):
     """All that a frame says before its rows."""
 
     items: dict[str, list[list[str]]]  # by the item's first word: the other words of its line, then those under it
-    count: int
+    atoms: int
     titles: list[str]
 
 
@@ -42,7 +42,7 @@ def is_dump(beginning: bytes) -> bool:
 def _lines(stream: IO[bytes], path: PathLike) -> _Lines:
     """The lines that are neither empty nor comments, from the stream's beginning. None is kept in memory."""
     stream.seek(0)
-    text = io.TextIOWrapper(stream, "utf-8-sig", errors="replace")  # type: ignore[type-var]
+    text = io.TextIOWrapper(stream, "utf-8-sig", errors="replace")
     size = 0
     try:
         for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
@@ -81,15 +81,15 @@ def _next_frame(lines: _Lines, path: PathLike) -> _Frame | None:
 def _rows(lines: _Lines, frame: _Frame, path: PathLike) -> _Lines:
     """The rows of a frame, which must be whole."""
     found = 0
-    for number, words in islice(lines, frame.count):
+    for number, words in islice(lines, frame.atoms):
         if words[0] == "ITEM:":
             break
         if len(words) != len(frame.titles):
             raise InputError(f"{path}, line {number}: found {len(words)} columns, but ATOMS has {len(frame.titles)}.")
         found += 1
         yield number, words
-    if found < frame.count:
-        raise InputError(f"{path} is cut short: a frame has {found} of its {frame.count} atoms.")
+    if found < frame.atoms:
+        raise InputError(f"{path} is cut short: a frame has {found} of its {frame.atoms} atoms.")
 
 
 def _skip_frames(lines: _Lines, path: PathLike, most: float = math.inf) -> tuple[int, str]:
@@ -140,8 +140,8 @@ def _numbers(lines: _Lines, frame: _Frame, wanted: list[int], path: PathLike) ->
 
 
 def _read_frame(lines: _Lines, frame: _Frame, path: PathLike, unit: float, with_sizes: bool) -> Packing:
-    check_count(frame.count, path)
-    if not frame.count:
+    check_count(frame.atoms, path)
+    if not frame.atoms:
         raise InputError(f"{path}: the frame has no atoms. Choose another with `frame`.")
     if shapes := [title for title in frame.titles if _NOT_SPHERES.search(title)]:
         raise InputError(f"{path}: the column '{shapes[0]}' describes particles that are not spheres.")
@@ -152,7 +152,7 @@ def _read_frame(lines: _Lines, frame: _Frame, path: PathLike, unit: float, with_
 
     columns = [parse_title(*each) for each in enumerate(frame.titles)]
     sizes = size_columns(columns)[:1] if with_sizes else []
-    wanted = [frame.titles.index(axis + ending) for axis in "xyz"] + [column.index for _, column in sizes]
+    wanted = [frame.titles.index(axis + ending) for axis in "xyz"] + [column.position for _, column in sizes]
     numbers = _numbers(lines, frame, wanted, path)
     centres = numbers[:, :3] * edges if "s" in ending else numbers[:, :3] - corner
     if ending in ("", "s") and (np.abs(centres / edges - 0.5) > 1).any():

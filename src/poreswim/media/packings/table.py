@@ -79,7 +79,7 @@ def _column_of_axis(axis: str, columns: list[Column], where: str) -> int:
     if ranks.count(min(ranks)) > 1:
         titles = " and ".join(f"'{column.title}'" for column in candidates)
         raise InputError(f"{where}: x, y and z must each appear once, but there are {titles}.")
-    return candidates[ranks.index(min(ranks))].index
+    return candidates[ranks.index(min(ranks))].position
 
 
 def _find_header(lines: list[str], path: PathLike) -> _Header:
@@ -112,7 +112,7 @@ def _with_row_of_units(header: _Header, lines: list[str], path: PathLike) -> _He
     cells = [cell.strip("()[] ") for cell in _cells(line.lstrip("# "), header.delimiter)]
     units = dict(enumerate(cells))
     if header.delimiter == " " and len(cells) < len(header.columns):  # columns without a unit leave no trace
-        lengths = header.axes + [column.index for _, column in size_columns(header.columns)]
+        lengths = header.axes + [column.position for _, column in size_columns(header.columns)]
         if len(cells) in (3, len(lengths)):
             units = dict(zip(sorted(lengths[: len(cells)]), cells, strict=True))
     of_axes = [units.get(index, "") for index in header.axes]
@@ -122,7 +122,7 @@ def _with_row_of_units(header: _Header, lines: list[str], path: PathLike) -> _He
         if line.lstrip().startswith("#") and len(set(of_axes)) > 1:  # a remark
             return header
         raise InputError(f"{path}, line {number}: '{unknown[0]}' is not a number, nor a unit of length such as um.")
-    columns = [column._replace(unit=units.get(column.index) or column.unit) for column in header.columns]
+    columns = [column._replace(unit=units.get(column.position) or column.unit) for column in header.columns]
     return header._replace(line=number, columns=columns)
 
 
@@ -155,7 +155,7 @@ def _factors(columns: list[Column], length_unit: float | None, where: str) -> li
 def _values(text: str, header: _Header, wanted: list[Column], path: PathLike) -> Iterator[tuple[int, Column, str]]:
     """The line, the column and the text of each wanted cell under the header."""
     width = len(header.columns)
-    last = max(column.index for column in wanted)
+    last = max(column.position for column in wanted)
     for number, line in islice(enumerate(_lines(text, path), 1), header.line, None):
         cells = _cells(line, header.delimiter)
         if not any(cells) or _COMMENT.match(line):
@@ -166,7 +166,7 @@ def _values(text: str, header: _Header, wanted: list[Column], path: PathLike) ->
                 message += " Decimal commas need semicolons between the columns."
             raise InputError(message)
         for column in wanted:
-            yield number, column, cells[column.index]
+            yield number, column, cells[column.position]
 
 
 def _numbers(text: str, header: _Header, wanted: list[Column], path: PathLike) -> np.ndarray:
@@ -187,7 +187,7 @@ def _numbers(text: str, header: _Header, wanted: list[Column], path: PathLike) -
             raise InputError(f"{first_comma} has a comma, but other numbers have a point. Use one.")
         if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
             raise InputError(f"{path}, line {line}: '{value}' is not a number.")
-        if column.index not in header.axes and float(plain) <= 0:
+        if column.position not in header.axes and float(plain) <= 0:
             raise InputError(f"{path}, line {line}: '{column.title}' is {value}, but a size must be above 0.")
         numbers.append(float(plain))
     if not numbers:

@@ -130,7 +130,7 @@ def _block(table: Table, places: Places) -> tuple[Points, np.ndarray]:
         np.column_stack([values[axis][whole] for axis in axes]),
         values["frame"][whole] if "frame" in values else None,
         values["time"][whole] if "time" in values else None,
-        _length_unit(table, places, axes),
+        _length_unit(table, places, [*axes]),
         table.unit(places["time"]) if "time" in places else "",
     )
     return points, whole

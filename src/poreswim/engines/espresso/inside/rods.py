@@ -120,6 +120,7 @@ class Rods:
 
     def poses(self) -> np.ndarray:
         """Return [unwrapped positions or directors, rod, axis]. A finished rod keeps its last pose."""
+        assert self._ends is not None
         centres, heads = np.array(self._ends.calculate()).reshape(-1, 2, 3).transpose(1, 0, 2)
         axes = heads - centres
         axes -= np.rint(axes / self._model["box"]) * self._model["box"]
