@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -87,11 +88,20 @@ def planned_jobs(*arguments, cwd, **options):
 
 
 def runs_in(folder):
-    """Each trajectory's content and date, wherever it lies."""
-    return sorted((path.stat().st_mtime_ns, hash(path.read_bytes())) for path in folder.rglob("*.h5md"))
+    """Each trajectory's content, wherever it lies. A run that is simulated again differs in its wall time."""
+    return sorted(hash(path.read_bytes()) for path in folder.rglob("*.h5md"))
 
 
 def tables_in(folder):
     tables = {path.name: path.read_bytes() for path in folder.glob("results/*/tables/*.csv")}
     assert tables
     return tables
+
+
+def copy_of_the_project(folder, monkeypatch):
+    """Make child processes use a copy of the library and the workflow, which a test may edit."""
+    for part in ("src", "rules", "workflow", "config", "envs", "profiles"):
+        shutil.copytree(ROOT / part, folder / part)
+    shutil.copy(ROOT / "Snakefile", folder)
+    monkeypatch.setenv("PYTHONPATH", str(folder / "src"))
+    return folder

@@ -187,7 +187,7 @@ def test_a_path_may_start_at_the_home_folder(monkeypatch):
 
 def test_the_warnings_from_before_a_run_come_with_any_table_and_go_with_their_cause(here):
     def kept(notes):
-        jobs = StudyJobs(plan_of(), notes=notes)
+        jobs = StudyJobs(plan_of(), notes=lambda: notes)
         return [job.settings["warnings"] for job in catalog.table(jobs, "msd").needs if "warnings" in job.settings]
 
     assert kept(["rock: 9 voxels"]) == []
@@ -195,7 +195,7 @@ def test_the_warnings_from_before_a_run_come_with_any_table_and_go_with_their_ca
     write_warnings(["rock: coarse"], "results/small/tables/warnings.csv")
     with pytest.warns(PoreswimWarning, match="^rock: coarse$"):
         assert poreswim.load("results/small").warnings == ["rock: coarse"]
-    assert kept([]) == [[]]
+    assert kept([]) == []
     write_warnings([], "results/small/tables/warnings.csv")
     assert poreswim.load("results/small").warnings == []
 

@@ -25,7 +25,7 @@ BALL = Rod(1, 0.5, 0, diffusivity=5, contact_range=0.2)
 
 def contact_fraction_in_the_slit():
     gap = np.linspace(0.3, 1.0, 20_000)
-    weight = np.exp(-(((0.5 / np.minimum(gap, 0.5)) ** 6 - 1) ** 2))
+    weight = np.exp(-5 * ((0.5 / np.minimum(gap, 0.5)) ** 6 - 1) ** 2)  # all five beads lie at the centre
     return np.average(gap < 0.7, weights=weight)
 
 

@@ -13,6 +13,7 @@ from poreswim.media.masks import Mask
 from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.media.voxels import Voxels
+from poreswim.model.numerics import choose_numerics
 from poreswim.model.rod import Rod
 from poreswim.motility.pattern import Law, Pattern, Phase
 from poreswim.support.errors import InputError
@@ -67,13 +68,13 @@ def test_drift_and_diffusion_from_an_open_inlet(engine, agents, tmp_path):
     assert stats.kstest(times, stats.invgauss(mean / shape, scale=shape).cdf).pvalue > SIGNIFICANCE
 
 
-@pytest.mark.parametrize("medium", [FREE, OPEN_IMAGE], ids=["counted", "turned"])
+@pytest.mark.parametrize("medium", [FREE, pytest.param(OPEN_IMAGE, marks=pytest.mark.slow)], ids=["counted", "turned"])
 def test_isotropic_turns_take_longer_than_diffusion(medium, tmp_path):
     swim = Phase("swim", Law("exponential", 1.0), following=((1, 1.0),))
-    turn = Phase("turn", Law("fixed", 0.005), Law("isotropic"), following=((0, 1.0),))
-    rod = Rod(speed=10, diffusivity=1e-4, rotational_diffusivity=1e-4)
-    run = make_run(Pattern((swim, turn)), rod, agents=800, duration=2000, density=1e7, time_step=1 / 3000)
-    assert_mean(arrivals(medium, run, tmp_path, Column(length=50)), 1.005 * 48.8)
+    turn = Phase("turn", Law("fixed", 0.05), Law("isotropic"), following=((0, 1.0),))
+    rod = Rod(speed=10, diffusivity=0.01, rotational_diffusivity=0.002)
+    run = choose_numerics(make_run(Pattern((swim, turn)), rod, agents=800, duration=2000), medium.scales)
+    assert_mean(arrivals(medium, run, tmp_path, Column(length=50)), 1.05 * 48.8)  # each turn is a pause
 
 
 @pytest.mark.parametrize(

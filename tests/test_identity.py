@@ -10,9 +10,7 @@ import time
 import h5py
 import pandas as pd
 import pytest
-from helpers import DATA, planned_jobs, runs_in, snakemake, snakemake_command, tables_in
-
-from poreswim.support.provenance import PACKAGE
+from helpers import DATA, copy_of_the_project, planned_jobs, runs_in, snakemake, snakemake_command, tables_in
 
 pytestmark = pytest.mark.xdist_group("identity")
 STUDY = """
@@ -59,8 +57,8 @@ def copy(first, tmp_path):
     return write(tmp_path)
 
 
-def test_a_copy_is_up_to_date_even_without_its_runs(copy):
-    assert planned_jobs(TABLE, cwd=copy) == {}
+def test_a_copy_is_up_to_date_even_without_its_runs(first, copy):
+    assert "simulate_run" not in run(copy) and runs_in(copy) == runs_in(first)
     shutil.rmtree(copy / "results/s/runs")
     assert planned_jobs(TABLE, "results/s/tables/msd.csv", cwd=copy) == {"tabulate_cases": 1, "total": 1}
 
@@ -69,7 +67,8 @@ def test_a_copy_is_up_to_date_even_without_its_runs(copy):
 def test_an_edit_is_noticed_in_a_copy_and_the_old_runs_return_with_their_settings(first, copy):
     before = runs_in(copy)
     write(copy, viscosity=1)
-    assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2 and not (copy / "results/s/superseded").exists()
+    assert "would set aside results/s/runs/" in snakemake(TABLE, "-n", cwd=copy)
+    assert not (copy / "results/s/superseded").exists()
     printed = run(copy, viscosity=1)
     assert "2 × run: fluid.viscosity was 0.89 and is 1" in printed and "superseded" in printed
     assert tables_in(copy) != tables_in(first) and set(before) < set(runs_in(copy))
@@ -80,15 +79,13 @@ def test_an_edit_is_noticed_in_a_copy_and_the_old_runs_return_with_their_setting
 def test_a_fit_of_other_settings_is_not_served_when_its_runs_are_gone(first, copy):
     run(copy, run_time=0.1, viscosity=1, replicas=2)
     shutil.rmtree(copy / "results/s/runs")
-    write(copy, viscosity=1)
-    assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2
+    run(copy, viscosity=1)
+    assert len(list(copy.glob("results/s/runs/**/*.h5md"))) == 2
 
 
 def test_renamed_and_swapped_media_keep_their_runs(first, copy):
     before = runs_in(copy)
-    write(copy, first="given", second="stone")
-    assert planned_jobs(TABLE, cwd=copy) == {"tabulate_cases": 1, "total": 1}
-    run(copy, first="given", second="stone")
+    assert "simulate_run" not in run(copy, first="given", second="stone")
     assert runs_in(copy) == before and not (copy / "results/s/runs/native/rock").exists()
     assert list(pd.read_csv(copy / TABLE).d_eff_um2_s) == list(pd.read_csv(first / TABLE).d_eff_um2_s[::-1])
 
@@ -97,37 +94,38 @@ def test_opening_a_geometry_or_losing_it_reruns_no_simulation(copy):
     with h5py.File(copy / "results/s/media/rock/replica_1/geometry.h5", "r+"):
         pass
     shutil.rmtree(copy / "results/s/media/given")
-    write(copy, replicas=2)
-    assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2
+    before = runs_in(copy)
+    run(copy, replicas=2)
+    assert set(before) < set(runs_in(copy)) and len(runs_in(copy)) == 4
 
 
+@pytest.mark.slow
 def test_other_code_with_the_same_versions_reruns_no_simulation(copy, tmp_path_factory, monkeypatch):
     """Another Python, or a reworded message, changes the code's fingerprint and nothing else."""
-    site = tmp_path_factory.mktemp("site")
-    package = shutil.copytree(PACKAGE, site / "poreswim")
-    monkeypatch.setenv("PYTHONPATH", str(site))
-    for module in ("engines/run.py", "engines/simulate.py", "media/spheres.py", "analysis/case.py"):
+    package = copy_of_the_project(tmp_path_factory.mktemp("project"), monkeypatch) / "src/poreswim"
+    for module in ("engines/run.py", "engines/simulate.py", "media/spheres.py", "observables/case.py"):
         (package / module).write_text((package / module).read_text() + "\nMESSAGE = 'reworded'\n")
-    assert planned_jobs(TABLE, cwd=copy) == {"tabulate_cases": 1, "total": 1}
-    (package / "support/identity.py").write_text(
-        (package / "support/identity.py").read_text() + "\nVERSIONS['native'] += 1\n"
-    )
-    assert planned_jobs(TABLE, cwd=copy)["simulate_run"] == 2
+    printed = run(copy)
+    assert "rule tabulate_cases" in printed and "simulate_run" not in printed and "fit_case" not in printed
+    with (package / "support/identity.py").open("a") as stream:
+        stream.write("\nVERSIONS['native'] += 1\n")
+    assert "2 × run: poreswim has corrected its method" in snakemake(TABLE, "-n", cwd=copy)
 
 
 @pytest.mark.slow
 def test_an_edited_table_is_made_again_and_a_forced_run_too(copy):
     (copy / TABLE).write_text("wrong\n")
-    assert planned_jobs(TABLE, cwd=copy) == {"tabulate_cases": 1, "total": 1}
+    assert "it was edited" in run(copy) and "d_eff" in (copy / TABLE).read_text()
     before = runs_in(copy)
     snakemake(TABLE, "--forcerun", "results/s/runs/native/rock/run_and_reverse/replica_1.h5md", cwd=copy)
     assert len(set(before) - set(runs_in(copy))) == 1
 
 
-def test_forcing_a_late_job_reruns_no_simulation(copy):
+@pytest.mark.parametrize("rule", ["tabulate_cases", "fit_case"])
+def test_forcing_a_late_job_reruns_no_simulation(rule, copy):
     shutil.rmtree(copy / "results/s/media")
-    assert planned_jobs(TABLE, "-R", "tabulate_cases", cwd=copy) == {"tabulate_cases": 1, "total": 1}
-    assert planned_jobs(TABLE, "-R", "fit_case", cwd=copy) == {"fit_case": 2, "tabulate_cases": 1, "total": 3}
+    before = runs_in(copy)
+    assert f"rule {rule}" in snakemake(TABLE, "-R", rule, cwd=copy) and runs_in(copy) == before
 
 
 def test_a_summary_of_outdated_files_comes_with_a_warning(copy):
@@ -138,7 +136,7 @@ def test_a_stale_run_beyond_the_study_is_set_aside_too(copy):
     folder = "results/s/runs/native/rock/run_and_reverse"
     shutil.copy(copy / folder / "replica_1.h5md", copy / folder / "replica_5.h5md")
     before = runs_in(copy)
-    assert "now lies in" in snakemake(f"{folder}/replica_5.h5md", cwd=copy) and set(before) < set(runs_in(copy))
+    assert "are kept in" in snakemake(f"{folder}/replica_5.h5md", cwd=copy) and set(before) < set(runs_in(copy))
 
 
 def test_what_the_release_stored_is_kept_untouched(tmp_path):
@@ -158,7 +156,8 @@ def test_the_releases_fits_serve_with_a_note_if_their_runs_are_gone(tmp_path):
     (tmp_path / "results/old/fits/native/rock").rename(tmp_path / "results/old/fits/native/an_earlier_name")
     assert "simulate_run" not in snakemake(table, cwd=tmp_path)
     assert "judged by poreswim 0.1.0" in (tmp_path / table).read_text()
-    assert planned_jobs(table, "--config", "fluid={viscosity: 1 mPa*s}", cwd=tmp_path)["simulate_run"] == 2
+    snakemake(table, "--config", "fluid={viscosity: 1 mPa*s}", cwd=tmp_path)
+    assert len(runs_in(tmp_path)) == 2 and "0.1.0" not in (tmp_path / table).read_text()
 
 
 def wait_for(condition):

@@ -7,7 +7,13 @@ import pytest
 from helpers import FREE, PATTERNS, ROOT, assert_mean, make_run, measure, plan_of
 
 from poreswim.media.spheres import Spheres
-from poreswim.model.numerics import choose_numerics, earlier_choices, numerical_doubts
+from poreswim.model.numerics import (
+    TOLERATED_MSD_LOSS,
+    choose_numerics,
+    earlier_choices,
+    msd_lost_to_inertia,
+    numerical_doubts,
+)
 from poreswim.model.rod import Fluid, Rod, rotational_friction, translational_friction
 from poreswim.model.scales import Scales
 from poreswim.model.settings import Simulation
@@ -104,8 +110,9 @@ def test_a_tenth_of_the_chosen_mass_changes_nothing(rod, pattern, duration, tmp_
     one, other = (measure(medium, run, tmp_path, (duration / 40, duration / 8)) for run in (chosen, light))
     tolerance = 4 * np.hypot(one.d_eff_agent_error, other.d_eff_agent_error)
     assert abs(one.d_eff - other.d_eff) < tolerance < 0.25 * one.d_eff
-    # msd.csv marks the lags before these as inertial.
-    short = (one.lags > 3 * chosen.dynamics.mass / chosen.dynamics.friction) & (one.lags <= 1)
+    # msd.csv marks the others as inertial.
+    short = np.array([lag <= 1 and msd_lost_to_inertia(chosen, lag) <= TOLERATED_MSD_LOSS for lag in one.lags])
+    assert short.sum() > 5
     assert one.msd[0, short] == pytest.approx(other.msd[0, short], rel=0.07)
 
 

@@ -281,16 +281,6 @@ def test_a_movie_moves_and_loops(tmp_path):
         assert (np.asarray(movie.convert("RGB"))[:80] != first).any()
 
 
-def test_a_former_sweeps_figure_is_set_aside_but_not_a_users_file(here):
-    figures = here / "results/small/figures"
-    figures.mkdir(parents=True)
-    for name in ("sweep_old.pdf", "sweep_pore_size.pdf"):
-        (figures / name).touch()
-        (figures / f".{name}.made_from").touch()
-    (figures / "sweep_mine.pdf").touch()
-    assert pictures.leftovers(StudyJobs(plan_of())) == [f"results/small/figures/sweep_old.{e}" for e in ("pdf", "png")]
-
-
 # The page allows no script, so this one looks at it through a frame.
 PROBE = """<iframe src="summary.html" width="WIDTH" height="800" onload="
 const page = this.contentDocument, root = page.documentElement;

@@ -43,7 +43,8 @@ def saved(values):
 def test_a_format_is_read_with_its_axes_and_size(name, here):
     write, states_size = FORMATS[name]
     write(here / name)
-    sample = read(name, voxel_size=None if states_size else SIZE)
+    order = {"axes": "zyx"} if name.endswith(".mat") else {}  # MATLAB's files have no order of their own
+    sample = read(name, voxel_size=None if states_size else SIZE, **order)
     assert np.array_equal(sample.pore, ROCK.T == 0) and sample.voxel_size == pytest.approx(SIZE)
     assert sample.warnings(100) == [] or name == "a.vti"
 

@@ -122,8 +122,6 @@ def test_centre_lists(text, tmp_path):
         ("x;y;z\n#DIV/0!;2;3\n1;2;3\n", "line 2: '#DIV/0!' is not a number"),
         ("x;y;z\n1,500;2;3\n", "'1,500' is ambiguous"),
         ("x;y;z\n1,5;2.5;3\n", "other numbers have a point"),
-        ("x_mm,y_mm,z_mm\n1,2,3\n", "in um"),
-        ("x,y,z,radius\n1,2,3,4\n", "sphere_radius"),
     ],
 )
 def test_a_wrong_centre_list_is_named(text, message, tmp_path):

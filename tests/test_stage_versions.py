@@ -12,11 +12,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, PATTERNS, make_run, started
+from helpers import DATA, PATTERNS, make_run, measure, started
 
+from poreswim.fields.environment import Environment
+from poreswim.fields.settling import Settling
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.distance_field import WALLS, voxel_medium
+from poreswim.media.masks import Mask
+from poreswim.media.pillars import Pillars
 from poreswim.media.spheres import Spheres
 from poreswim.model.rod import Rod
 from poreswim.observables.case import analyse_case
@@ -26,6 +30,9 @@ from poreswim.support.provenance import PACKAGE
 
 RECORD = DATA / "stage_numbers.json"
 SPHERES = Spheres.random(20, box=18)
+PILLARS = Pillars(np.array([[4.0, 4.0]]), 3.0, (8.0, 8.0), 3.0)
+MASK = Mask.of(np.hypot(*(np.indices((32, 32)) - 15.5)) > 12, 0.25, depth=3.0)
+REAL_CELL = Rod(2.5, 0.45, 20, rotational_diffusivity=0.1, speed_spread=4, wall_speed=0.5, diffusivity=0.2)
 
 
 def image():
@@ -42,6 +49,7 @@ def image():
 
 def characterisation():
     found = [characterise(SPHERES, voxel_size=0.5), characterise(voxel_medium(SPHERES.pore_mask(36), 0.5))]
+    found += [characterise(chip, REAL_CELL) for chip in (PILLARS, MASK)]
     names = ("porosity", "pore_radius", "connected_fraction", "small_pore_fraction", "closed_start_fraction")
     return [getattr(each, name) for each in found for name in names]
 
@@ -53,11 +61,11 @@ def native():
     quick = [built_in_pattern(name, run_time="0.02 s") for name in PATTERNS[1:4]]
     quick.append(built_in_pattern("reverse_when_stuck", memory="0.02 s"))
     media = (SPHERES, voxel_medium(SPHERES.pore_mask(36), 0.5, True))
-    poses = [
-        started(medium, make_run(pattern, agents=32)).advance(0, np.array([0, 16]))
-        for medium in media
-        for pattern in quick
-    ]
+    cases = [(medium, make_run(pattern, agents=32)) for medium in media for pattern in quick]
+    cases += [(chip, make_run(quick[1], agents=32)) for chip in (PILLARS, MASK)]
+    cases += [(medium, make_run(quick[1], REAL_CELL, agents=32)) for medium in (SPHERES, PILLARS)]
+    cases.append((Environment.of(SPHERES, Settling("-z", 5)), make_run(quick[0], agents=32)))
+    poses = [started(medium, run).advance(0, np.array([0, 16])) for medium, run in cases]
     return [float(np.abs(each[1] - each[0]).mean()) for pose in poses for each in pose]
 
 
@@ -68,6 +76,10 @@ def fit():
     numbers = [value for each in results for value in (each.d_eff, each.exponent, each.msd.sum(), len(each.note))]
     for run in (make_run(name, rod, duration=2000) for name in PATTERNS for rod in (Rod(), Rod(10, 4, 100))):
         numbers += [*choose_window(run, SPHERES.scales), wanted_start(run, SPHERES.scales)]
+    with tempfile.TemporaryDirectory() as folder:
+        in_a_chip = make_run("run_and_tumble", REAL_CELL, agents=32, duration=0.1)  # too short for rounding to grow
+        numbers.append(float(f"{measure(PILLARS, in_a_chip, Path(folder), (0.01, 0.04)).d_eff:.2g}"))
+    numbers += [*choose_window(make_run("run_and_tumble", REAL_CELL, duration=2000), PILLARS.scales)]
     return numbers + [
         value for module in (verdict, faces) for value in vars(module).values() if isinstance(value, float)
     ]

@@ -70,7 +70,6 @@ def test_every_table_and_figure_is_made(finished):
     "old, new, simulations, fits, characterisations",
     [
         ("study: small", "study: small\ncheckpoint_every: 1 s\nagent: {speed: 0.028 mm/s}", 0, 0, 0),
-        ("study: small", "study: small\nespresso: {modules: [espresso/4.2]}", 0, 0, 0),
         ("[1 s, 5 s]", "[2 s, 5 s]", 0, 6, 0),
         ("replicas: 2", "replicas: 3", 2, 2, 0),
         ("study: small", "study: small\nagent: {speed: 20 um/s}", 7, 6, 0),

@@ -21,7 +21,7 @@ class Stated(NamedTuple):
     @classmethod
     def of(cls, sizes: Iterable[Any], units: Iterable[Any] = ("", "", "")) -> "Stated":
         """From a file's sizes and units along x, y and z, either of which may be short or empty."""
-        values = [*(abs(float(size or 0)) for size in sizes), 0.0, 0.0][:3]
+        values = [*(abs(float(size or 0)) for size in sizes), 0.0, 0.0, 0.0][:3]
         factors = [*map(micrometres_in, units), 0.0, 0.0, 0.0][:3]
         has_unit = any(factors)
         scaled = [value * (factor if has_unit else 1) for value, factor in zip(values, factors, strict=True)]
