@@ -113,7 +113,8 @@ def test_a_tenth_of_the_chosen_mass_changes_nothing(rod, pattern, duration, tmp_
     # msd.csv marks the others as inertial.
     short = np.array([lag <= 1 and msd_lost_to_inertia(chosen, lag) <= TOLERATED_MSD_LOSS for lag in one.lags])
     assert short.sum() > 5
-    assert one.msd[0, short] == pytest.approx(other.msd[0, short], rel=0.07)
+    allowed = TOLERATED_MSD_LOSS * other.msd[0] + 4 * np.hypot(one.msd_agent_error, other.msd_agent_error)
+    assert (np.abs(one.msd[0] - other.msd[0]) < allowed)[short].all()
 
 
 def test_a_given_mass_is_kept_with_a_warning_and_a_note(tmp_path):

@@ -13,7 +13,7 @@ def calibrate_swimmer(study: Path, swimmer: str, parameters: Sequence[str]) -> N
 
     plan = load_plan(study)
     with counting("trials") as progress:
-        table, misfit = calibrate_study(plan, swimmer, parameters, progress)
+        table, misfit = calibrate_study(plan, swimmer, parameters, progress, console.print)
     write_table(table, path := Path("results") / plan.study.study / "tables" / "calibration.csv")
     show_table(table)
     console.print(f"The misfit is {misfit:.1f}; above 2, these parameters cannot explain the films.")

@@ -47,6 +47,15 @@ class Biases:
             )
         return [f"warning: {each}" for each in found]
 
+    def removals(self) -> list[str]:
+        """Return a line on what `removed_from` takes away, if anything."""
+        lines = []
+        if count := sum(map(np.count_nonzero, self.idle)):
+            lines.append(f"{count} cells that do not swim are left out.")
+        if any(drift.any() for drift in self.drifts):
+            lines.append("the cells' common drift is taken out.")
+        return lines
+
     def removed_from(self, films: Sequence[Film]) -> list[Film]:
         """The swimming cells, without their drift."""
         parts = zip(films, self.idle, self.drifts, strict=True)

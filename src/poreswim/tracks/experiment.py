@@ -10,6 +10,7 @@ import pandas as pd
 from poreswim.media.base import Medium
 from poreswim.media.medium import load_medium
 from poreswim.model.run import Run
+from poreswim.support.errors import InputError
 from poreswim.tracks.biases import find_biases
 from poreswim.tracks.camera import Camera
 from poreswim.tracks.features import features_of, for_fitting, target_of, with_short_lags
@@ -74,16 +75,21 @@ def calibrate(
 ) -> tuple[pd.DataFrame, float]:
     """The values with which one swimmer has the MSD of all these films, and the rms misfit in tolerances.
 
-    `experiments` are films and the geometries of their medium, by a name that `run_in` knows.
+    `experiments` are films and the geometries of their medium, by a name that `run_in` knows. As in a fit, idle
+    cells and any common drift are left out.
     """
     from scipy.linalg import block_diag
 
+    biases = {name: find_biases(films, Method.of(films)) for name, (films, _) in experiments.items()}
+    experiments = {name: (biases[name].removed_from(films), media) for name, (films, media) in experiments.items()}
+    for name, (films, _) in experiments.items():
+        if not films:
+            raise InputError(f"the experiment in {name} has no cell that swims.")
     methods = {name: for_fitting(Method.of(films)) for name, (films, _) in experiments.items()}
     cameras = {
         name: Camera(films, int(methods[name].lags[-1]), CALIBRATION_POINTS // len(media))
         for name, (films, media) in experiments.items()
     }
-    noises = {name: find_biases(films, methods[name]).noise for name, (films, _) in experiments.items()}
     targets = [target_of(describe(films, methods[name]), msd_alone=True) for name, (films, _) in experiments.items()]
 
     def model(values: Values, seed: int) -> np.ndarray:
@@ -91,7 +97,7 @@ def calibrate(
         for name, (_, media) in experiments.items():
             run, method = run_in(name, values), methods[name]
             films = [
-                cameras[name].film(medium, _for_filming(run, method.frame_time, seed + at), noises[name])
+                cameras[name].film(medium, _for_filming(run, method.frame_time, seed + at), biases[name].noise)
                 for at, medium in enumerate(media)
             ]
             features.append(features_of(describe(films, method), msd_alone=True))
