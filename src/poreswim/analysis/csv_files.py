@@ -7,7 +7,10 @@ import pandas as pd
 
 from poreswim.support.files import PathLike, reading, whole_file
 
-_TEXT_COLUMNS = ("sweep", "medium", "swimmer", "pattern", "note", "tied_with", "unclear_with")
+_TEXT_COLUMNS = (
+    *("sweep", "medium", "swimmer", "pattern", "note"),
+    *("tied_with", "unclear_with", "swaps_by_trend", "swaps_by_voxels"),
+)
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:

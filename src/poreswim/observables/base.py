@@ -16,6 +16,7 @@ import numpy as np
 from poreswim.analysis.fit import Window
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
+from poreswim.observables.ranks import Criterion
 from poreswim.observables.stored import Fit
 
 if TYPE_CHECKING:
@@ -73,22 +74,6 @@ class Sweep:
         return rows[rows.sweep == self.name]
 
 
-class Score(NamedTuple):
-    """What one case is ranked by in `sweep_ranking.csv`."""
-
-    value: float  # NaN if there is none
-    replicas: np.ndarray  # the same in each replica
-    sound: bool = True  # False if a quality flag puts the value in doubt
-
-
-class Scores(NamedTuple):
-    """The scores of rivals: the cases of one sweep in one medium, under the same conditions."""
-
-    ranked_by: str  # the column that holds the value in the observable's own table
-    scores: list[Score]
-    highest_first: bool = True
-
-
 class Observable(ABC):
     """One thing that is measured: from a run to a value, over the replicas to a fit, and on to tables and a figure."""
 
@@ -129,16 +114,20 @@ class Observable(ABC):
             fit = Fit.load(case["fit"])
             own = self.rows(table.name, fit, case) if self.name in fit.observables else [dict.fromkeys(table.columns)]
             # The key comes first, and a varied parameter keeps its column even if one of ours has that name.
-            rows += [{**case["key"], **row, **case["key"]} for row in own]
+            given = {column: value for column, value in case["key"].items() if value is not None}
+            rows += [{**case["key"], **row, **given} for row in own]
         return pd.DataFrame(rows, columns=None if rows else [*cases[0]["key"], *table.columns])
 
     def draw(self, sweep: Sweep) -> Figure:
         """Return its `figure` of one sweep."""
         raise NotImplementedError(f"{type(self).__name__} has a figure, so it needs the method `draw`.")
 
-    def score(self, fits: Sequence[Fit], cases: Sequence[CaseSource]) -> Scores | None:
-        """Return what these rivals are ranked by, or None if it has no say. The last one in the registry decides."""
-        return None
+    def criteria(self, fits: Sequence[Fit], cases: Sequence[CaseSource]) -> list[Criterion]:
+        """Return what these rivals are ranked by, if it has a say. The last observable with a say decides.
+
+        A later criterion is for the rivals that have no value by the earlier ones.
+        """
+        return []
 
     def compared(self, fit: Fit) -> Iterable[tuple[str, float, float]]:
         """Return what the engines must agree on: names, values, and standard errors over agents."""

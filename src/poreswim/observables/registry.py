@@ -15,6 +15,7 @@ _CLASSES = (
     "drift.Drift",
     "turns.Turns",
     "occupancy.Occupancy",
+    "arrival.observable.Arrival",
 )
 
 

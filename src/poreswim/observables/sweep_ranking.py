@@ -8,48 +8,61 @@ import pandas as pd
 from poreswim.analysis.fit import finite_error
 from poreswim.analysis.statistics import Estimate
 from poreswim.observables import registry
-from poreswim.observables.base import CaseSource, Row, Score, Scores
+from poreswim.observables.base import CaseSource, Row
+from poreswim.observables.ranks import ERRORS, TREND, VOXELS, Criterion, cause_of_doubt
 from poreswim.observables.stored import Fit
 
+_COLUMN_OF = {ERRORS: "unclear_with", TREND: "swaps_by_trend", VOXELS: "swaps_by_voxels"}
 
-def _scores_of(rivals: Sequence[CaseSource]) -> Scores:
+
+def _criteria_of(rivals: Sequence[CaseSource]) -> list[Criterion]:
     fits = [Fit.load(case["fit"]) for case in rivals]
-    opinions = (each.score(fits, rivals) for each in reversed(registry.applying(rivals[0]["conditions"])))
-    return next(scores for scores in opinions if scores is not None)
+    opinions = (each.criteria(fits, rivals) for each in reversed(registry.applying(rivals[0]["conditions"])))
+    return next(filter(None, opinions))
 
 
-def _are_apart(better: Score, worse: Score, sign: int) -> bool:
-    """Whether the 95% interval of their differences, replica by replica, confirms their order."""
-    differences = sign * (pd.Series(better.replicas) - pd.Series(worse.replicas))
-    if differences.isna().sum() > abs(len(better.replicas) - len(worse.replicas)):
-        return False  # leaving out the replicas that have no value would favour the slower swimmer
-    return bool(Estimate.of(differences).interval()[0] > 0)
+def _standing(criteria: Sequence[Criterion], rival: int) -> tuple[int, float]:
+    """Return the first criterion that has a say on this rival, and its value there, signed so that less is better."""
+    for level, criterion in enumerate(criteria):
+        value = criterion.scores[rival].value
+        if not math.isnan(value) and (value or not criterion.passes_on_zero):
+            return level, -value if criterion.highest_first else value
+    return len(criteria), 0.0
 
 
-def _is_certain(place: int, ranked: Sequence[Score], sign: int) -> bool:
-    """Whether the score at this place in `ranked` is sound, and clearly apart from every other."""
-    own = ranked[place]
-    below_those_above = all(_are_apart(other, own, sign) for other in ranked[:place])
-    above_those_below = all(_are_apart(own, other, sign) for other in ranked[place + 1 :])
-    return own.sound and below_those_above and above_those_below
+def _doubt(criteria: Sequence[Criterion], better: int, worse: int) -> str:
+    """Return what could change the order of two rivals, by the first criterion that sets them apart."""
+    for criterion in criteria[_standing(criteria, better)[0] :]:
+        higher, lower = criterion.scores[better], criterion.scores[worse]
+        if not math.isnan(lower.value):
+            if not criterion.highest_first:
+                higher, lower = lower, higher
+            differences = pd.Series(higher.replicas) - pd.Series(lower.replicas)
+            return cause_of_doubt(higher, lower, Estimate.of(differences).interval()[0])
+    return ERRORS
 
 
 def _rows(rivals: Sequence[CaseSource], columns: Sequence[str]) -> Iterator[Row]:
-    ranked_by, scores, highest_first = _scores_of(rivals)
-    sign = 1 if highest_first else -1
-    without_value = [at for at, score in enumerate(scores) if math.isnan(score.value)]
-    order = sorted(set(range(len(scores))) - set(without_value), key=lambda at: (-sign * scores[at].value, at))
-    ranked = [scores[at] for at in order]
-    values = [score.value for score in ranked]
-    for place, at in enumerate([*order, *without_value]):
-        has_value = place < len(order)
+    criteria = _criteria_of(rivals)
+    standings = [_standing(criteria, rival) for rival in range(len(rivals))]
+    order = sorted(range(len(rivals)), key=standings.__getitem__)
+    for rival in order:
+        level = standings[rival][0]
+        criterion = criteria[min(level, len(criteria) - 1)]
+        score = criterion.scores[rival]
+        doubts = {other: _doubt(criteria, *sorted((rival, other), key=order.index)) for other in order if other != rival}
+        has_value = level < len(criteria)
         yield {
-            **{column: rivals[at]["key"][column] for column in columns},
-            "rank": values.index(scores[at].value) + 1 if has_value else None,  # equal values share a rank
-            "ranked_by": ranked_by,
-            "value": scores[at].value,
-            "value_sem": finite_error(scores[at].replicas),
-            "rank_certain": has_value and _is_certain(place, ranked, sign),
+            **{column: rivals[rival]["key"][column] for column in columns},
+            "rank": sorted(standings).index(standings[rival]) + 1 if has_value else None,  # equal values share one
+            "ranked_by": criterion.ranked_by,
+            "value": score.value,
+            "value_sem": finite_error(score.replicas),
+            "rank_certain": has_value and not any(doubts.values()),
+            **{
+                column: "; ".join({rivals[other]["key"]["swimmer"]: None for other in doubts if doubts[other] == cause})
+                for cause, column in _COLUMN_OF.items()
+            },
         }
 
 

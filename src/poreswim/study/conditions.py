@@ -80,7 +80,9 @@ def _under(swimmer: Swimmer, conditions: Conditions, varied: dict[str, Parameter
         return swimmer
     plain = conditions.to_dict()
     folder = f"{swimmer.folder}.{'-'.join(plain)}-{digest(plain)[:8]}"
-    return replace(swimmer, folder=folder, parameters=swimmer.parameters | varied, conditions=conditions)
+    values = {f"{name}.{own}": value for name, section in plain.items() for own, value in section.items()}
+    given = {name: Parameter(values[name], key.kind) for name, key in _quantities().items() if values.get(name)}
+    return replace(swimmer, folder=folder, parameters=swimmer.parameters | given | varied, conditions=conditions)
 
 
 def swimmers_under_conditions(swimmers: Swimmers, sweep: SweepSpec, key: str) -> Iterator[Swimmer]:

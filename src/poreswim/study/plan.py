@@ -174,9 +174,7 @@ class Plan:
         return replace(self.simulation, **swimmer.times)  # type: ignore[arg-type]
 
     def probes_of(self, case: Case) -> dict[str, Case]:
-        """Return the same case between an image's other walls, by their names. They test D_eff, so no column."""
-        if case.conditions.column:
-            return {}
+        """Return the same case between an image's other walls, by their names."""
         replicas = min(case.replicas, math.ceil(PROBE_AGENTS / self.simulation_of(case.swimmer).agents))
         return {
             wall: replace(case, medium=medium, replicas=replicas, window=self._fixed_window(case))

@@ -14,7 +14,7 @@ CAUGHT_AMONG_TRAPS = 0.05  # of the agents
 NEGLIGIBLE = 0.02  # times speed × length: 1.1 µm²/s for the paper's rod
 SIGNIFICANT = 2.0  # standard errors
 _OUTDATED = "judged by poreswim 0.1.0, which missed slow drift and rare traps: delete fits/ to run this again"
-_WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
+WALL_WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
 
 
 def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
@@ -35,7 +35,7 @@ def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
 
 def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[str]:
     """Why a value is not resolved; empty if it is. `probes` are by their wall."""
-    moved = [f"{probe.d_eff:.3g} with {_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)]
+    moved = [f"{probe.d_eff:.3g} with {WALL_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)]
     doubts = []
     if moved:
         doubts.append(f"the voxels decide this value: it is {' and '.join(moved)}")

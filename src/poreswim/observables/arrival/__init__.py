@@ -1,0 +1,1 @@
+"""Arrival: how many cells cross a column, and when."""
