@@ -11,6 +11,8 @@ AGEING_STANDARD_ERRORS = 3.0
 EXPLORED_ROD_LENGTHS = 10.0
 WINDOW_OVER_RUN_TIME = 5.0
 FEWEST_LAGS = 3
+LONGER = 4  # a trend is the change that a run so many times as long would bring
+LARGEST_TREND = 0.1  # of a value that counts as converged
 
 
 def default_window(duration: float, rotation_time: float) -> Window:

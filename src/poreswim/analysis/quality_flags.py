@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from poreswim.analysis.fit import LARGEST_TREND
+
 
 @dataclass(frozen=True)
 class QualityFlag:
@@ -26,18 +28,24 @@ def _note_of(row: Any) -> str:
 
 
 def _is_unconverged(row: Any) -> bool:
-    """Trapped swimmers never converge, and their own flag says more."""
-    return not row.diffusive and not row.trapped
+    """Return whether the trend is large or unknown. Trapped swimmers never converge, and their own flag says more."""
+    if row.trapped:
+        return False
+    if not hasattr(row, "trend"):  # a table of release 0.2.0 or earlier
+        return not row.diffusive
+    return not abs(row.trend) <= LARGEST_TREND
 
 
 def _has_other_note(row: Any) -> bool:
     """Whether the row has a note that none of its columns or other flags accounts for."""
+    if "a few traps rule the mean" in _note_of(row):  # which takes more geometries, and has no trend
+        return not NOT_CONVERGED.is_raised(row)
     return bool(_note_of(row)) and row.diffusive and row.resolved and not INERTIAL.is_raised(row)
 
 
 NO_VALUE = QualityFlag("no value", "the run was too short for a fit", lambda row: pd.isna(row.d_eff_um2_s))
 TRAPPED = QualityFlag("trapped", "the walls hold the cells", lambda row: row.trapped, "cross")
-NOT_CONVERGED = QualityFlag("not converged", "a longer run may give another value", _is_unconverged, "open")
+NOT_CONVERGED = QualityFlag("not converged", f"a run four times as long may change it by over {LARGEST_TREND:.0%}", _is_unconverged, "open")
 NOT_RESOLVED = QualityFlag("not resolved", "the image's voxels decide the value", lambda row: not row.resolved, "ring")
 INERTIAL = QualityFlag(
     "inertial",
@@ -71,3 +79,9 @@ def flags_among(rows: pd.DataFrame) -> list[QualityFlag]:
     """Each flag that some value in these rows has, once. Rows without a value are passed over."""
     raised = {flag for flags in flags_by_row(rows) for flag in flags}
     return [flag for flag in FLAGS_OF_A_VALUE if flag in raised]
+
+
+def trend_words(row: Any) -> str:
+    """Return a row's trend in words, or nothing if it has none."""
+    trend = getattr(row, "trend", None)
+    return "" if pd.isna(trend) else f"trend {trend:+.0%}"

@@ -6,3 +6,8 @@ from poreswim.fields.settling import Settling
 
 FIELDS: dict[str, type[Field]] = {kind.NAME: kind for kind in (Settling,)}
 CONDITIONS: dict[str, type[Condition]] = {**FIELDS, Column.NAME: Column}
+
+
+def is_of_a_condition(column: str) -> bool:
+    """Return whether a table's column, such as `column_length_um`, holds a key of a condition."""
+    return column.startswith(tuple(f"{name}_{key}" for name, kind in CONDITIONS.items() for key in kind.KEYS))

@@ -36,6 +36,9 @@ def _draw_bar(axes: Axes, place: int, row: Any, colour: str, above: list[str]) -
         remarks.append("tied with the one above")
     if names_in(row.unclear_with, above):
         remarks.append("too noisy to tell from the one above")
+    for column, cause in (("swaps_by_trend", "longer runs"), ("swaps_by_voxels", "finer voxels")):
+        if names_in(getattr(row, column, ""), above):
+            remarks.append(f"{cause} could lift it")
     _write_beside(axes, max(0, row.d_eff_um2_s + row.d_eff_sem_um2_s), place, remarks)
 
 

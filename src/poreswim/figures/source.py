@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from poreswim.analysis.csv_files import read_table
+from poreswim.analysis.quality_flags import NOT_CONVERGED, flag_words, flags_of, trend_words
 from poreswim.model.rod import Rod
 from poreswim.plotting.cases import curve_names, joined
 from poreswim.plotting.cases import fitted_msd as fitted_msd  # released here
@@ -20,6 +21,12 @@ from poreswim.support.files import PathLike
 _LATER: dict[str, dict[str, object]] = {
     "diffusivity": {"resolved": True, "dimensions": 3},
     "ranking": {"resolved": True, "unclear_with": "", "dimensions": 3},
+}
+_DOUBTS_OF_A_RANK = {
+    "tied_with": "tied with",
+    "unclear_with": "too noisy to tell from",
+    "swaps_by_trend": "longer runs could swap it with",
+    "swaps_by_voxels": "finer voxels could swap it with",
 }
 
 
@@ -68,13 +75,19 @@ def names_in(cell: object, candidates: Iterable[str]) -> list[str]:
 
 
 def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
-    """In words, the others that a row of the ranking cannot be ranked against."""
-    rivals = ranking.swimmer[ranking.medium == row.medium]
+    """Return, in words, the others that a row of a ranking could change places with, and why."""
+    rivals = ranking.swimmer[ranking.medium == row.medium].unique()
     return [
         f"{words} {', '.join(others)}"
-        for words, cell in (("tied with", row.tied_with), ("too noisy to tell from", row.unclear_with))
-        if (others := names_in(cell, rivals))
+        for column, words in _DOUBTS_OF_A_RANK.items()
+        if (others := names_in(getattr(row, column, ""), rivals))
     ]
+
+
+def remarks_on(row: Any, ranking: pd.DataFrame) -> list[str]:
+    """Return the quality flags of a row of ranking.csv, its trend if that is large, and what its rank rests on."""
+    trend = trend_words(row) if NOT_CONVERGED in flags_of(row) else ""
+    return [*flag_words(row), *filter(None, [trend]), *closeness(row, ranking)]
 
 
 def radius_label(radius: float) -> str:

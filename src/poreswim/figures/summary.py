@@ -23,6 +23,7 @@ def write_summary(
     experiment: PathLike | None = None,
     notes: Sequence[str] = (),
     figures: Sequence[tuple[str, str, PathLike]] = (),
+    core_seconds: Sequence[float] = (),
 ) -> None:
     """Write the page to `path`. `Contents` describes the arguments; a section is left out if its own are not given.
 
@@ -30,7 +31,7 @@ def write_summary(
     """
     figures = [*(("sweep", name, file) for name, file in (sweeps or {}).items()), *figures]
     read = {Path(file).stem: read_as_current(file) for file in tables.values()}
-    contents = Contents(read, settings, figures, whereabouts, experiment, notes)
+    contents = Contents(read, settings, figures, whereabouts, experiment, notes, core_seconds)
     bodies = {section: body for section in SECTIONS if (body := section.body(contents))}
     answers = (section.answer(contents) for section in SECTIONS)
     page = render(

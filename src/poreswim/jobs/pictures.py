@@ -71,6 +71,7 @@ def summary(jobs: StudyJobs, first: list[Job]) -> Job:
         "figures": [[each.figure, each.sweep, figure(jobs, stem)] for stem, each in outputs.figures(plan).items()],
         "whereabouts": [whereabouts(jobs, medium) for medium in shown.media(plan)],
         "notes": jobs.notes(),
+        "core_seconds": [plan.core_seconds_of(case) for case in outputs.table_cases(plan, "diffusivity")],
     }
     settings = {"study": shown.settings(plan), "tables": tables, "content": content}
     if experiments.figure_files(jobs):

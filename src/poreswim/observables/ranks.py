@@ -8,6 +8,23 @@ Range = tuple[float, float]
 ERRORS, TREND, VOXELS = "errors", "trend", "voxels"  # the causes of an uncertain order
 
 
+class Measure(NamedTuple):
+    """The words for one thing that swimmers are ranked by."""
+
+    leads: str  # what the first one does
+    noun: str
+    unit: str
+    factor: float = 1.0  # from the table's value to that unit
+
+
+MEASURES = {
+    "d_eff_um2_s": Measure("spreads fastest", "effective diffusivity", "µm²/s"),
+    "median_arrival_s": Measure("arrives first", "median arrival time", "s"),
+    "arrived": Measure("gets the most cells through", "fraction arrived", "%", 100),
+    "mean_depth_um": Measure("gets furthest, though no cell arrives,", "mean depth", "µm"),
+}
+
+
 class Score(NamedTuple):
     """One case's value, and the lowest and highest that it might turn out to be."""
 
@@ -30,7 +47,7 @@ def _narrowing(higher: Score, lower: Score, cause: str) -> float:
     """Return by how much this cause could bring the two values closer."""
     falls_to = (getattr(higher, cause) or (higher.value,))[0]
     rises_to = (getattr(lower, cause) or (lower.value,))[-1]
-    return max(0.0, higher.value - falls_to) + max(0.0, rises_to - lower.value)
+    return max(0.0, (higher.value - falls_to) + (rises_to - lower.value))
 
 
 def cause_of_doubt(higher: Score, lower: Score, margin: float) -> str:

@@ -12,6 +12,7 @@ from poreswim.support.files import PathLike
 # A new observable is one more line here: its module in this package, and its class.
 _CLASSES = (
     "spreading.observable.Spreading",
+    "ageing.Ageing",
     "drift.Drift",
     "turns.Turns",
     "occupancy.Occupancy",

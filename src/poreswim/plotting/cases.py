@@ -4,7 +4,8 @@ import pandas as pd
 
 
 def key_columns(cases: pd.DataFrame) -> list[str]:
-    return list(cases.columns[: cases.columns.get_loc("pore_radius_um")])
+    """Return the columns that identify a row of diffusivity.csv or arrival.csv."""
+    return list(cases.columns[: cases.columns.get_loc("arrived" if "arrived" in cases else "pore_radius_um")])
 
 
 def parameter_columns(cases: pd.DataFrame) -> list[str]:
@@ -30,7 +31,7 @@ def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series
 
 def titled(medium: str, rows: pd.DataFrame) -> str:
     """A chip's values are not to be mistaken for those in three dimensions."""
-    return medium + ", in the plane" * bool((rows.dimensions == 2).any())
+    return f"{medium}, in the plane" if (rows.dimensions == 2).any() else medium
 
 
 def joined(other: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:

@@ -240,6 +240,10 @@ class Plan:
         run = self.run_of(medium, swimmer)
         return costs.simulation_cost(run, medium.recipe, medium.voxels, engine, swimmer.conditions)
 
+    def core_seconds_of(self, case: Case) -> float:
+        """Return what all of a case's runs cost, roughly."""
+        return case.replicas * self.cost_of(case.medium, case.swimmer, self.study.engine).seconds
+
     @cached_property
     def runs(self) -> set[tuple[str, str, int]]:
         """The folders of medium and swimmer, and the replica, of each simulation."""

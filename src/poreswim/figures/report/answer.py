@@ -16,7 +16,7 @@ class _Lead(NamedTuple):
     """Who is first in a medium."""
 
     swimmers: tuple[str, ...]
-    kind: str  # "only", "ahead", "tied" or "unclear"
+    kind: str  # "only", "ahead", "tied" or "unclear"; or "ahead by" a margin that its "trend" or the "voxels" could undo
 
 
 class _Case(NamedTuple):
@@ -39,12 +39,15 @@ def _lead_in(rows: pd.DataFrame) -> _Lead:
     best = rows.iloc[0]
     tied = names_in(best.tied_with, rows.swimmer)
     unclear = names_in(best.unclear_with, rows.swimmer)
+    challengers = [names_in(best.get(column), rows.swimmer) for column in ("swaps_by_trend", "swaps_by_voxels")]
     if len(rows) == 1:
         kind = "only"
     elif unclear:
         kind = "unclear"
     elif tied:
         kind = "tied"
+    elif any(challengers):
+        kind = "ahead by trend" if challengers[0] else "ahead by voxels"
     else:
         kind = "ahead"
     return _Lead(tuple(sorted({best.swimmer, *tied, *unclear})), kind)

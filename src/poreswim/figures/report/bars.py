@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from poreswim.analysis.quality_flags import flag_words, flags_among, flags_of
+from poreswim.analysis.quality_flags import flags_among, flags_of
 from poreswim.figures.report.rendering import render
-from poreswim.figures.source import closeness
+from poreswim.figures.source import remarks_on
 from poreswim.plotting.cases import titled
 from poreswim.plotting.markers import bar_fill
 from poreswim.plotting.style import Look
@@ -22,7 +22,7 @@ def _bar(row: Any, rows: pd.DataFrame, look: Look) -> dict[str, Any]:
         "error": 100 * row.d_eff_sem_um2_s / longest,
         "colour": look.colour,
         "fill": bar_fill(flags_of(row)),
-        "remarks": "; ".join([*flag_words(row), *closeness(row, rows)]),
+        "remarks": "; ".join(remarks_on(row, rows)),
     }
 
 

@@ -10,6 +10,7 @@ import yaml
 from poreswim.analysis.quality_flags import flags_among
 from poreswim.figures.report.answer import answer
 from poreswim.figures.report.bars import bars
+from poreswim.figures.report.conditions import first_places, orders
 from poreswim.figures.report.doubts import doubts
 from poreswim.figures.report.rendering import render
 from poreswim.figures.report.samples import samples
@@ -30,6 +31,7 @@ class Contents:
     whereabouts: Sequence[PathLike]  # the files of `keep_whereabouts`
     experiment: PathLike | None  # its figure, as a PNG file
     notes: Sequence[str]  # the lines that were printed before the run
+    core_seconds: Sequence[float] = ()  # what the runs behind each row of diffusivity.csv cost, roughly
 
     def has(self, *tables: str) -> bool:
         """Whether all these tables are given."""
@@ -57,8 +59,18 @@ def _fastest_spreader(contents: Contents) -> str:
     return answer(contents.tables["ranking"], contents.tables["diffusivity"])
 
 
+def _first_places(contents: Contents) -> str:
+    return first_places(contents.tables["sweep_ranking"]) if contents.has("sweep_ranking") else ""
+
+
+def _conditions(contents: Contents) -> str:
+    return orders(contents.tables["sweep_ranking"]) if contents.has("sweep_ranking") else ""
+
+
 def _ranking(contents: Contents) -> str:
-    return bars(contents.tables["ranking"], contents.looks) if contents.has("ranking") else ""
+    if not contents.has("ranking") or (contents.has("sweep_ranking") and contents.tables["ranking"].empty):
+        return ""
+    return bars(contents.tables["ranking"], contents.looks)
 
 
 def _tracks(contents: Contents) -> str:
@@ -86,9 +98,10 @@ def _experiment(contents: Contents) -> str:
 
 
 def _warnings(contents: Contents) -> str:
-    if not contents.has("diffusivity", "media"):
+    tables = [contents.tables[name] for name in ("diffusivity", "arrival") if contents.has(name)]
+    if not tables or not contents.has("media"):
         return ""
-    return doubts(contents.notes, contents.tables["diffusivity"], contents.tables["media"])
+    return doubts(contents.notes, tables, contents.tables["media"], contents.core_seconds)
 
 
 def _tables(contents: Contents) -> str:
@@ -102,10 +115,11 @@ def _settings(contents: Contents) -> str:
 
 WARNINGS = Section("warnings", "Warnings and notes", _warnings)
 SECTIONS = (
+    Section("conditions", "Columns and fields", _conditions, _first_places),
+    Section("figures", "Breakthrough and other measures", _other_figures),
     Section("ranking", "Ranking", _ranking, _fastest_spreader),
     Section("tracks", "Tracks and traps", _tracks),
     Section("sweeps", "Sweeps and MSDs", _sweeps),
-    Section("figures", "Other measures", _other_figures),
     Section("experiment", "Experiment", _experiment),
     WARNINGS,
     Section("tables", "Tables", _tables),

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from poreswim.fields.registry import CONDITIONS
+from poreswim.fields.registry import is_of_a_condition
 from poreswim.observables.base import Sweep
 from poreswim.plotting import style
 
@@ -20,7 +20,7 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
     """Add `panel`, the medium with its varied conditions, and `curve`, the swimmer with its varied parameters."""
     rows = rows.assign(panel=rows.medium, curve=rows.swimmer)
     for column in rows.columns[3 : rows.columns.get_loc("time_s")]:
-        is_condition = column.startswith(tuple(f"{name}_" for name in CONDITIONS))
+        is_condition = is_of_a_condition(column)
         if (rows[column].nunique() if is_condition else rows.groupby("swimmer")[column].nunique().max()) > 1:
             target = "panel" if is_condition else "curve"
             rows[target] += ["" if pd.isna(value) else f", {column} = {value:g}" for value in rows[column]]

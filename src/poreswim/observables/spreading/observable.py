@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from typing_extensions import override
 
-from poreswim.observables.base import CaseRuns, CaseSource, Observable, Row, Score, Scores, Sweep, Table
-from poreswim.observables.spreading.resolution import resolved_and_note
+from poreswim.observables.base import CaseRuns, CaseSource, Observable, Row, Sweep, Table
+from poreswim.observables.ranks import Criterion
 from poreswim.observables.spreading.result import CaseResult
 from poreswim.observables.stored import Fit
 
@@ -84,13 +84,11 @@ class Spreading(Observable):
         return draw_sweep(sweep)
 
     @override
-    def score(self, fits: Sequence[Fit], cases: Sequence[CaseSource]) -> Scores:
-        scores = []
-        for fit, case in zip(fits, cases, strict=True):
-            result = CaseResult.of(fit)
-            resolved, _ = resolved_and_note(case, result)
-            scores.append(Score(result.d_eff, result.replica_d_eff, result.diffusive and resolved))
-        return Scores("d_eff_um2_s", scores)
+    def criteria(self, fits: Sequence[Fit], cases: Sequence[CaseSource]) -> list[Criterion]:
+        from poreswim.observables.spreading.ranking import score_of
+
+        scores = [score_of(case, CaseResult.of(fit)) for fit, case in zip(fits, cases, strict=True)]
+        return [Criterion("d_eff_um2_s", scores)]
 
     @override
     def compared(self, fit: Fit) -> Iterator[tuple[str, float, float]]:

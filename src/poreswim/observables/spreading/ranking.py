@@ -1,32 +1,22 @@
-"""The swimmers of each medium in order of D_eff: which are equal, and which the errors cannot tell apart."""
+"""The swimmers of each medium in order of D_eff: which are equal, and what could change the order of the others."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import pandas as pd
 
-from poreswim.observables.base import CaseSource
+from poreswim.observables.base import CaseSource, Row
+from poreswim.observables.ranks import ERRORS, TREND, VOXELS, Score, cause_of_doubt
 from poreswim.observables.spreading.intervals import difference_interval
-from poreswim.observables.spreading.resolution import resolved_and_note
+from poreswim.observables.spreading.resolution import range_between_walls, resolved_and_note
 from poreswim.observables.spreading.result import CaseResult
+from poreswim.observables.spreading.trend import range_in_longer_runs, trend_of
 
 EQUAL_WITHIN = 0.1  # of the larger D_eff
 NEGLIGIBLE = 0.01  # of the medium's best
 _COLUMNS = [
-    "medium",
-    "swimmer",
-    "rank",
-    "d_eff_um2_s",
-    "d_eff_sem_um2_s",
-    "diffusive",
-    "trapped",
-    "tied_with",
-    "note",
-    "resolved",
-    "unclear_with",
-    "rank_certain",
-    "dimensions",
+    *("medium", "swimmer", "rank", "d_eff_um2_s", "d_eff_sem_um2_s", "diffusive", "trapped", "tied_with", "note"),
+    *("resolved", "unclear_with", "rank_certain", "dimensions", "trend", "swaps_by_trend", "swaps_by_voxels"),
 ]
 
 
@@ -42,20 +32,45 @@ def _are_equal(one: CaseResult, other: CaseResult, best: float) -> bool:
     return all(abs(end) <= margin for end in difference_interval(one, other))
 
 
-def _rows(medium: str, cases: dict[str, tuple[CaseSource, CaseResult]]) -> Iterator[list[Any]]:
+def score_of(case: CaseSource, result: CaseResult) -> Score:
+    """Return a case's D_eff, with the values that longer runs or other voxels might give."""
+    return Score(result.d_eff, result.replica_d_eff, range_in_longer_runs(result), range_between_walls(case, result))
+
+
+def _rows(medium: str, cases: dict[str, tuple[CaseSource, CaseResult]]) -> Iterator[Row]:
     results = {name: result for name, (_, result) in cases.items()}
     fitted = [name for name in results if not math.isnan(results[name].d_eff)]
     fitted.sort(key=lambda name: (-results[name].d_eff, name))
+    scores = {name: score_of(*cases[name]) for name in fitted}
+
+    def doubt_between(one: str, other: str) -> str:
+        higher, lower = sorted((one, other), key=fitted.index)
+        return cause_of_doubt(scores[higher], scores[lower], difference_interval(results[higher], results[lower])[0])
+
     for name in [*fitted, *sorted(results.keys() - set(fitted))]:
         own = results[name]
-        rank = fitted.index(name) + 1 if name in fitted else None
-        close = [other for other in fitted if rank and other != name and are_tied(own, results[other])]
+        doubts = {other: doubt_between(name, other) for other in fitted if name in fitted and other != name}
+        close = [other for other, cause in doubts.items() if cause == ERRORS]
         equal = [other for other in close if _are_equal(own, results[other], results[fitted[0]].d_eff)]
-        unclear = [other for other in close if other not in equal]
         resolved, note = resolved_and_note(*cases[name])
-        certain = own.diffusive and resolved and not unclear
-        values = [rank, own.d_eff, own.d_eff_error, own.diffusive, own.trapped]
-        yield [medium, name, *values, "; ".join(equal), note, resolved, "; ".join(unclear), certain, own.dimensions]
+        yield {
+            "medium": medium,
+            "swimmer": name,
+            "rank": fitted.index(name) + 1 if name in fitted else None,
+            "d_eff_um2_s": own.d_eff,
+            "d_eff_sem_um2_s": own.d_eff_error,
+            "diffusive": own.diffusive,
+            "trapped": own.trapped,
+            "tied_with": "; ".join(equal),
+            "note": note,
+            "resolved": resolved,
+            "unclear_with": "; ".join(other for other in close if other not in equal),
+            "rank_certain": name in fitted and len(fitted) == len(results) and not any(doubts.values()),
+            "dimensions": own.dimensions,
+            "trend": trend_of(own)[0],
+            "swaps_by_trend": "; ".join(other for other, cause in doubts.items() if cause == TREND),
+            "swaps_by_voxels": "; ".join(other for other, cause in doubts.items() if cause == VOXELS),
+        }
 
 
 def ranking_table(cases: Sequence[CaseSource]) -> pd.DataFrame:

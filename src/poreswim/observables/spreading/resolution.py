@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from poreswim.model.scales import COARSEST_VOXEL
+from poreswim.observables.ranks import Range
 from poreswim.observables.spreading.result import CaseResult
 
 # How far D_eff may move, as a fraction. docs/validation.md compares the outcome with images of known spheres.
@@ -44,8 +45,19 @@ def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[s
     return doubts
 
 
+def _probes_of(case: Mapping[str, Any]) -> dict[str, CaseResult]:
+    return {wall: CaseResult.load(path) for wall, path in case.get("probes", {}).items()}
+
+
+def range_between_walls(case: Mapping[str, Any], result: CaseResult) -> Range:
+    """Return the lowest and highest D_eff that the image allows. If it is resolved, both are the value itself."""
+    moved = [probe.d_eff for wall, probe in _probes_of(case).items() if _moves(result, probe, wall)]
+    values = [result.d_eff, *moved]
+    return min(values), max(values) / max(1 - result.face_loss, 0.01)
+
+
 def resolved_and_note(case: Mapping[str, Any], result: CaseResult) -> tuple[bool, str]:
     """The table's columns `resolved` and `note`, for a case as `study.outputs` lists it."""
-    doubts = image_doubts(result, {wall: CaseResult.load(path) for wall, path in case.get("probes", {}).items()})
+    doubts = image_doubts(result, _probes_of(case))
     outdated = [] if "made_from" in result.provenance else [_OUTDATED]
     return not doubts, "; ".join(filter(None, [result.note, *doubts, *outdated]))

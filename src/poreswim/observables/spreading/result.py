@@ -14,7 +14,7 @@ from poreswim.observables.stored import Fit
 from poreswim.support.errors import InputError
 from poreswim.support.files import PathLike
 
-_OBSERVABLES = ("spreading", "drift", "turns")  # whose values a `CaseResult` holds
+_OBSERVABLES = ("spreading", "ageing", "drift", "turns")  # whose values a `CaseResult` holds
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class CaseResult:
     face_loss: float = 0.0  # the fraction of their progress that swimmers lose at a mirrored sample's faces
     msd_xy: np.ndarray | None = None  # like `msd`, in the plane that a microscope sees
     agent_drift: np.ndarray | None = None  # [replica, agent, axis], in µm/s; releases up to 0.2.0 did not store it
+    ageing: np.ndarray | None = None  # [replica, half]: see `Ageing`. Nor did they store this
 
     @property
     def run(self) -> Run:

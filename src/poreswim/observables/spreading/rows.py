@@ -14,6 +14,7 @@ from poreswim.observables.spreading.exponents import replica_exponents
 from poreswim.observables.spreading.intervals import d_eff_interval
 from poreswim.observables.spreading.resolution import resolved_and_note
 from poreswim.observables.spreading.result import CaseResult
+from poreswim.observables.spreading.trend import trend_of
 from poreswim.observables.turns import turn_ratios
 
 
@@ -32,6 +33,7 @@ def _diffusivity(result: CaseResult, case: CaseSource) -> Iterator[Row]:
     radii = [Characterisation.load(path).pore_radius for path in case["characterisations"]]
     early, late = result.half_d_eff.mean(axis=(0, 1))
     low, high = d_eff_interval(result)
+    trend, trend_error = trend_of(result)
     yield {
         "pore_radius_um": np.mean(radii) if radii else math.nan,
         **mean_and_error("d_eff", "_um2_s", result.replica_d_eff),
@@ -56,6 +58,8 @@ def _diffusivity(result: CaseResult, case: CaseSource) -> Iterator[Row]:
         "d_eff_low_um2_s": low,
         "d_eff_high_um2_s": high,
         "dimensions": result.dimensions,
+        "trend": trend,
+        "trend_sem": trend_error,
         "relative_d_eff": result.d_eff / result.free_d_eff,
         **_by_axis("drift", "_um_s", result.agent_drift),
     }
