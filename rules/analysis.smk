@@ -67,6 +67,7 @@ rule tabulate_cases:
     conda:
         CONDA_ENVIRONMENT
     params:
+        caption=lambda wildcards: registry.TABLES[wildcards.table].description,
         identity=TABLE.identity,
         script=TABLE.script,
     shell:

@@ -25,6 +25,7 @@ rule draw_figure:
     conda:
         CONDA_ENVIRONMENT
     params:
+        caption=lambda wildcards: registry.caption_of(wildcards.figure),
         identity=FIGURE.identity,
         script=FIGURE.script,
     shell:

@@ -14,7 +14,7 @@ import tifffile
 from helpers import PORESWIM, ROOT, call, snakemake, snakemake_command, tables_in
 
 from poreswim.cli import rank
-from poreswim.cli.settling import Round
+from poreswim.cli.lengthening import Round
 from poreswim.media.spheres import Spheres
 from poreswim.trajectories.h5md import Trajectory
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from poreswim.support import aliases as _aliases
 
 if TYPE_CHECKING:
+    from poreswim.api.columns import Breakthrough, column
     from poreswim.api.doubts import PoreswimWarning
     from poreswim.api.films import Tracks, read_tracks
     from poreswim.api.fitted import FittedSwimmer
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "Breakthrough",
     "FittedSwimmer",
     "Image",
     "InputError",
@@ -30,12 +32,14 @@ __all__ = [
     "Results",
     "Spheres",
     "Tracks",
+    "column",
     "compare",
     "load",
     "measure",
     "read_tracks",
 ]
 _NAMES_IN = {
+    "api.columns": ("Breakthrough", "column"),
     "api.doubts": ("PoreswimWarning",),
     "api.films": ("Tracks", "read_tracks"),
     "api.fitted": ("FittedSwimmer",),
@@ -43,7 +47,7 @@ _NAMES_IN = {
     "api.measuring": ("compare", "measure"),
     "api.media": ("Image", "Pillars", "Spheres"),
     "api.results": ("Results", "load"),
-    "errors": ("InputError", "PoreswimError"),
+    "support.errors": ("InputError", "PoreswimError"),
 }
 _aliases.install()
 

@@ -45,7 +45,9 @@ def _has_other_note(row: Any) -> bool:
 
 NO_VALUE = QualityFlag("no value", "the run was too short for a fit", lambda row: pd.isna(row.d_eff_um2_s))
 TRAPPED = QualityFlag("trapped", "the walls hold the cells", lambda row: row.trapped, "cross")
-NOT_CONVERGED = QualityFlag("not converged", f"a run four times as long may change it by over {LARGEST_TREND:.0%}", _is_unconverged, "open")
+NOT_CONVERGED = QualityFlag(
+    "not converged", f"a run four times as long may change it by over {LARGEST_TREND:.0%}", _is_unconverged, "open"
+)
 NOT_RESOLVED = QualityFlag("not resolved", "the image's voxels decide the value", lambda row: not row.resolved, "ring")
 INERTIAL = QualityFlag(
     "inertial",

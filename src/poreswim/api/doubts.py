@@ -1,4 +1,4 @@
-"""The marks of doubt, as Python warnings and in printed results."""
+"""Quality flags, as Python warnings and in printed results."""
 
 import inspect
 import textwrap
@@ -9,21 +9,34 @@ from typing import Any
 
 import pandas as pd
 
-from poreswim.analysis.quality_flags import flag_words
+from poreswim.analysis.quality_flags import NOT_CONVERGED, flag_words, flags_of, trend_words
 from poreswim.support.text import WARNING
 
 _WIDTH = 100
 
 
 class PoreswimWarning(UserWarning):
-    """A number may not be what it seems. `warnings.simplefilter("error", PoreswimWarning)` stops at each."""
+    """A number may not be what it seems.
+
+    Examples
+    --------
+    To stop at each one:
+
+    >>> import warnings, poreswim
+    >>> with warnings.catch_warnings(action="error", category=poreswim.PoreswimWarning):
+    ...     poreswim.measure(poreswim.Spheres.random(0), "straight", duration="1 s", progress=False)
+    Traceback (most recent call last):
+    poreswim.api.doubts.PoreswimWarning: straight in ...: no value ...
+    """
 
 
 def warn(doubts: Iterable[str]) -> None:
-    """Each is reported at the user's own line."""
-    level, frame = 1, inspect.currentframe()
+    """Issue a PoreswimWarning for each, at the user's own line."""
+    level = 1
+    frame = inspect.currentframe()
     while frame and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     for doubt in doubts:
         warnings.warn(doubt, PoreswimWarning, stacklevel=level)
 
@@ -34,12 +47,28 @@ def marks_of(row: Any) -> list[str]:
 
 
 def doubts_of(diffusivity: pd.DataFrame) -> list[str]:
-    """A sentence for each row that has a mark."""
+    """Return a sentence for each row that has a quality flag, or that shows any sign of not having converged."""
     doubts = []
     for row in diffusivity.itertuples():
-        if flags := flag_words(row):
-            reasons = f" ({row.note.removeprefix('trapped: ').removeprefix('no fit: ')})" if pd.notna(row.note) else ""
-            doubts.append(f"{row.swimmer} in {row.medium}: {', '.join(flags)}{reasons}.")
+        flags = flag_words(row) or ([] if row.diffusive else ["nearly converged"])
+        if not flags:
+            continue
+        reasons = [] if pd.isna(row.note) else [row.note.removeprefix("trapped: ").removeprefix("no fit: ")]
+        if trend_words(row) and (NOT_CONVERGED in flags_of(row) or not row.diffusive):
+            reasons.append(trend_words(row))
+        doubt = f"{row.swimmer} in {row.medium}: {', '.join(flags)}" + (f" ({'; '.join(reasons)})." if reasons else ".")
+        if NOT_CONVERGED in flags_of(row):
+            doubt += " A run four times as long costs four times as much; a column's arrival times need no convergence."
+        doubts.append(doubt)
+    return doubts
+
+
+def column_doubts(arrival: pd.DataFrame) -> list[str]:
+    """Return a sentence for each row of arrival.csv without a median, or with more in its note than an empty cell."""
+    doubts = []
+    for row in arrival.dropna(subset="note").itertuples():
+        if any(not part.startswith("no mean") for part in row.note.split("; ")):
+            doubts.append(f"{row.swimmer} in {row.medium}: {row.note}.")
     return doubts
 
 

@@ -34,14 +34,27 @@ AnyFilm: TypeAlias = PathLike | pd.DataFrame
 class Tracks:
     """What `read_tracks` found in the films of one experiment. A column's unit is in its name.
 
-    Attributes:
-        motion: The mean speed, run time, turning angle and circling, each with its standard error.
-        msd: A row for each `lag_s`, with `msd_um2` and `msd_sem_um2`.
-        speeds: The share of the time in each bin of speed.
-        turning_angles: Likewise, of the change of heading.
-        run_times: The share of the runs in each bin of duration.
-        direction_correlation: The mean cosine between two headings, for each lag.
-        warnings: What would make the tracks tell of something other than the swimming.
+    Attributes
+    ----------
+    motion : DataFrame
+        The mean speed, run time, turning angle and circling, each with its standard error.
+    msd : DataFrame
+        A row for each `lag_s`, with `msd_um2` and `msd_sem_um2`.
+    speeds, turning_angles : DataFrame
+        The fraction of the time in each bin of speed, and of the change of heading.
+    run_times : DataFrame
+        The fraction of the runs in each bin of duration.
+    direction_correlation : DataFrame
+        The mean cosine between two headings, for each lag.
+    warnings : list of str
+        What would make the tracks tell of something other than the swimming.
+
+    Examples
+    --------
+    >>> import poreswim
+    >>> tracks = poreswim.read_tracks("cells.csv", pixel_size="0.5 um", frame_rate=20)
+    >>> list(tracks.msd)[:3]
+    ['lag_s', 'msd_um2', 'msd_sem_um2']
     """
 
     def __init__(self, films: Sequence[Film]) -> None:
@@ -78,14 +91,23 @@ class Tracks:
     ) -> FittedSwimmer:
         """Find the pattern and the parameters that reproduce the tracks. They must be from fluid without obstacles.
 
-        Args:
-            depth: Of the chip. Without it, the cells swam in 3D, far from any wall.
-            length: Of a cell; by default 2 µm. It is not fitted.
-            radius: Of a cell; by default 1/3 µm. It is not fitted.
-            progress: Show how far the work has come, on standard error.
+        Parameters
+        ----------
+        depth : quantity, optional
+            Of the chip, as in `"5 um"`. Without it, the cells swam in 3D, far from any wall.
+        length, radius : quantity, optional
+            Of a cell; by default 2 µm and 1/3 µm. They are not fitted.
+        progress : bool
+            Show how far the work has come, on standard error.
 
-        Warns:
-            PoreswimWarning: If no pattern fits, if several do, or if the tracks leave a parameter open.
+        Returns
+        -------
+        FittedSwimmer
+
+        Warns
+        -----
+        PoreswimWarning
+            If no pattern fits, if several do, or if the tracks leave a parameter open.
         """
         from poreswim.tracks.fitting import fit_swimmer
 
@@ -129,16 +151,37 @@ def read_tracks(
 ) -> Tracks:
     """Measure the MSD, speeds, runs and turns of tracked cells, as `poreswim tracks` does.
 
-    Args:
-        films: A file or a DataFrame, or a list with one for each film of the same experiment.
-        pixel_size: As in `"0.656 um"`, if the positions are not in a unit of length.
-        frame_rate: As in `"20 /s"`, if there are no times. A bare number is in frames per second.
+    Parameters
+    ----------
+    films : path, DataFrame, or a list of them
+        One for each recording of the same experiment.
+    pixel_size : quantity, optional
+        As in `"0.656 um"`, if the positions are not in a unit of length.
+    frame_rate : quantity or float, optional
+        As in `"20 /s"`, if there are no times. A bare number is in frames per second.
+    columns : dict, optional
+        Which column is which, by name or by position from 1, as in `{"track": "cell", "frame": 2}`.
 
-    Raises:
-        InputError: If the tracks cannot be read, or leave their scale in doubt.
+    Returns
+    -------
+    Tracks
 
-    Warns:
-        PoreswimWarning: For cells that do not swim, drift, much noise, or the loss of fast cells.
+    Raises
+    ------
+    InputError
+        If the tracks cannot be read, or leave their scale in doubt.
+
+    Warns
+    -----
+    PoreswimWarning
+        For jumps, cells that do not swim, drift, much noise, or the loss of fast cells.
+
+    Examples
+    --------
+    >>> import poreswim
+    >>> tracks = poreswim.read_tracks("cells.csv", pixel_size="0.5 um", frame_rate=20, columns={"track": "cell"})
+    >>> float(tracks.msd.lag_s[0])
+    0.05
     """
     listed = list(films) if isinstance(films, list | tuple | Iterator) else [films]
     if not listed:

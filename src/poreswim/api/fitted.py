@@ -26,14 +26,28 @@ def in_pythons_words(message: str) -> str:
 class FittedSwimmer:
     """What `Tracks.fit` found. `measure` and `compare` take it as a swimmer.
 
-    Attributes:
-        pattern: The name of the simplest pattern that fits.
-        parameters: A row for each `parameter`: its `value`, the `low` and `high` ends of its 95% interval, its
-            `unit`, and whether it is `determined` by the tracks.
-        misfits: For each pattern, the rms difference from the tracks, in tolerances. About 1 is good.
-        keys: What a study file would hold under `swimmers`.
-        patterns: What it would hold under `patterns`. It is empty unless the cells swim in circles.
-        warnings: Every doubt about the fit, in words.
+    Attributes
+    ----------
+    pattern : str
+        The name of the simplest pattern that fits.
+    parameters : DataFrame
+        A row for each `parameter`: its `value`, the `low` and `high` ends of its 95% interval, its `unit`, and
+        whether it is `determined` by the tracks.
+    misfits : dict
+        For each pattern, the rms difference from the tracks, in tolerances. About 1 is good.
+    keys : dict
+        What a study file would hold under `swimmers`.
+    patterns : dict
+        What it would hold under `patterns`. It is empty unless the cells swim in circles.
+    warnings : list of str
+        Every warning about the fit.
+
+    Examples
+    --------
+    >>> import poreswim
+    >>> fitted = poreswim.read_tracks("cells.csv", pixel_size="0.5 um", frame_rate=20).fit(depth="5 um", progress=False)
+    >>> fitted.pattern
+    'run_and_reverse'
     """
 
     def __init__(self, fit: "Fit", films: Sequence["Film"], body: Rod, depth: float | None) -> None:

@@ -20,6 +20,7 @@ from poreswim.api.values import as_path
 from poreswim.figures import ranking
 from poreswim.figures.preview import PHASES
 from poreswim.figures.source import Source
+from poreswim.figures.sweep import draw_from_tables as draw_from_tables
 from poreswim.model.rod import Rod
 from poreswim.plotting import style
 from poreswim.plotting.cases import curve_names, fitted_msd, key_columns, titled

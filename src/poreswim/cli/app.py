@@ -39,30 +39,23 @@ def init(path: Annotated[Path, typer.Argument(metavar="STUDY")] = Path("study.ya
     typer.echo(f"Wrote {path}. Edit it, then: poreswim run {path}")
 
 
-@app.command()
-def check(study: StudyFile) -> None:
-    """Validate a study, and estimate what it takes."""
-    from poreswim.jobs.experiments import check_experiments
-    from poreswim.paper.figure_list import figures_of
-    from poreswim.study.overview import describe_numerics
-    from poreswim.study.plan import load_plan
-    from poreswim.study.preflight import preflight
+@app.command(context_settings=_PASS_ON, options_metavar="[the options of rank]")
+def check(
+    context: typer.Context,
+    path: Annotated[Path, typer.Argument(metavar="STUDY|IMAGE", help="A study file, or a scan or a chip's design.")],
+) -> None:
+    """Validate a study and estimate what it takes, or show what is in an image."""
+    from poreswim.cli.check import describe_plan
+    from poreswim.cli.workflow import plan_with_options
+    from poreswim.media.images.files import is_image
 
-    plan = load_plan(study)
-    notes, cost = [*preflight(plan), *check_experiments(plan)], plan.total_cost()
-    lines = [
-        f"{study} is valid.",
-        *notes,
-        *describe_numerics(plan),
-        f"runs:        {len(plan.runs)} on the {plan.study.engine} engine"
-        + f", for {len(plan.cases)} case{'s' * (len(plan.cases) != 1)}"
-        + f", and {len(plan.probe_runs)} to see what the voxels decide" * bool(plan.probes),
-        f"core-hours:  about {cost.seconds / 3600:.3g}",
-        f"disk:        about {cost.disk_mb / 1e3:.3g} GB",
-        f"memory:      about {cost.memory_mb / 1e3:.2g} GB for the largest job",
-        f"figures:     {', '.join(figures_of(plan))}",
-    ]
-    typer.echo("\n".join(lines))
+    if is_image(path) or (context.args and path.suffix.lower() not in (".yaml", ".yml", ".json")):
+        app(["rank", str(path), *context.args, "--check"], prog_name="poreswim")
+        return
+    if context.args and not context.args[0].startswith(("--config", "-C")):
+        raise InputError(f"{context.args[0]}: a study takes only --config. The options of `rank` are for an image.")
+    lines = describe_plan(plan_with_options(path, context.args))
+    typer.echo("\n".join([f"{path} is valid.", *lines]))
 
 
 @app.command(context_settings=_PASS_ON, options_metavar="[TARGETS] [Snakemake's options]")
@@ -89,13 +82,29 @@ def run(context: typer.Context, study: StudyFile) -> None:
 
 
 def _crop(text: str | None) -> Any:
-    """As a study file has it, and also from its spelling there."""
+    """Return --crop as a study file has it. The spelling of a study file is taken too."""
     if text is None or text.strip().lower() == "auto":
         return text and "auto"
     span = r"([xyz])\s*[=:]\s*\[?\s*(\d+)\s*[:,]\s*(\d+)\s*\]?"
     if re.sub(span, "", text).strip("{}, ") or not re.search(span, text):
         raise InputError(f"--crop: '{text}' is neither auto nor voxels as in x=10:90,z=0:400.")
     return {axis: [int(first), int(end)] for axis, first, end in re.findall(span, text)}
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _conditions(column: str | None, flow: str | None, along: str | None) -> dict[str, Any]:
+    """Return a sweep's sections for these options of `rank`."""
+    conditions = {}
+    if column is not None:
+        conditions["column"] = {"along": along or "x", "length": column}
+    if flow is not None:
+        conditions["flow"] = {"along": along or "x", "darcy_velocity": flow}
+    if along and not conditions:
+        raise InputError("--along: it is the direction of a --column or a --flow, so give one of those.")
+    return conditions
 
 
 @app.command(context_settings=_PASS_ON)
@@ -117,6 +126,17 @@ def rank(
     frame: Annotated[int | None, typer.Option(help="Which time, from 1.")] = None,
     crop: Annotated[str | None, typer.Option(help="auto, or voxels as in x=10:90,z=0:400.")] = None,
     depth: Annotated[str | None, typer.Option(help="Make a chip of a 2D design, this deep, as in 5um.")] = None,
+    axes: Annotated[str | None, typer.Option(help="The order of the array's axes, as in yxz for MATLAB's.")] = None,
+    swimmers: Annotated[
+        str | None, typer.Option(help="Patterns, organisms, or files from `poreswim fit`, as in e_coli,mine.yaml.")
+    ] = None,
+    speed: Annotated[str | None, typer.Option(help="Of every swimmer, as in 15um/s.")] = None,
+    length: Annotated[str | None, typer.Option(help="Of every swimmer, as in 3um.")] = None,
+    radius: Annotated[str | None, typer.Option(help="Of every swimmer, as in 0.5um.")] = None,
+    column: Annotated[str | None, typer.Option(help="Rank by the arrival at this distance, as in 1mm.")] = None,
+    flow: Annotated[str | None, typer.Option(help="The Darcy velocity of a flow, as in 1m/d.")] = None,
+    along: Annotated[str | None, typer.Option(help="Of the column and the flow: x, y, z, or -z and so on.")] = None,
+    only_check: Annotated[bool, typer.Option("--check", help="Run nothing, as with `poreswim check`.")] = False,
     optimise: Annotated[
         bool, typer.Option("--optimise", "--optimize", help="Also search each pattern's time scale.")
     ] = False,
@@ -125,14 +145,17 @@ def rank(
     warmup: str = "40 s",
     duration: Annotated[
         str | None,
-        typer.Option(help="Of every run. By default they grow from 400 s until they settle."),
+        typer.Option(
+            help="Of every run. By default they start at 400 s, or as a column needs, and grow while that helps."
+        ),
     ] = None,
     budget: Annotated[str, typer.Option(help="The wall time up to which runs are lengthened.")] = "8 min",
     replicas: int = 5,
     seed: int = 1,
 ) -> None:
-    """Rank the five patterns in your own sample. Further options go to Snakemake."""
-    from poreswim.cli.rank import MEDIUM, rank_patterns, study_name
+    """Rank the five patterns, or your own swimmers, in your own sample. Further options go to Snakemake."""
+    from poreswim.cli.rank import rank_patterns, ranking_sweep
+    from poreswim.cli.rank_study import MEDIUM, chosen_swimmers, study_name
     from poreswim.study.fields import about, in_range
 
     edges = parts(voxel_size, r":|(?<=[^\d\s]),")
@@ -151,16 +174,27 @@ def rank(
         "frame": frame,
         "crop": _crop(crop),
         "depth": depth,
+        "axes": axes,
     }
+    cell = _given({"speed": speed, "length": length, "radius": radius})
+    listed = parts(swimmers, ",")
+    names, sections = chosen_swimmers(listed, cell) if listed else (None, {"agent": cell} if cell else {})
+    conditions = _conditions(column, flow, along)
     study = {
         "study": name or study_name(image),
         "seed": seed,
         "simulation": {"agents": agents, "warmup": warmup, "duration": duration or "400 s"},
-        "media": {MEDIUM: {key: value for key, value in medium.items() if value is not None}},
+        "media": {MEDIUM: _given(medium)},
+        **sections,
     }
+    if only_check:
+        from poreswim.cli.check import check_image
+
+        check_image({**study, "sweeps": [ranking_sweep(names, replicas, conditions)]}, context.args)
+        return
     with about("--budget"):
         seconds = in_range(budget, "time", 0, 1e9)
-    rank_patterns(study, replicas, optimise, context.args, None if duration else seconds)
+    rank_patterns(study, replicas, optimise, context.args, None if duration else seconds, names, conditions)
 
 
 app.command()(track_commands.tracks)
@@ -175,10 +209,10 @@ def redraw(
     """Draw a study's figures again from kept tables, into FOLDER/figures, without the runs."""
     from poreswim.figures import sweep
     from poreswim.figures.source import Source
-    from poreswim.figures.style import save_figure
     from poreswim.model.rod import Rod
     from poreswim.paper.draw import draw_figure
     from poreswim.paper.figure_list import FIGURES, figures_of
+    from poreswim.plotting.style import save_figure
     from poreswim.study import outputs
     from poreswim.study.plan import load_plan
 
@@ -208,6 +242,7 @@ def schema() -> None:
 
 
 def main() -> None:
+    """Run the command, and end with one line if the input is at fault."""
     try:
         app()
     except (PoreswimError, OSError) as error:

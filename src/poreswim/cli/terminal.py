@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from rich.text import Text
 
 from poreswim.analysis.quality_flags import flag_words
 from poreswim.figures.source import closeness
+from poreswim.observables.ranks import MEASURES
 
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
@@ -57,21 +59,53 @@ def show_slice(pore: np.ndarray) -> None:
 _ASCII = str.maketrans("█▀▄", "#^_")
 
 
-def show_ranking(ranking: pd.DataFrame) -> None:
-    """Print the ranking of one medium, with each value's quality flags, and then the notes."""
-    table = Table("rank", "swimmer", "D_eff (um2/s)", "remarks", box=None)
-    for row in ranking.itertuples():
-        rank = value = ""
-        if pd.notna(row.rank):
-            rank = f"{row.rank:g}" if row.rank_certain else f"{row.rank:g}?"
-            value = f"{row.d_eff_um2_s:.4g}"
-            if pd.notna(row.d_eff_sem_um2_s):
-                value += f" +- {row.d_eff_sem_um2_s:.2g}"
-        remarks = [*flag_words(row), *closeness(row, ranking)]
-        table.add_row(*map(Text, (rank, row.swimmer, value, "; ".join(remarks))))
-    console.print(table)
+def _rank_of(row: Any) -> str:
+    if pd.isna(row.rank):
+        return ""
+    return f"{row.rank:g}" if row.rank_certain else f"{row.rank:g}?"
+
+
+def _with_error(value: float, error: float) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.4g}" if pd.isna(error) else f"{value:.4g} +- {error:.2g}"
+
+
+def _show_footnotes(ranking: pd.DataFrame, cases: pd.DataFrame) -> None:
     if not ranking.rank_certain.all():
-        console.print("A rank with a question mark is uncertain.")
-    for row in ranking.fillna({"note": ""}).itertuples():
-        if row.note:
-            console.print(f"{row.swimmer}: {row.note}.")
+        console.print("A rank with a question mark is uncertain, for the reason beside it.")
+    if ranking.rank_certain.any():
+        console.print("A rank without one is beyond the reach of the errors, the trends and the voxels.")
+    for row in cases.dropna(subset="note").itertuples():
+        console.print(f"{row.swimmer}: {row.note}.")
+
+
+def show_ranking(ranking: pd.DataFrame) -> None:
+    """Print the ranking of one medium, with each value's trend and quality flags, and then the notes."""
+    table = Table("rank", "swimmer", "D_eff (um2/s)", "trend", "remarks", box=None)
+    for row in ranking.itertuples():
+        value = _with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)
+        trend = "" if pd.isna(row.trend) else f"{row.trend:+.0%}"
+        remarks = "; ".join([*flag_words(row), *closeness(row, ranking)])
+        table.add_row(*map(Text, (_rank_of(row), row.swimmer, value, trend, remarks)))
+    console.print(table)
+    _show_footnotes(ranking, ranking)
+
+
+def show_sweep_ranking(ranking: pd.DataFrame, cases: pd.DataFrame) -> None:
+    """Print the ranking of one sweep with conditions, and then the notes of its `cases`."""
+    table = Table("rank", "swimmer", "ranked by", "value", "remarks", box=None)
+    for row in ranking.itertuples():
+        measure = MEASURES[row.ranked_by]
+        unit = measure.unit.replace("µ", "u").replace("²", "2")
+        value = _with_error(measure.factor * row.value, measure.factor * row.value_sem)
+        cells = (
+            _rank_of(row),
+            row.swimmer,
+            measure.noun,
+            value and f"{value} {unit}",
+            "; ".join(closeness(row, ranking)),
+        )
+        table.add_row(*map(Text, cells))
+    console.print(table)
+    _show_footnotes(ranking, cases)

@@ -66,6 +66,10 @@ class Field(Condition, ABC):
     def added_speed(self) -> float:
         """The most that it adds to a cell's speed, in µm/s. The time step and the neighbour lists allow for it."""
 
+    def mean_speed(self, scales: Scales) -> float:
+        """Return roughly how fast it carries a passive cell through such a medium, in µm/s."""
+        return self.added_speed
+
     @abstractmethod
     def drives(self, scales: Scales) -> bool:
         """Return whether it makes cells drift along its axis, in a medium of these scales."""

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.colors import ListedColormap
 
-from poreswim.figures.style import ONE_COLUMN, TWO_COLUMNS, new_figure, save_figure
 from poreswim.media.build import build_medium
 from poreswim.media.images import Sample, read_sample
+from poreswim.plotting.style import GREY, ONE_COLUMN, TWO_COLUMNS, new_figure, save_figure
 from poreswim.support.files import PathLike
 
 PHASES = ListedColormap(["#444444", "#BFE3F7"])
@@ -22,7 +23,7 @@ def _sample_of(recipe: dict[str, Any]) -> Sample:
 
 
 def save_preview(recipe: dict[str, Any], path: PathLike) -> str:
-    """Returns the sample's size and porosity, in words."""
+    """Draw the pores of a medium's recipe, and return its size and porosity in words."""
     sample = _sample_of(recipe)
     views = ((0, 1, 2), (0, 2, 1), (1, 2, 0))[: 1 if "depth" in recipe else 3]
     size = (TWO_COLUMNS, 2.6) if len(views) > 1 else (1.4 * ONE_COLUMN, 1.4 * ONE_COLUMN)
@@ -36,3 +37,22 @@ def save_preview(recipe: dict[str, Any], path: PathLike) -> str:
     figure.suptitle(f"Pores are light blue: {sample.summary.replace(' um', ' µm').replace(' x ', ' × ')}", fontsize=8)
     save_figure(figure, [path])
     return sample.summary
+
+
+def save_values_preview(values: np.ndarray, path: PathLike) -> None:
+    """Draw the middle slices of an image's values [z, y, x], and their histogram, to choose a threshold by."""
+    volume = values.T
+    views = ((0, 1, 2), (0, 2, 1), (1, 2, 0))[: 1 if volume.shape[2] == 1 else 3]
+    figure, panels = new_figure(TWO_COLUMNS, 2.0 if len(views) > 1 else 3.0, ncols=len(views) + 1)
+    sample = values.ravel()[:: max(1, values.size // _MOST_PIXELS**2)].astype(float)
+    sample = sample[np.isfinite(sample)]
+    for axes, (across, up, through) in zip(panels, views, strict=False):
+        plane = volume.take(volume.shape[through] // 2, through).T.astype(float)
+        step = -(-max(plane.shape) // _MOST_PIXELS)
+        extent = (0, plane.shape[1], 0, plane.shape[0])
+        axes.imshow(plane[::step, ::step], "gray", origin="lower", extent=extent, interpolation="none")
+        axes.set(xlabel=f"${'xyz'[across]}$ (voxels)", ylabel=f"${'xyz'[up]}$ (voxels)")
+    panels[-1].hist(sample, 64, color=GREY, log=True, linewidth=0)
+    panels[-1].set(xlabel="value", ylabel="voxels")
+    figure.suptitle("Low values are dark", fontsize=8)
+    save_figure(figure, [path])

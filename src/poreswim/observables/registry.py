@@ -38,6 +38,11 @@ TABLES[SWEEP_RANKING.name] = SWEEP_RANKING
 FIGURES: dict[str, Observable] = {each.figure: each for each in OBSERVABLES.values() if each.figure}
 
 
+def caption_of(stem: str) -> str:
+    """Return the caption of an observable's figure, such as `sweep_pore_size`, or nothing for any other figure."""
+    return next((each.caption for kind, each in FIGURES.items() if stem.startswith(f"{kind}_")), "")
+
+
 def applying(conditions: Collection[str] = ()) -> list[Observable]:
     """Return the observables that are measured under the conditions with these names."""
     return [each for each in OBSERVABLES.values() if each.applies_to(conditions)]

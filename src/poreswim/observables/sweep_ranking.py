@@ -50,7 +50,9 @@ def _rows(rivals: Sequence[CaseSource], columns: Sequence[str]) -> Iterator[Row]
         level = standings[rival][0]
         criterion = criteria[min(level, len(criteria) - 1)]
         score = criterion.scores[rival]
-        doubts = {other: _doubt(criteria, *sorted((rival, other), key=order.index)) for other in order if other != rival}
+        doubts = {
+            other: _doubt(criteria, *sorted((rival, other), key=order.index)) for other in order if other != rival
+        }
         has_value = level < len(criteria)
         yield {
             **{column: rivals[rival]["key"][column] for column in columns},

@@ -16,7 +16,9 @@ class _Lead(NamedTuple):
     """Who is first in a medium."""
 
     swimmers: tuple[str, ...]
-    kind: str  # "only", "ahead", "tied" or "unclear"; or "ahead by" a margin that its "trend" or the "voxels" could undo
+    kind: (
+        str  # "only", "ahead", "tied" or "unclear"; or "ahead by" a margin that its "trend" or the "voxels" could undo
+    )
 
 
 class _Case(NamedTuple):

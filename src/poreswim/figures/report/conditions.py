@@ -43,7 +43,9 @@ def contests(ranking: pd.DataFrame) -> list[Contest]:
     found = []
     for (sweep, medium, *values), rows in ranking.groupby(["sweep", "medium", *conditions], dropna=False, sort=False):
         own = ranking[ranking.sweep == sweep]
-        settings = [f"{name} = {value:g}" for name, value in zip(conditions, values, strict=True) if own[name].nunique() > 1]
+        settings = [
+            f"{name} = {value:g}" for name, value in zip(conditions, values, strict=True) if own[name].nunique() > 1
+        ]
         differing = [column for column in parameters if rows.groupby("swimmer")[column].nunique().max() > 1]
         found.append(Contest(sweep, medium, settings, [_place(row, rows, differing) for row in rows.itertuples()]))
     return found

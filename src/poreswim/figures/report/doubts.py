@@ -30,7 +30,9 @@ def doubts(
 
     `tables` are diffusivity.csv, arrival.csv or both. `core_seconds` are for the rows of the first.
     """
-    cases = pd.concat([table.assign(name=curve_names(table), trend_words=[*map(trend_words, table.itertuples())]) for table in tables])
+    cases = pd.concat(
+        [table.assign(name=curve_names(table), trend_words=[*map(trend_words, table.itertuples())]) for table in tables]
+    )
     noted = cases.dropna(subset="note").drop_duplicates(["medium", "name", "note"])
     return render(
         "warnings",

@@ -13,6 +13,7 @@ MOST_LABELS_SHOWN = 12
 _LOOKED_AT = 200_000  # voxels
 _FEWEST_BLURRED_VALUES = 5
 _CLEARLY_SMOOTHER = 0.6
+_TWO_PHASES = 0.76  # of the variance lies between them. A split of one normal peak has 0.64, and of a flat one 0.75
 
 
 def describe_values(values: np.ndarray) -> str:
@@ -139,3 +140,15 @@ def shape_doubt(values: np.ndarray) -> str:
             "they do. The shape goes in the order z, y, x."
         )
     return ""
+
+
+def suggest_threshold(values: np.ndarray) -> tuple[float, bool]:
+    """Return the highest value of the lower phase, by Otsu's method, and whether the two phases are clearly apart."""
+    found, counts = np.unique(values, return_counts=True)
+    found = found.astype(float)
+    weights = counts / counts.sum()
+    centred = found - weights @ found
+    below = np.cumsum(weights)[:-1]
+    between = np.cumsum(weights * centred)[:-1] ** 2 / (below * (1 - below))
+    best = int(between.argmax())
+    return float(found[best]), bool(between[best] > _TWO_PHASES * (weights @ centred**2))

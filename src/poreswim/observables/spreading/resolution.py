@@ -36,7 +36,9 @@ def _moves(result: CaseResult, probe: CaseResult, wall: str) -> bool:
 
 def image_doubts(result: CaseResult, probes: Mapping[str, CaseResult]) -> list[str]:
     """Why a value is not resolved; empty if it is. `probes` are by their wall."""
-    moved = [f"{probe.d_eff:.3g} with {WALL_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)]
+    moved = [
+        f"{probe.d_eff:.3g} with {WALL_WORDS[wall]}" for wall, probe in probes.items() if _moves(result, probe, wall)
+    ]
     doubts = []
     if moved:
         doubts.append(f"the voxels decide this value: it is {' and '.join(moved)}")
