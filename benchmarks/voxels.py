@@ -41,5 +41,7 @@ if __name__ == "__main__":
     table = read_table(RESULTS / "tables" / "ranking.csv").set_index(["swimmer", "medium"])
     for swimmer in built_in_specs():
         pairs = ((table.loc[swimmer, f"spheres{count}"], table.loc[swimmer, f"image{count}"]) for count in SEEDS)
-        cells = [f"{exact.d_eff_um2_s:.1f}, {own.d_eff_um2_s:.1f}{' †' * (not own.resolved)}" for exact, own in pairs]
+        cells = [
+            f"{exact.d_eff_um2_s:.1f}, {own.d_eff_um2_s:.1f}{'' if own.resolved else ' †'}" for exact, own in pairs
+        ]
         print(f"| {swimmer} | {' | '.join(cells)} |")

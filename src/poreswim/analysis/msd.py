@@ -75,5 +75,5 @@ def msds_of_chunk(
 
 
 def agent_msds(trajectory: Trajectory, lags: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """`msds_of_chunk` for all agents, a few at a time."""
+    """Yield `msds_of_chunk` for all agents, a few at a time."""
     return (msds_of_chunk(trajectory, *chunk, lags) for chunk in chunks_of(trajectory))

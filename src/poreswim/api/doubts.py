@@ -26,7 +26,7 @@ class PoreswimWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=poreswim.PoreswimWarning):
     ...     poreswim.measure(poreswim.Spheres.random(0), "straight", duration="1 s", progress=False)
     Traceback (most recent call last):
-    poreswim.api.doubts.PoreswimWarning: straight in ...: no value ...
+    poreswim.api.doubts.PoreswimWarning: straight in ...: ...
     """
 
 

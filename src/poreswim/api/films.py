@@ -75,7 +75,7 @@ class Tracks:
         return printed([*lines, self.motion.to_string(index=False, float_format="{:.3g}".format)], self.warnings)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """Some tracks, and their MSD, speeds, turns and runs. With a `path`, the figure is also saved there."""
+        """Return a figure of some tracks, and of their MSD, speeds, turns and runs. A `path` saves it."""
         from poreswim.api import plots
         from poreswim.figures.tracks import draw
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def in_pythons_words(message: str) -> str:
-    """With arguments in place of the command's options."""
+    """Return a message with Python's arguments in place of the command's options."""
     for argument in ("pixel_size", "frame_rate", "depth"):
         message = message.replace(f"--{argument.replace('_', '-')}", argument)
     return message

@@ -121,7 +121,8 @@ class Measurement:
         lines = [self._headline, f"  {self._effort}"]
         if not math.isnan(self.d_eff):
             plane = " in the plane" if self.dimensions == 2 else ""
-            fit = f"  fitted{plane} at lags of {self.window[0]:.3g} to {self.window[1]:.3g} s, exponent {self.exponent:.2f}"
+            start, end = self.window
+            fit = f"  fitted{plane} at lags of {start:.3g} to {end:.3g} s, exponent {self.exponent:.2f}"
             if math.isfinite(self.interval[0]):
                 fit += f"; 95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
             lines.append(fit)

@@ -53,7 +53,7 @@ def made(draw: Callable[[], Figure], path: PathLike | None) -> Figure:
 
 
 def middle_slice(pore: np.ndarray, edges: Sequence[float]) -> Figure:
-    """Of pore[x, y, z], whose voxels have these `edges` in µm."""
+    """Return a figure of the middle of pore[x, y, z], whose voxels have these `edges` in µm."""
     figure, axes = style.new_figure(style.ONE_COLUMN, style.ONE_COLUMN)
     extent = (0, pore.shape[0] * edges[0], 0, pore.shape[1] * edges[1])
     axes.imshow(pore[:, :, pore.shape[2] // 2].T, PHASES, vmin=0, vmax=1, origin="lower", extent=extent)
@@ -70,6 +70,7 @@ class _OneTable(Source):
 
 
 def ranking_bars(rows: pd.DataFrame) -> Figure:
+    """Return the figure of these rows of ranking.csv."""
     return ranking.draw(_OneTable(Path(), Rod(), rows))
 
 
@@ -80,7 +81,7 @@ def _fitted_msd(case: pd.Series, msd: pd.DataFrame) -> tuple[pd.Series, pd.Serie
 
 
 def msd_and_fit(case: pd.Series, msd: pd.DataFrame, title: str) -> Figure:
-    """`case` is a row of the diffusivity table."""
+    """Return a figure of one case's MSD and its fit. `case` is a row of the diffusivity table."""
     figure, axes = style.new_figure(_WIDTH, 3.3)
     mean, error = _fitted_msd(case, msd)
     colour = style.looks_of([case.swimmer])[case.swimmer].colour

@@ -54,7 +54,7 @@ def _passing_on_the_log() -> Iterator[None]:
 
 @contextmanager
 def showing(what: str, wanted: bool) -> Iterator[Report]:
-    """`what` names the things that are counted."""
+    """Yield a function that shows progress. `what` names the things that are counted."""
     if not wanted:
         yield lambda done, total: None
         return

@@ -29,7 +29,7 @@ _WARNING_TABLES = ("warnings", "tracks_warnings", "fit_warnings")  # of `run`, `
 
 
 class MissingTableError(InputError, AttributeError):
-    """It is an AttributeError too, so that `hasattr` works."""
+    """A table was asked for that has not been made. It is an AttributeError too, so that `hasattr` works."""
 
 
 def _closeness(ranking: pd.DataFrame) -> dict[tuple[str, str, float], list[str]]:

@@ -17,7 +17,7 @@ Quantity: TypeAlias = Union[str, "pint.Quantity"]
 
 
 def as_path(path: PathLike) -> Path:
-    """No shell has replaced its `~`."""
+    """Return a path with its `~` replaced, which no shell has done."""
     return Path(os.path.expanduser(path))  # noqa: PTH111  (pathlib's raises for an unknown user)
 
 
@@ -30,7 +30,7 @@ def _quantity_as_written(quantity: Any) -> Any:
 
 
 def as_written(value: Any) -> Any:
-    """Only text, numbers, lists and dicts are left. A key whose value is None counts as not given."""
+    """Return a value as text, numbers, lists and dicts alone. A key whose value is None counts as not given."""
     if hasattr(value, "magnitude") and hasattr(value, "unitless"):  # of any pint registry
         return _quantity_as_written(value)
     if isinstance(value, Mapping):

@@ -9,6 +9,7 @@ from poreswim.study.plan import load_plan
 
 
 def calibrate_swimmer(study: Path, swimmer: str, parameters: Sequence[str]) -> None:
+    """Fit these parameters of a study's swimmer, and print and store the table."""
     from poreswim.tracks.calibration import calibrate_study
 
     plan = load_plan(study)

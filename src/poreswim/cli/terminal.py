@@ -41,6 +41,7 @@ def counting(what: str) -> Iterator[Callable[[int, int], None]]:
 
 
 def show_table(table: pd.DataFrame) -> None:
+    """Print a table with three digits."""
     console.print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""))
 
 

@@ -61,7 +61,7 @@ def _has(options: Sequence[str], *names: str) -> bool:
 
 
 def config_changes(options: Sequence[str]) -> dict[str, Any]:
-    """Those of the last --config, which is the only one that Snakemake heeds."""
+    """Return the changes of the last --config, which is the only one that Snakemake heeds."""
     entries: list[str] = []
     for at, option in enumerate(options):
         if option in ("--config", "-C"):
@@ -79,6 +79,7 @@ def cores_of(options: Sequence[str]) -> int:
 
 
 def refuse_other_places(options: Sequence[str]) -> None:
+    """Raise an InputError for options that would make Snakemake use another study or directory."""
     if _has(options, "--configfile", "--configfiles"):
         raise InputError("the study is the first argument; use --config KEY=VALUE to change it.")
     if _has(options, "--directory", "-d"):
@@ -138,13 +139,13 @@ def only_asks(arguments: Sequence[str]) -> bool:
 
 
 def asks_for_everything(arguments: Sequence[str]) -> bool:
-    """Other targets leave the summary page as it was, which may be out of date."""
+    """Return whether the whole study is asked for. Other targets leave the summary page as it was."""
     targets = list(takewhile(lambda argument: not argument.startswith("-"), arguments))
     return not targets or "all" in targets
 
 
 def run_workflow(study: Path, results: Path, arguments: Sequence[str], told: set[str] | None = None) -> int:
-    """`arguments` are targets and then Snakemake's options. Returns Snakemake's exit status.
+    """Run Snakemake and return its exit status. `arguments` are targets and then Snakemake's options.
 
     Lines already `told` are not printed again, and each warning is added to them.
     """

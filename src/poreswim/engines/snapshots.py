@@ -10,7 +10,7 @@ from poreswim.trajectories.sampling import snapshot_intervals
 
 
 class Snapshots:
-    """Those of one run. Outside a column there are none."""
+    """The snapshots of one run. Outside a column there are none."""
 
     def __init__(self, environment: Environment, simulation: Simulation) -> None:
         self._medium = environment.medium

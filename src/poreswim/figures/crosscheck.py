@@ -16,6 +16,7 @@ def _label(quantity: str) -> str:
 
 
 def draw(source: Source) -> Figure:
+    """Return the figure that sets the two engines' values side by side."""
     table = source.table("crosscheck")
     looks = style.looks_of(table.swimmer)
     figure, (ratios, scores) = style.new_figure(style.TWO_COLUMNS, 4.2, nrows=2, sharex=True)

@@ -9,6 +9,7 @@ MOST_IN_A_ROW = 4
 
 
 def draw(source: Source) -> Figure:
+    """Return the figure of the measured MSDs beside each swimmer's."""
     table = source.table("experiment")
     key = list(table.columns[3 : table.columns.get_loc("measure")])
     table = table.assign(lag=table.measure.str.extract(r"^msd_(.*)s_um2$")[0].astype(float)).dropna(subset="lag")

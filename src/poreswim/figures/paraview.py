@@ -20,7 +20,7 @@ def export_sample(medium: Medium, path: PathLike) -> None:
 
 
 def export_tracks(medium: Medium, times: np.ndarray, positions: np.ndarray, path: PathLike) -> None:
-    """Tracks [time, agent, axis], folded back into the sample and cut where they cross a periodic face."""
+    """Write tracks [time, agent, axis], folded back into the sample and cut where they cross a periodic face."""
     box = medium.box_edges
     points = medium.folded(positions.transpose(1, 0, 2).reshape(-1, 3))
     agents = np.repeat(np.arange(positions.shape[1]), len(times))

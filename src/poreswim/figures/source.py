@@ -31,10 +31,12 @@ _DOUBTS_OF_A_RANK = {
 
 
 def with_later_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table `name` with the columns that it lacks if release 0.1.0 wrote it."""
     return table.assign(**{column: value for column, value in _LATER.get(name, {}).items() if column not in table})
 
 
 def read_as_current(path: PathLike) -> pd.DataFrame:
+    """Read a table of any release, with the columns that figures expect."""
     return with_later_columns(Path(path).stem, read_table(path))
 
 
@@ -70,7 +72,7 @@ class Source:
 
 
 def names_in(cell: object, candidates: Iterable[str]) -> list[str]:
-    """Those that `tied_with` or `unclear_with` holds. A name may itself contain their separator."""
+    """Return the candidates that a cell such as `tied_with` holds. A name may itself contain their separator."""
     return [name for name in candidates if isinstance(cell, str) and f"; {name}; " in f"; {cell}; "]
 
 
@@ -91,6 +93,7 @@ def remarks_on(row: Any, ranking: pd.DataFrame) -> list[str]:
 
 
 def radius_label(radius: float) -> str:
+    """Return a pore radius as a key shows it."""
     return "free" if np.isinf(radius) else f"{radius:.1f} µm"
 
 

@@ -31,6 +31,6 @@ def draw_from_tables(
 
 
 def draw(source: Source, sweep: str, parameters: Collection[str] | None = None, figure: str = "sweep") -> Figure:
-    """Like `draw_from_tables`, with the tables of a results folder."""
+    """Return the figure of `draw_from_tables`, from the tables of a results folder."""
     tables = {name: source.table(name) for name in registry.FIGURES[figure].figure_tables}
     return draw_from_tables(tables, sweep, parameters, figure)

@@ -47,6 +47,7 @@ def _draw_shares(axes: Axes, edges: np.ndarray, measured: Mean, fitted: Mean | N
 
 
 def draw(films: Sequence[Film], seen: Description, fitted: Description | None = None, label: str = "") -> Figure:
+    """Return a figure of some tracks and their measures, beside those of a `fitted` swimmer if there is one."""
     method = seen.method
     figure, panels = style.panel_grid(6, 3, height=2.1)
     tracks, msd, direction, speeds, angles, last = panels
@@ -75,5 +76,7 @@ def draw(films: Sequence[Film], seen: Description, fitted: Description | None = 
         last.set_xlabel("time between two turns (s)")
     style.letter_panels(panels)
     entries = [style.key_entry("measured, with standard errors", "black", "o", "")]
-    style.key_above(figure, entries + [style.key_entry(style.plain(label), FITTED)] * bool(fitted))
+    if fitted:
+        entries.append(style.key_entry(style.plain(label), FITTED))
+    style.key_above(figure, entries)
     return figure

@@ -193,7 +193,7 @@ class Medium(ABC):
 
     @abstractmethod
     def sampled_distance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For viewing: the clearance on a modest grid, that grid's first point, and its spacing."""
+        """Return the clearance on a modest grid, for viewing, with that grid's first point and its spacing."""
 
     @abstractmethod
     def store(self, file: Any) -> None:

@@ -53,7 +53,7 @@ def too_tight(rod: Rod) -> str:
 def with_lids(
     plane: np.ndarray, origin: np.ndarray, spacing: np.ndarray, depth: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`Medium.sampled_distance` from that in the plane, [x, y, 1]. It reaches into the floor and the ceiling."""
+    """Return a chip's `sampled_distance` from that in its plane, [x, y, 1], reaching into floor and ceiling."""
     step = depth / _LAYERS
     heights = (np.arange(_LAYERS + 2) - 0.5) * step
     distance = np.minimum(plane, np.minimum(heights, depth - heights))

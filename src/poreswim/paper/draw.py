@@ -9,5 +9,6 @@ from poreswim.support.files import PathLike
 
 
 def draw_figure(stem: str, source: Source, paths: Iterable[PathLike]) -> None:
+    """Draw the figure with this stem, such as `fig4_msd`, and save it to each path."""
     package = "poreswim.paper.figures" if stem.startswith("fig") else "poreswim.figures"
     save_figure(importlib.import_module(f"{package}.{stem}").draw(source), paths)

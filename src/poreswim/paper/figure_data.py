@@ -16,7 +16,7 @@ TRACK_DURATION = 20.0  # s
 
 
 def keep_nearest_slice(media: dict[str, list[str]], path: PathLike) -> None:
-    """Of the first geometry of the medium whose pore radius is nearest the paper's figure 2."""
+    """Store a slice through the first geometry of the medium whose pore radius is nearest that of figure 2."""
     found = {name: [Characterisation.load(each) for each in paths] for name, paths in media.items()}
     name = min(found, key=lambda name: abs(np.mean([each.pore_radius for each in found[name]]) - SLICE_PORE_RADIUS))
     first = found[name][0]
@@ -28,6 +28,7 @@ def keep_nearest_slice(media: dict[str, list[str]], path: PathLike) -> None:
 
 
 def free_trajectories(runs: dict[str, Run], engine: str, executable: str | None) -> pd.DataFrame:
+    """Return a table with one short track in free space for each of the runs."""
     from poreswim.engines.tracks import short_tracks
 
     tables = []

@@ -8,6 +8,6 @@ PORE_SIZE, RUN_TIME, LARGE_SPHERES = "pore_size", "run_time", "large_spheres"
 
 
 def pore_size_sweep(names: Iterable[str]) -> str:
-    """`poreswim rank` has a sweep of the same kind, which feeds these figures if they are asked for."""
+    """Return the sweep that feeds the figures on pore size: the paper's, or else that of `poreswim rank`."""
     present = set(names)
     return RANKING_SWEEP if RANKING_SWEEP in present and PORE_SIZE not in present else PORE_SIZE

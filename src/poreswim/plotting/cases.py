@@ -9,7 +9,7 @@ def key_columns(cases: pd.DataFrame) -> list[str]:
 
 
 def parameter_columns(cases: pd.DataFrame) -> list[str]:
-    """Those of `key_columns` that hold a varied parameter: all after the sweep, the medium and the swimmer."""
+    """Return those of `key_columns` that hold a varied parameter: all after sweep, medium and swimmer."""
     return key_columns(cases)[3:]
 
 
@@ -30,7 +30,7 @@ def fitted_msd(dimensions: int, msd: pd.DataFrame) -> tuple[pd.Series, pd.Series
 
 
 def titled(medium: str, rows: pd.DataFrame) -> str:
-    """A chip's values are not to be mistaken for those in three dimensions."""
+    """Return a medium's title, which says if its values are those in a chip's plane."""
     return f"{medium}, in the plane" if (rows.dimensions == 2).any() else medium
 
 

@@ -16,15 +16,17 @@ def _upright(values: np.ndarray) -> np.ndarray:
 
 
 def walls(solid: np.ndarray) -> Image.Image:
-    """From a boolean [x, y], with y upwards."""
+    """Return a picture of the boolean array solid[x, y], with y upwards."""
     return Image.fromarray(np.array([PORE, SOLID], np.uint8)[_upright(solid).astype(int)])
 
 
 def tint(colour: str, strength: float) -> tuple[int, ...]:
+    """Return a colour mixed with white, as RGB. At a `strength` of 1 it is pure."""
     return tuple(round(255 - strength * (255 - part)) for part in ImageColor.getrgb(colour))
 
 
 def in_pixels(seen: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Return the pixels of points as `Section.seen` gives them, in a picture of this size."""
     return np.stack([seen[..., 0] * size[0], (1 - seen[..., 1]) * size[1]], axis=-1)
 
 
@@ -38,7 +40,7 @@ def strokes(track: np.ndarray, size: tuple[int, int], reach: float = np.inf) -> 
 
 
 def paint_tracks(solid: np.ndarray, tracks: np.ndarray, colour: str) -> Image.Image:
-    """`tracks` are [time, agent, axis]. They are thin where they pass above or below the slab."""
+    """Return a picture of tracks [time, agent, axis]. They are thin where they pass above or below the slab."""
     picture = walls(solid.repeat(2, 0).repeat(2, 1))
     pen = ImageDraw.Draw(picture)
     for reach, strength, width in ((np.inf, 0.85, 4), (1, 1, 9)):
@@ -51,6 +53,7 @@ def paint_tracks(solid: np.ndarray, tracks: np.ndarray, colour: str) -> Image.Im
 
 
 def paint_occupancy(solid: np.ndarray, occupancy: np.ndarray) -> Image.Image:
+    """Return a heat map of the occupancy [x, y], with the walls over it."""
     coarse = Image.fromarray(np.ascontiguousarray(_upright(occupancy), np.float32))
     values = np.asarray(coarse.resize((solid.shape[0], solid.shape[1]), Image.Resampling.BILINEAR))
     stops, colours = np.log(list(HEAT)), np.array([ImageColor.getrgb(colour) for colour in HEAT.values()])
@@ -64,5 +67,5 @@ def paint_occupancy(solid: np.ndarray, occupancy: np.ndarray) -> Image.Image:
 
 
 def round_length(span: float) -> float:
-    """For a scale bar: up to a third of `span`."""
+    """Return the length of a scale bar: a round number up to a third of `span`."""
     return max(size for power in range(-4, 8) for digit in (1, 2, 5) if (size := digit * 10.0**power) <= span / 3)

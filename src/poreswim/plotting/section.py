@@ -13,17 +13,20 @@ SLABS = 16  # in the height of a sample
 
 
 def extent_of(medium: Medium) -> np.ndarray:
-    """Of the sample itself, without its mirror images."""
+    """Return the edges of the sample itself, without its mirror images."""
     return medium.box_edges / (1 if medium.periodic else 2)
 
 
 @dataclass(frozen=True)
 class Section:
+    """A slab of a medium, seen along z."""
+
     medium: Medium
     height: float  # of its plane
 
     @classmethod
     def through_middle(cls, medium: Medium) -> "Section":
+        """Return the slab at half of the medium's height."""
         return cls(medium, float(extent_of(medium)[2] if medium.dimensions == 3 else medium.depth) / 2)
 
     @classmethod
@@ -36,19 +39,22 @@ class Section:
 
     @property
     def thickness(self) -> float:
+        """The slab's thickness in µm. In a chip it is infinite."""
         return float(extent_of(self.medium)[2]) / SLABS if self.medium.dimensions == 3 else math.inf
 
     @property
     def repeats(self) -> np.ndarray:
+        """How often the medium repeats in the view, along x and y."""
         needed = np.ceil(SMALLEST_VIEW / extent_of(self.medium)[:2]).astype(int)
         return needed if self.medium.periodic else np.ones(2, int)
 
     @property
     def size(self) -> np.ndarray:
+        """The view's width and height in µm."""
         return extent_of(self.medium)[:2] * self.repeats
 
     def solid(self, pixels: int = PIXELS) -> np.ndarray:
-        """Boolean [x, y]."""
+        """Return whether each pixel [x, y] of the plane is solid."""
         counts = np.maximum(8, np.rint(pixels * self.size / self.size.max())).astype(int)
         x, y = (np.indices(tuple(counts)) + 0.5) * (self.size / counts)[:, None, None]
         return self.medium.side_clearance(np.stack([x, y, np.full_like(x, self.height)], axis=-1)) < 0

@@ -23,6 +23,8 @@ PORE_RADIUS_LABEL = r"mean pore radius $r_\mathrm{p}$ (µm)"
 
 
 class Look(NamedTuple):
+    """How a swimmer appears in every figure."""
+
     label: str
     colour: str
     marker: str
@@ -53,6 +55,7 @@ def looks_of(swimmers: Iterable[str]) -> dict[str, Look]:
 
 
 def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
+    """Return a figure of this size in inches, in our style, and its axes. `grid` goes to `subplots`."""
     sizes = {
         "font.size": 8,
         "axes.labelsize": 8,
@@ -69,7 +72,7 @@ def new_figure(width: float, height: float, **grid: Any) -> tuple[Figure, Any]:
 
 
 def panel_grid(count: int, most_in_a_row: int, height: float = 2.3) -> tuple[Figure, list[Axes]]:
-    """With room for a key above."""
+    """Return a figure and its panels, with room for a key above."""
     columns = min(count, most_in_a_row)
     rows = -(-count // columns)
     figure, grid = new_figure(
@@ -98,11 +101,13 @@ def fix_layout(figure: Figure) -> None:
 
 
 def letter_panels(panels: Iterable[Axes], titles: Iterable[str] = ()) -> None:
+    """Title the panels (a), (b) and so on."""
     for letter, axes, title in zip(ascii_lowercase, panels, chain(titles, repeat("")), strict=False):
         axes.set_title(f"({letter}) {title}", loc="left")
 
 
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:
+    """Write a figure to each path. A PDF has no date, so that the same figure gives the same file."""
     for path in paths:
         undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else {}
         with whole_file(path) as scratch:
@@ -110,15 +115,18 @@ def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:
 
 
 def draw_band(axes: Axes, x: Any, mean: Any, error: Any, colour: str, **line: Any) -> None:
+    """Draw a line with a band of one `error` around it."""
     axes.plot(x, mean, color=colour, **line)
     axes.fill_between(x, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
 
 
 def key_entry(label: str, colour: str = GREY, marker: str = "", linestyle: Any = "-", **more: Any) -> Line2D:
+    """Return a line or a marker for a key."""
     return Line2D([], [], label=label, color=colour, marker=marker, linestyle=linestyle, mec=colour, mew=0.8, **more)
 
 
 def explain_if_unfitted(axes: Axes, rows: pd.DataFrame) -> None:
+    """Say in the panel why it is empty, if none of the rows has a D_eff."""
     if rows.d_eff_um2_s.isna().all():
         say(axes, str(rows.note.iloc[0]))
 

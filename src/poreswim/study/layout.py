@@ -27,6 +27,7 @@ MEDIA_TABLES = ["media", "pore_sizes"]
 
 
 def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:
+    """Return the path of a case's fit, by default on the study's engine."""
     return FIT.format(
         study=plan.study.study,
         engine=engine or plan.study.engine,
@@ -37,7 +38,7 @@ def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:
 
 
 def characterisation_paths(plan: Plan, case: Case) -> list[str]:
-    """One for each of the case's geometries, in the order of its replicas."""
+    """Return the paths of a case's characterisations, in the order of its replicas."""
     return [
         CHARACTERISATION.format(study=plan.study.study, medium=case.medium.folder, geometry=geometry)
         for geometry in case.geometries
@@ -45,6 +46,7 @@ def characterisation_paths(plan: Plan, case: Case) -> list[str]:
 
 
 def trajectory_paths(study: str, engine: str, medium: str, swimmer: str, replicas: int) -> list[str]:
+    """Return the paths of a case's runs."""
     return [
         TRAJECTORY.format(study=study, engine=engine, medium=medium, swimmer=swimmer, replica=replica)
         for replica in range(1, replicas + 1)
@@ -58,7 +60,7 @@ def media_sources(plan: Plan, sweep: str | None = None) -> dict[str, list[str]]:
 
 
 def case_sources(plan: Plan, with_media: bool, with_probes: bool = False) -> list[dict]:
-    """For each row of the tables: its key, its pattern, and the files that it draws on."""
+    """Return, for each row of the tables, its key, its pattern, and the files that it draws on."""
     return [
         {
             "key": plan.key_of(case),

@@ -251,7 +251,7 @@ class Plan:
 
     @cached_property
     def probe_runs(self) -> set[tuple[str, str, int]]:
-        """Like `runs`, for the probes."""
+        """The folders and the replica of each run between an image's other walls."""
         return _runs_of(self.probes)
 
     @cached_property

@@ -51,4 +51,5 @@ class _Aliases:
 
 
 def install() -> None:
+    """Make the old paths importable."""
     sys.meta_path.insert(0, _Aliases())

@@ -31,6 +31,7 @@ def _private_temporary_folder() -> Path:
 
 @cache
 def cache_home() -> Path:
+    """Return the user's cache folder, or a lasting private one if that cannot be written."""
     usual = Path(platformdirs.user_cache_dir())
     return usual if is_writable(usual / "poreswim") else _private_temporary_folder()
 

@@ -27,6 +27,7 @@ helper: Callable[[Callable[..., Any]], Any] = numba.njit(**_HELPER)
 
 @cache
 def cache_folder() -> Path:
+    """Return the folder for this version's compiled code."""
     sources = [Path(__file__), *PACKAGE.glob("motility/*.py"), *PACKAGE.glob("engines/native/*.py")]
     sources += [PACKAGE / "engines" / "fates.py", PACKAGE / "engines" / "watch.py"]
     code = b"".join(source.read_bytes() for source in sorted(sources))

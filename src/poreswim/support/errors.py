@@ -2,11 +2,26 @@
 
 
 class PoreswimError(Exception):
-    """Base of every error that names its cause in words."""
+    """The base of every error that names its cause in words.
+
+    Examples
+    --------
+    >>> import poreswim
+    >>> issubclass(poreswim.InputError, poreswim.PoreswimError)
+    True
+    """
 
 
 class InputError(PoreswimError, ValueError):
-    """A study file, a centre list, an image or an argument is wrong."""
+    """A study file, a centre list, an image or an argument is wrong.
+
+    Examples
+    --------
+    >>> import poreswim
+    >>> poreswim.measure(poreswim.Spheres.random(0), "strait")
+    Traceback (most recent call last):
+    poreswim.support.errors.InputError: ...unknown swimmer 'strait'. Did you mean 'straight'?
+    """
 
 
 class SimulationError(PoreswimError):

@@ -135,7 +135,7 @@ def _digest_of_content(path: Path, *_state: int) -> str:
 
 
 def file_digest(path: PathLike) -> str:
-    """Of its content. One process reads an unchanged file once."""
+    """Return a digest of a file's content. One process reads an unchanged file once."""
     state = Path(path).stat()
     return _digest_of_content(Path(path).absolute(), state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
 
@@ -154,7 +154,7 @@ def open_hdf5(path: PathLike) -> Any:
 
 @contextmanager
 def whole_hdf5_file(path: PathLike) -> Iterator[Any]:
-    """Like `whole_file`, but yields an open h5py file, and seals it. A full disk is a plain OSError."""
+    """Yield an open h5py file, which is sealed and appears whole or not at all. A full disk is a plain OSError."""
     import h5py  # planning a study needs this module, but no HDF5
 
     with whole_file(path) as scratch, _PatientFile(scratch, "w+") as stream:
@@ -168,6 +168,7 @@ def whole_hdf5_file(path: PathLike) -> Iterator[Any]:
 
 
 def check_format_version(path: PathLike, found: int, newest_known: int) -> None:
+    """Raise an InputError if a stored file is from a later release."""
     if found > newest_known:
         raise InputError(f"{path} has format version {found}, from a newer poreswim. Upgrade to read it.")
 

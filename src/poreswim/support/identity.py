@@ -15,7 +15,7 @@ _WHOLE_NUMBERS_END = re.compile(r"\.0(?=, |\]|\})")
 
 
 def plain(value: Any) -> Any:
-    """As it comes back from JSON."""
+    """Return a value as it comes back from JSON."""
     return json.loads(json.dumps(value))
 
 
@@ -41,7 +41,7 @@ def run_made_from(
 
 
 def fit_made_from(runs: list[str], window: Any) -> MadeFrom:
-    """`runs` are identities, and `window` is None if it is chosen."""
+    """Return what a fit is made from. `runs` are identities, and `window` is None if it is chosen."""
     return {"version": VERSIONS["fit"], "runs": runs, "window": window}
 
 

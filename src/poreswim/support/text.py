@@ -41,7 +41,7 @@ def read_text(path: PathLike, most_bytes: int) -> str:
 
 
 def encoding_doubt(path: PathLike, most_bytes: int) -> str:
-    """No file tells which code page it is in. Empty if none was assumed."""
+    """Return a warning if the file's code page had to be assumed, and otherwise nothing."""
     text, encoding = decode(path, most_bytes)
     if encoding != "cp1252":
         return ""
@@ -65,7 +65,7 @@ def decode(path: PathLike, most_bytes: int) -> tuple[str, str]:
 
 
 def decode_bytes(data: bytes, path: PathLike) -> tuple[str, str]:
-    """Likewise for a file's content. `path` is for the error."""
+    """Return a file's content as text, and the name of its encoding. `path` is for the error."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -77,12 +77,12 @@ def decode_bytes(data: bytes, path: PathLike) -> tuple[str, str]:
 
 
 def warnings_among(notes: Iterable[str]) -> list[str]:
-    """Of the lines that a command would print, those that warn, without their mark."""
+    """Return those of a command's lines that warn, without their mark."""
     return [note.replace(WARNING, "", 1) for note in notes if WARNING in note]
 
 
 def micrometres_in(unit: object) -> float:
-    """0 if it is no unit of length."""
+    """Return the µm in a unit, or 0 if it is no unit of length."""
     word = (unit.decode(errors="replace") if isinstance(unit, bytes) else str(unit)).strip().lower()
     word = word.replace("metre", "meter")
     return _MICROMETRES_IN.get(word.removesuffix("s") if len(word) > 3 else word, 0.0)

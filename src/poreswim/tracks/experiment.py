@@ -57,7 +57,7 @@ def compare(films: Sequence[Film], media: Sequence[Medium], run: Run) -> Iterato
 
 
 def experiment_table(experiments: Mapping[str, Sequence[Film]], cases: Sequence[dict[str, Any]]) -> pd.DataFrame:
-    """Each case has a `key`, the settings of its `run`, and the files of its `geometries`."""
+    """Return experiment.csv. Each case has a `key`, the settings of its `run`, and the files of its `geometries`."""
     return pd.DataFrame(
         {**case["key"], **row}
         for case in cases

@@ -26,7 +26,7 @@ def _check_size(rows: int, points: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    """Tracks follow each other, with a row for every frame from a track's first to its last. Lost frames are NaN."""
+    """One recording. Its tracks follow each other, each with a row for every frame. Lost frames are NaN."""
 
     track: np.ndarray  # [row]: counted from 0, in order
     positions: np.ndarray  # [row, axis]
@@ -81,11 +81,11 @@ class Film:
         return later
 
     def steps(self, lag: int) -> np.ndarray:
-        """[row, axis]: the displacement over the next `lag` frames, or NaN."""
+        """Return each row's displacement over the next `lag` frames, or NaN, as [row, axis]."""
         return self.ahead(self.positions, lag) - self.positions
 
     def sums(self, values: np.ndarray) -> np.ndarray:
-        """[(sum, count), track] of those values [row] that are not NaN."""
+        """Return [(sum, count), track] of those values [row] that are not NaN."""
         known = np.isfinite(values)
         return np.add.reduceat(np.array([np.where(known, values, 0), known]), self._starts, axis=1)
 

@@ -19,6 +19,8 @@ _HARDEST_KICK = 0.03  # bead radii per step
 
 
 class DistanceField(NamedTuple):
+    """An image's distance field, laid out for the kernel."""
+
     values: np.ndarray  # flat, in µm
     folds: np.ndarray  # flat [margin + node, axis, (low, high)]: that axis's share of the index into `values`
     margin: int
@@ -59,6 +61,7 @@ def _in_rows(distance: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 def build_field(voxels: Voxels, step: Coefficients) -> DistanceField:
+    """Return the field of an image for a rod with these coefficients."""
     distance, flat = np.asarray(voxels.distance).view(), voxels.dimensions == 2
     distance.flags.writeable = False  # one compiled signature, whether or not the field is mapped from disk
     # A large field stays where it is, so that the jobs on one machine share it. The results are the same.

@@ -59,7 +59,7 @@ def _interpolate(floats: np.ndarray, block: int, bead: int, position: Lanes, fla
 def push_off_walls(
     table: Table, block: int, motion: Motion, field: DistanceField, step: Coefficients, flat: bool
 ) -> Motion:
-    """In the table's own units. Also notes the narrowest gap."""
+    """Return `motion` with the walls' push added, in the table's own units, and note the narrowest gap."""
     floats, law = table.floats, field.law
     centre, spacing = centre_and_spacing(floats, block, field, step.arm)
     # Written out, so that the CPU works on the five at once.
@@ -88,6 +88,7 @@ def push_off_walls(
 
 @helper
 def any_bead_in_a_wall(table: Table) -> bool:
+    """Return whether any bead's centre lies in the solid."""
     inside = 0
     for block in range(len(table.floats)):
         inside |= lanes_below(load(table.floats, block, NARROWEST), 0)

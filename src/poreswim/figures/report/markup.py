@@ -17,6 +17,7 @@ MOST_NAMED = 6
 
 
 def listed(names: Iterable[str], most: int = MOST_NAMED) -> str:
+    """Return names in bold, joined by commas and "and". At most `most` are named."""
     shown = [f"<b>{escape(name)}</b>" for name in names]
     if len(shown) > most:
         shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
@@ -36,6 +37,7 @@ def _embedded(png: bytes, description: str) -> str:
 
 
 def picture(image: Image.Image, description: str) -> str:
+    """Return an image as an element that holds its own data."""
     image.save(stream := io.BytesIO(), "PNG", compress_level=3)
     return _embedded(stream.getvalue(), description)
 
@@ -49,8 +51,10 @@ def figure(path: PathLike, description: str) -> str:
 
 
 def table(rows: pd.DataFrame) -> str:
+    """Return a table that scrolls sideways where it is too wide."""
     return f'<div class="scrolls">{rows.to_html(index=False, border=0, na_rep="", float_format="%.4g")}</div>'
 
 
 def folded(title: str, content: str) -> str:
+    """Return a part of the page that opens on a click."""
     return f"<details><summary>{escape(title)}</summary>{content}</details>"

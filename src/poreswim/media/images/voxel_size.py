@@ -20,7 +20,7 @@ class Stated(NamedTuple):
 
     @classmethod
     def of(cls, sizes: Iterable[Any], units: Iterable[Any] = ("", "", "")) -> "Stated":
-        """From a file's sizes and units along x, y and z, either of which may be short or empty."""
+        """Return what a file states, from its sizes and units along x, y and z. Either may be short or empty."""
         values = [*(abs(float(size or 0)) for size in sizes), 0.0, 0.0, 0.0][:3]
         factors = [*map(micrometres_in, units), 0.0, 0.0, 0.0][:3]
         has_unit = any(factors)

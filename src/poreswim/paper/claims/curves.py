@@ -13,21 +13,25 @@ PEAK_WIDTH = 3.5  # a parabola is laid through the points within this factor of 
 
 @dataclass(frozen=True)
 class Curve:
+    """A quantity along a pore radius or a run time, with its resampled values at each place."""
+
     places: np.ndarray  # [point]: pore radii or run times, in order
     values: np.ndarray  # [point, draw], each as in `Resampled`
 
     @classmethod
     def of(cls, places: "pd.Index | pd.Series | np.ndarray", points: list[Resampled]) -> "Curve":
+        """Return the curve through these points."""
         return cls(np.asarray(places, float), np.array([point.values for point in points]))
 
     def at(self, place: float) -> Resampled:
-        """Interpolated in the log of the place."""
+        """Return the value at `place`, interpolated in the log of the place."""
         order = np.argsort(self.places)
         shares = [np.interp(math.log(place), np.log(self.places[order]), row) for row in np.eye(len(order))]
         used = np.flatnonzero(shares)
         return Resampled(np.take(shares, used) @ self.values[order[used]])
 
     def spans(self, place: float) -> bool:
+        """Return whether `place` lies within the curve's range."""
         return bool(self.places.min() <= place <= self.places.max())
 
     def drop(self, level: float) -> Resampled:
@@ -67,6 +71,7 @@ def parabola(places: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def top_of_parabola(places: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return the place at which the `parabola` through these points is highest, within their range."""
     bend, tilt, _ = parabola(places, values)
     top = -tilt / np.minimum(2 * bend, -1e-12)
     return np.exp(np.clip(top, math.log(places.min()), math.log(places.max())))

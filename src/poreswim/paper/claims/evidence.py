@@ -25,7 +25,7 @@ class MissingEvidenceError(Exception):
 
 
 def within(estimate: Estimate | Resampled, low: float, high: float, comparisons: int = 1) -> str:
-    """Holds if the whole 95% interval lies between the bounds, differs if none of it does."""
+    """Return the verdict: it holds if the whole 95% interval lies between the bounds, and differs if none does."""
     lowest, highest = estimate.interval(comparisons)
     if low < lowest and (highest < high or high == math.inf):
         return HOLDS
@@ -33,15 +33,18 @@ def within(estimate: Estimate | Resampled, low: float, high: float, comparisons:
 
 
 def positive(estimate: Estimate | Resampled, comparisons: int = 1) -> str:
+    """Return the verdict on whether the estimate is above 0."""
     return within(estimate, 0, math.inf, comparisons)
 
 
 def all_of(verdicts: Iterable[str]) -> str:
+    """Return the verdict on a claim that needs all of these to hold."""
     found = set(verdicts)
     return DIFFERS if DIFFERS in found else HOLDS if found == {HOLDS} else UNDECIDED
 
 
 def any_of(verdicts: Iterable[str]) -> str:
+    """Return the verdict on a claim that needs one of these to hold."""
     found = set(verdicts)
     return HOLDS if HOLDS in found else DIFFERS if found == {DIFFERS} else UNDECIDED
 
@@ -72,13 +75,15 @@ def crossing_within(curve: Curve, level: float, low: float, high: float) -> Find
 
 
 def drop_within(curves: pd.DataFrame, level: float, low: float, high: float) -> Finding:
-    """`crossing_within` for the mean of the replicas in the columns. Each row is a medium of its own."""
+    """Return `crossing_within` for the mean of the replicas in the columns. Each row is a medium of its own."""
     points = [resample(row, str(at)) for at, row in enumerate(curves.to_numpy())]
     return crossing_within(Curve.of(curves.index, points), level, low, high)
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """The tables that claims are judged by. A method raises a MissingEvidenceError if they lack its rows."""
+
     diffusivity: pd.DataFrame
     replicas: pd.DataFrame
     media: pd.DataFrame
@@ -94,6 +99,7 @@ class Evidence:
         return radii
 
     def nearest(self, sweep: str, radius: float, swimmer: str | None = None) -> str:
+        """Return the sweep's medium whose pore radius is nearest `radius`, among those in which `swimmer` ran."""
         distance = np.log((self.radii_of(swimmer, sweep) if swimmer else self.radii(sweep)) / radius).abs()
         if distance.min() > math.log(NEAR):
             raise MissingEvidenceError(f"a pore radius near {radius:g} um in the sweep {sweep}")
@@ -101,12 +107,14 @@ class Evidence:
 
     @property
     def free(self) -> str:
+        """The name of the medium without walls."""
         rows = self.diffusivity[(self.diffusivity.sweep == "pore_size") & np.isinf(self.diffusivity.pore_radius_um)]
         if rows.empty:
             raise MissingEvidenceError("free space in a sweep named pore_size")
         return rows.medium.iloc[0]
 
     def rows(self, table: str, sweep: str, medium: str, swimmer: str) -> pd.DataFrame:
+        """Return one swimmer's rows of a table, in one medium of one sweep."""
         every = getattr(self, table)
         rows = every[(every.sweep == sweep) & (every.medium == medium) & (every.swimmer == swimmer)]
         if rows.empty:
@@ -114,13 +122,14 @@ class Evidence:
         return rows
 
     def by_replica(self, medium: str, swimmer: str, column: str = "d_eff_um2_s", sweep: str = "pore_size") -> pd.Series:
+        """Return a column of replicas.csv for one case, by replica."""
         rows = self.rows("replicas", sweep, medium, swimmer)
         if rows.replica.duplicated().any() or rows[column].isna().all():
             raise MissingEvidenceError(f"one fitted case of {swimmer} in the medium {medium} of the sweep {sweep}")
         return rows.set_index("replica")[column]
 
     def radii_of(self, swimmer: str, sweep: str = "pore_size") -> pd.Series:
-        """Those of `radii` in which this swimmer ran."""
+        """Return those of `radii` in which this swimmer ran."""
         radii, rows = self.radii(sweep), self.diffusivity
         radii = radii[radii.index.isin(rows.medium[(rows.sweep == sweep) & (rows.swimmer == swimmer)])]
         if radii.empty:
@@ -128,7 +137,7 @@ class Evidence:
         return radii
 
     def by_radius(self, swimmer: str, column: str = "d_eff_um2_s") -> pd.DataFrame:
-        """[pore radius, replica] in the sweep pore_size, widest first."""
+        """Return a column as [pore radius, replica] in the sweep pore_size, widest first."""
         radii = self.radii_of(swimmer)
         return pd.DataFrame([self.by_replica(medium, swimmer, column) for medium in radii.index], index=radii.values)
 
@@ -140,13 +149,16 @@ class Evidence:
         return resample(values, medium, values.index, ceiling, swimmer)
 
     def d_eff(self, medium: str, swimmer: str, sweep: str = "pore_size") -> Resampled:
+        """Return one case's D_eff, resampled over its replicas."""
         return self.resampled(self.by_replica(medium, swimmer, sweep=sweep), medium, swimmer)
 
     def along_radius(self, swimmer: str) -> Curve:
+        """Return a swimmer's D_eff along the pore radius."""
         radii = self.radii_of(swimmer)
         return Curve.of(radii, [self.d_eff(medium, swimmer) for medium in radii.index])
 
     def along_run_time(self, medium: str, swimmer: str) -> Curve:
+        """Return a swimmer's D_eff along its run time, in one medium."""
         table = self.by_run_time(medium, swimmer)
         return Curve.of(table.index, [self.resampled(row, medium, swimmer) for _, row in table.iterrows()])
 
@@ -158,4 +170,5 @@ class Evidence:
         return rows.pivot(index="run_time_s", columns="replica", values="d_eff_um2_s")
 
     def trapped(self, sweep: str, medium: str, swimmer: str) -> bool:
+        """Return whether the swimmer is trapped in all of its cases in this medium."""
         return bool(self.rows("diffusivity", sweep, medium, swimmer).trapped.all())

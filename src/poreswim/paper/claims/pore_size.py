@@ -57,6 +57,7 @@ def _shared_radii(evidence: Evidence, swimmers: tuple[str, ...]) -> pd.Series:
 
 
 def free_straight(evidence: Evidence) -> Finding:
+    """Judge whether straight swimming in free space is two to three times as good as the other patterns."""
     straight = evidence.d_eff(evidence.free, STRAIGHT)
     ratios = {other: straight / evidence.d_eff(evidence.free, other) for other in BIOLOGICAL[1:]}
     verdicts = [within(straight, 0.95 * 183, 1.05 * 183)]
@@ -66,6 +67,7 @@ def free_straight(evidence: Evidence) -> Finding:
 
 
 def free_order(evidence: Evidence) -> Finding:
+    """Judge the order of the patterns in free space."""
     values = {name: evidence.d_eff(evidence.free, name) for name in BIOLOGICAL}
     listed = ", ".join(f"{name} {value}" for name, value in values.items())
     return f"{listed} um2/s", all_of(positive(one - other) for one, other in pairwise(values.values()))
@@ -120,11 +122,13 @@ def _regimes_of(evidence: Evidence, swimmer: str) -> Finding:
 
 
 def msd_regimes(evidence: Evidence) -> Finding:
+    """Judge whether the MSD in tight media goes from ballistic through subdiffusive to diffusive."""
     texts, verdicts = zip(*(_regimes_of(evidence, name) for name in PATTERNS), strict=True)
     return f"exponents, from short lags to long: {'; '.join(texts)}", all_of(verdicts)
 
 
 def order_of_failure(evidence: Evidence) -> Finding:
+    """Judge the order in which the patterns fail as the pores narrow."""
     radii = _shared_radii(evidence, BIOLOGICAL)
     leads = _leads(evidence, radii.index[0], STRAIGHT)
     failure, listed = {}, []
@@ -132,7 +136,7 @@ def order_of_failure(evidence: Evidence) -> Finding:
         curve = evidence.along_radius(name)
         found = curve.drop(FAILED * evidence.d_eff(evidence.free, name).mean)
         failure[name] = Resampled(np.clip(found.values, curve.places.min(), curve.places.max()))
-        listed.append(f"{name} {'below ' * (not found.mean)}{failure[name]}")
+        listed.append(f"{name} {failure[name]}" if found.mean else f"{name} below {failure[name]}")
     pairs = ((STRAIGHT, TUMBLE), (TUMBLE, FLICK), (TUMBLE, REVERSE))
     best = all_of(map(positive, leads))
     best = UNDECIDED if best == DIFFERS and radii.iloc[0] < WIDE else best  # it may yet lead in wider pores
@@ -144,6 +148,7 @@ def order_of_failure(evidence: Evidence) -> Finding:
 
 
 def tumble_in_between(evidence: Evidence) -> Finding:
+    """Judge whether run-and-tumble beats the other biological patterns at some pore size."""
     radii = _shared_radii(evidence, BIOLOGICAL).iloc[1:-1]
     if radii.empty:
         raise MissingEvidenceError("three or more porous media in the sweep pore_size")
@@ -158,6 +163,7 @@ def tumble_in_between(evidence: Evidence) -> Finding:
 
 
 def tumble_suppression(evidence: Evidence) -> Finding:
+    """Judge at which pore radius the walls hinder tumbles."""
     free = evidence.by_replica(evidence.free, TUMBLE, "turn_ratio").mean()
     onset, verdict = drop_within(evidence.by_radius(TUMBLE, "turn_ratio"), 0.9 * free, 5 / 1.5, 5 * 1.5)
     bins = evidence.rows("turn_histogram", "pore_size", evidence.nearest("pore_size", 2, TUMBLE), TUMBLE)
@@ -167,6 +173,7 @@ def tumble_suppression(evidence: Evidence) -> Finding:
 
 
 def flick_slightly_ahead(evidence: Evidence) -> Finding:
+    """Judge whether flicking has a small edge over reversing in tight media."""
     radii = _shared_radii(evidence, (FLICK, REVERSE))
     media = [medium for medium in radii.index[radii <= TIGHT] if not evidence.trapped("pore_size", medium, REVERSE)]
     if not media:
@@ -180,6 +187,7 @@ def flick_slightly_ahead(evidence: Evidence) -> Finding:
 
 
 def when_stuck_is_best(evidence: Evidence) -> Finding:
+    """Judge whether any pattern beats reverse-when-stuck."""
     ratios = [
         (evidence.d_eff(medium, WHEN_STUCK) / evidence.d_eff(medium, rival), rival, radius)
         for rival in BIOLOGICAL
@@ -211,6 +219,7 @@ def _steep_crossing(curve: Curve, level: float) -> Finding:
 
 
 def void_splits(evidence: Evidence) -> Finding:
+    """Judge at which pore radius the void falls apart."""
     radii = evidence.radii("pore_size")
     media = evidence.media.set_index("medium").loc[radii.index]
 
@@ -249,6 +258,7 @@ def _shifts(evidence: Evidence, measure: pd.Series) -> list[tuple[Resampled, str
 
 
 def large_spheres_agree(evidence: Evidence) -> Finding:
+    """Judge whether larger spheres give the same D_eff at the same pore radius."""
     evidence.radii("large_spheres")
     media, texts, verdicts = evidence.media.set_index("medium"), [], []
     for words, column, unit in (("pore radius", "pore_radius_um", " um"), ("porosity", "porosity", "")):

@@ -37,6 +37,7 @@ def _tuned(evidence: Evidence, radius: float, swimmer: str) -> Resampled:
 
 
 def optimum_moves(evidence: Evidence) -> Finding:
+    """Judge whether the best run time is shorter in tighter media."""
     verdicts, listed = [], []
     for name in (REVERSE, FLICK, TUMBLE):
         radii = RADII[:-1] if name == TUMBLE else RADII  # the paper excepts tumbling at 2 µm
@@ -66,6 +67,7 @@ def _lead_of_tumbling(evidence: Evidence, radius: float) -> Curve:
 
 
 def tumble_leads_at_short_runs(evidence: Evidence) -> Finding:
+    """Judge up to which run time tumbling leads."""
     verdicts, listed = [], []
     for radius, stated in ((6.0, 7.0), (4.0, 0.7)):
         lead = _lead_of_tumbling(evidence, radius)
@@ -83,6 +85,7 @@ def _surpasses(lead: Resampled) -> str:
 
 
 def tuned_reverse_wins(evidence: Evidence) -> Finding:
+    """Judge whether run-and-reverse wins at its best run time."""
     leads = {
         radius: [
             100 * (_tuned(evidence, radius, REVERSE) / _tuned(evidence, radius, rival) - 1) for rival in (FLICK, TUMBLE)

@@ -50,6 +50,7 @@ CLAIMS = (
 
 
 def claims_table(evidence: Evidence) -> pd.DataFrame:
+    """Return claims.csv: each claim, what was measured, and the verdict."""
     rows = []
     for number, (statement, test) in enumerate(CLAIMS, 1):
         try:

@@ -8,6 +8,7 @@ from poreswim.plotting.style import GREY, ONE_COLUMN, new_figure
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 1: the rod."""
     rod = source.rod
     half, radius, unit = rod.length / 2, rod.radius, rod.length / 20
     figure, axes = new_figure(ONE_COLUMN, 1.7)

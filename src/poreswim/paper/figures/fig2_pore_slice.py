@@ -10,6 +10,7 @@ from poreswim.support.files import load_record
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 2: the local thickness in a slice."""
     facts, arrays = load_record(source.file("figure_data/slice.npz"))
     thickness = np.ma.masked_equal(arrays["thickness"], 0)
     width, height = np.multiply(thickness.shape, facts["voxel_size"])

@@ -52,6 +52,7 @@ def _flattened(points: np.ndarray) -> np.ndarray:
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 3: a free track of each pattern."""
     tracks = read_table(source.file("figure_data/free_trajectories.csv"))
     looks = looks_of(tracks.pattern)
     flat = {name: _flattened(tracks.loc[tracks.pattern == name, ["x_um", "y_um", "z_um"]].to_numpy()) for name in looks}

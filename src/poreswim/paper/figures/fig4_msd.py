@@ -18,6 +18,7 @@ SPAN = 3.0  # of the lags over which an exponent is taken
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 4: the MSD at several pore radii."""
     cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_reverse")
     # Curves in wide pores lie on top of each other, so the tight ones are picked more densely.
     picks = np.rint(np.linspace(0, 1, MOST_CURVES) ** 1.3 * (len(cases) - 1)).astype(int)

@@ -54,6 +54,7 @@ def _draw_connectedness(axes: Axes, media: pd.DataFrame) -> None:
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 5: D_eff against the pore radius."""
     cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep))
     names = curve_names(cases)
     figure, (linear, logarithmic) = style.new_figure(style.TWO_COLUMNS, 3.5, ncols=2)

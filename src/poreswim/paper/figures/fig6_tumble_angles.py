@@ -16,6 +16,7 @@ DECADES_SHOWN = 3.5
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 6: attempted against actual tumble angles."""
     cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_tumble")
     case = cases.iloc[[np.argmin(np.abs(cases.pore_radius_um - PORE_RADIUS))]]
     bins = source.joined("turn_histogram", case)

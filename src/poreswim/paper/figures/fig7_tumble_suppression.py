@@ -10,6 +10,7 @@ from poreswim.plotting.style import ONE_COLUMN, draw_band, key_entry, new_figure
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 7: how far walls hinder tumbles."""
     cases = source.cases(pore_size_sweep(source.table("diffusivity").sweep), "run_and_tumble")
     media = cases[["medium", "pore_radius_um"]].merge(source.table("media").drop(columns="pore_radius_um"))
     figure, axes = new_figure(ONE_COLUMN, 2.8)

@@ -16,6 +16,7 @@ PANELS_IN_A_ROW = 3
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 8: D_eff against the run time."""
     cases = source.cases("run_time").dropna(subset="run_time_s")
     names = curve_names(cases, along="run_time_s")
     looks = style.looks_of(names)

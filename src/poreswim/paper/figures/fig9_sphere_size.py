@@ -13,6 +13,7 @@ _SWEEPS = {PORE_SIZE: ("small spheres", "-"), LARGE_SPHERES: ("large spheres", "
 
 
 def draw(source: Source) -> Figure:
+    """Return figure 9: D_eff among small and large spheres."""
     figure, (by_radius, by_porosity) = style.new_figure(style.TWO_COLUMNS, 3.2, ncols=2, sharey=True)
     table = source.table("diffusivity").merge(source.table("media")[["medium", "porosity"]])
     table = table[table.sweep.isin(_SWEEPS) & np.isfinite(table.pore_radius_um)]
@@ -30,6 +31,8 @@ def draw(source: Source) -> Figure:
     by_porosity.set(xlabel="porosity", xlim=(0, 1))
     style.letter_panels([by_radius, by_porosity])
     entries = [style.key_entry(look.label, look.colour) for look in looks.values()]
-    entries += [style.key_entry(label, marker="o" * (line == "--"), linestyle=line) for label, line in _SWEEPS.values()]
+    entries += [
+        style.key_entry(label, marker="o" if line == "--" else "", linestyle=line) for label, line in _SWEEPS.values()
+    ]
     style.key_above(figure, entries)
     return figure

@@ -9,7 +9,7 @@ VERSION = (espressomd.version.major(), espressomd.version.minor())
 
 
 def enable_virtual_sites(system: Any) -> None:
-    """4.2 has one scheme for the whole system. Later, `vs_auto_relate_to` sets each particle's propagation."""
+    """Switch on relative virtual sites, which 4.2 needs. Later, `vs_auto_relate_to` does it for each particle."""
     if VERSION == (4, 2):
         import espressomd.virtual_sites
 
@@ -17,11 +17,11 @@ def enable_virtual_sites(system: Any) -> None:
 
 
 def set_thermostat(system: Any, friction: float, rotational_friction: float, seed: int) -> None:
-    """4.2 must be told to leave virtual sites alone; later versions do unless asked."""
+    """Switch on the Langevin thermostat. Only 4.2 must be told to leave virtual sites alone."""
     only_in_4_2 = {"act_on_virtual": False} if VERSION == (4, 2) else {}
     system.thermostat.set_langevin(kT=1.0, gamma=friction, gamma_rotation=rotational_friction, seed=seed, **only_in_4_2)
 
 
 def set_swim_force(particle: Any, force: float) -> None:
-    """`v_swim` is gone in 5.0, so both get `f_swim`, a force along the director."""
+    """Propel a particle by a force along its director. `v_swim` is gone in 5.0, so all versions get `f_swim`."""
     particle.swimming = {"f_swim": force}
