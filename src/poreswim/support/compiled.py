@@ -84,4 +84,5 @@ class EntryPoint:
         return self.dispatcher
 
     def __call__(self, *arguments: Any) -> Any:
+        """Call the compiled function."""
         return self.prepare(*arguments)(*arguments)

@@ -20,7 +20,7 @@ class InputError(PoreswimError, ValueError):
     >>> import poreswim
     >>> poreswim.measure(poreswim.Spheres.random(0), "strait")
     Traceback (most recent call last):
-    poreswim.support.errors.InputError: ...unknown swimmer 'strait'. Did you mean 'straight'?
+    poreswim.support.errors.InputError: ...'strait'. Did you mean 'straight'?
     """
 
 

@@ -23,16 +23,14 @@ def _cost_of_converging(diffusivity: pd.DataFrame, core_seconds: Sequence[float]
     return {"values": sum(is_open), "core_minutes": f"{float(f'{seconds / 60:.2g}'):g}" if seconds else ""}
 
 
-def doubts(
-    notes: Sequence[str], tables: Sequence[pd.DataFrame], media: pd.DataFrame, core_seconds: Sequence[float] = ()
-) -> str:
+def doubts(notes: Sequence[str], cases: pd.DataFrame, media: pd.DataFrame, core_seconds: Sequence[float] = ()) -> str:
     """Return the HTML of all warnings and notes. `notes` are the lines that were printed before the run.
 
-    `tables` are diffusivity.csv, arrival.csv or both. `core_seconds` are for the rows of the first.
+    `cases` are the rows of diffusivity.csv, which `core_seconds` are for, and then any of arrival.csv, with a `name`.
     """
-    cases = pd.concat(
-        [table.assign(name=curve_names(table), trend_words=[*map(trend_words, table.itertuples())]) for table in tables]
-    )
+    cases = cases.assign(trend_words=[*map(trend_words, cases.itertuples())])
+    if "name" not in cases:
+        cases["name"] = curve_names(cases)
     noted = cases.dropna(subset="note").drop_duplicates(["medium", "name", "note"])
     return render(
         "warnings",
@@ -40,6 +38,8 @@ def doubts(
         remarks=list(dict.fromkeys(note for note in notes if WARNING not in note)),
         closed_media=list(media.medium[~media.filter(like="percolates_").any(axis=1)]),
         unreplicated_sweeps=list(cases.sweep[cases.replicas == 1].unique()),
-        unconverged=_cost_of_converging(tables[0], core_seconds) if "diffusive" in tables[0] else {"values": 0},
+        unconverged=_cost_of_converging(cases.dropna(subset="diffusive"), core_seconds)
+        if "diffusive" in cases
+        else {"values": 0},
         noted_cases={medium: list(rows.itertuples()) for medium, rows in noted.groupby("medium")},
     )

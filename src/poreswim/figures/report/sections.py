@@ -15,6 +15,7 @@ from poreswim.figures.report.doubts import doubts
 from poreswim.figures.report.rendering import render
 from poreswim.figures.report.samples import samples
 from poreswim.observables.registry import FIGURES
+from poreswim.plotting.cases import curve_names
 from poreswim.plotting.style import Look, looks_of
 from poreswim.support.files import PathLike
 
@@ -101,7 +102,8 @@ def _warnings(contents: Contents) -> str:
     tables = [contents.tables[name] for name in ("diffusivity", "arrival") if contents.has(name)]
     if not tables or not contents.has("media"):
         return ""
-    return doubts(contents.notes, tables, contents.tables["media"], contents.core_seconds)
+    cases = pd.concat([table.assign(name=curve_names(table)) for table in tables])
+    return doubts(contents.notes, cases, contents.tables["media"], contents.core_seconds)
 
 
 def _tables(contents: Contents) -> str:
