@@ -109,6 +109,7 @@ def test_a_passive_cell_needs_half_as_long_again_to_explore_a_chip():
 def test_rank_lengthens_what_has_not_settled_within_its_budget():
     ranking = pd.DataFrame({"swimmer": list("abcd"), "trend": [0.02, -0.3, np.nan, -0.5], "d_eff_um2_s": 1.0})
     ranking = ranking.assign(trapped=[False, False, True, False], swaps_by_trend=["b", "a; c", "b", None])
+    ranking = ranking.assign(unclear_with=[None, None, None, "a"], tied_with=None, resolved=[True, True, True, False])
     assert worth_lengthening(ranking) == ["b"]
     assert next_round({}, 2, 1000) is None and next_round({"b": 100}, 2, 120) is None
     for left in range(180, 3000, 50):

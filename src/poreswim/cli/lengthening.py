@@ -30,7 +30,9 @@ def worth_lengthening(ranking: pd.DataFrame) -> list[str]:
 
 
 def _rests_on_trend(row: Any) -> bool:
-    return pd.notna(row.swaps_by_trend) or pd.isna(row.d_eff_um2_s)
+    """Return whether a longer run could settle this row's rank. It cannot undo what the voxels decide."""
+    is_level = pd.notna(row.unclear_with) or pd.notna(row.tied_with)
+    return pd.isna(row.d_eff_um2_s) or pd.notna(row.swaps_by_trend) or (is_level and row.resolved)
 
 
 def is_column_too_short(arrival: pd.DataFrame) -> bool:

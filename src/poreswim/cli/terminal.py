@@ -69,14 +69,15 @@ def _rank_of(row: Any) -> str:
 def _with_error(value: float, error: float) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:.4g}" if pd.isna(error) else f"{value:.4g} +- {error:.2g}"
+    return f"{value:.4g}" if pd.isna(error) else f"{value:.4g} +- {float(f'{error:.2g}'):g}"
 
 
 def _show_footnotes(ranking: pd.DataFrame, cases: pd.DataFrame) -> None:
-    if not ranking.rank_certain.all():
-        console.print("A rank with a question mark is uncertain, for the reason beside it.")
+    for row in ranking[~ranking.rank_certain].dropna(subset="rank").itertuples():
+        reasons = "; ".join(closeness(row, ranking)) or "another swimmer has no value"
+        console.print(f"Rank {row.rank:g}, {row.swimmer}, is uncertain: {reasons}.")
     if ranking.rank_certain.any():
-        console.print("A rank without one is beyond the reach of the errors, the trends and the voxels.")
+        console.print("A rank without a question mark is beyond the reach of the errors, the trends and the voxels.")
     for row in cases.dropna(subset="note").itertuples():
         console.print(f"{row.swimmer}: {row.note}.")
 
@@ -87,7 +88,7 @@ def show_ranking(ranking: pd.DataFrame) -> None:
     for row in ranking.itertuples():
         value = _with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)
         trend = "" if pd.isna(row.trend) else f"{row.trend:+.0%}"
-        remarks = "; ".join([*flag_words(row), *closeness(row, ranking)])
+        remarks = "; ".join(flag_words(row))
         table.add_row(*map(Text, (_rank_of(row), row.swimmer, value, trend, remarks)))
     console.print(table)
     _show_footnotes(ranking, ranking)
@@ -95,18 +96,11 @@ def show_ranking(ranking: pd.DataFrame) -> None:
 
 def show_sweep_ranking(ranking: pd.DataFrame, cases: pd.DataFrame) -> None:
     """Print the ranking of one sweep with conditions, and then the notes of its `cases`."""
-    table = Table("rank", "swimmer", "ranked by", "value", "remarks", box=None)
+    table = Table("rank", "swimmer", "ranked by", "value", box=None)
     for row in ranking.itertuples():
         measure = MEASURES[row.ranked_by]
         unit = measure.unit.replace("µ", "u").replace("²", "2")
         value = _with_error(measure.factor * row.value, measure.factor * row.value_sem)
-        cells = (
-            _rank_of(row),
-            row.swimmer,
-            measure.noun,
-            value and f"{value} {unit}",
-            "; ".join(closeness(row, ranking)),
-        )
-        table.add_row(*map(Text, cells))
+        table.add_row(*map(Text, (_rank_of(row), row.swimmer, measure.noun, f"{value} {unit}" if value else "")))
     console.print(table)
     _show_footnotes(ranking, cases)

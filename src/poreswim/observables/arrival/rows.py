@@ -7,7 +7,7 @@ from poreswim.analysis.fit import finite_error, mean_and_error
 from poreswim.observables.arrival.result import Passage
 from poreswim.observables.base import CaseSource, Row
 from poreswim.observables.ranks import Criterion, Score
-from poreswim.observables.spreading.resolution import SIGNIFICANT, TOLERANCE, WALL_WORDS
+from poreswim.observables.spreading.resolution import SIGNIFICANT, TOLERANCE, TOLERATED_SNAGGING, WALL_WORDS
 from poreswim.observables.stored import Fit
 
 
@@ -15,22 +15,26 @@ def _probes_of(case: CaseSource) -> dict[str, Passage]:
     return {wall: Passage.of(Fit.load(path)) for wall, path in case.get("probes", {}).items()}
 
 
-def _differs(own: Passage, probe: Passage) -> bool:
-    """Return whether another wall changes the median or the fraction arrived by more than is tolerated."""
-    pairs = [
-        (own.median, probe.median, math.hypot(own.median_agent_error, probe.median_agent_error)),
+def _differs(own: Passage, probe: Passage, wall: str) -> bool:
+    """Return whether another wall changes the speed of passage or the fraction arrived by more than is tolerated."""
+    speed_error = math.hypot(*(each.median_agent_error / each.median**2 for each in (own, probe)))
+    for value, other, error in [
+        (1 / own.median, 1 / probe.median, speed_error),
         (own.arrived.mean(), probe.arrived.mean(), math.hypot(own.arrived_agent_error, probe.arrived_agent_error)),
-    ]
-    return any(abs(other - value) > max(TOLERANCE * value, SIGNIFICANT * error) for value, other, error in pairs)
+    ]:
+        tolerance = TOLERATED_SNAGGING if wall == "sharp" and other < value else TOLERANCE
+        if abs(other - value) > max(tolerance * value, SIGNIFICANT * error):
+            return True
+    return False
 
 
 def _differing_probes(passage: Passage, case: CaseSource) -> dict[str, Passage]:
-    return {wall: probe for wall, probe in _probes_of(case).items() if _differs(passage, probe)}
+    return {wall: probe for wall, probe in _probes_of(case).items() if _differs(passage, probe, wall)}
 
 
 def _in_words(passage: Passage) -> str:
     arrived = f"{passage.arrived.mean():.0%} arrive"
-    return arrived if math.isnan(passage.median) else f"{arrived}, half of all by {passage.median:.3g} s,"
+    return arrived if math.isnan(passage.median) else f"{arrived}, half of all by {passage.median:.4g} s,"
 
 
 def _notes(passage: Passage, fit: Fit, probes: dict[str, Passage]) -> Iterator[str]:
