@@ -1,6 +1,8 @@
 """MetaImage, NRRD and NIfTI: a header with the size and spacing, and the values in the same file or another."""
 
 import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +13,21 @@ from poreswim.media.images.voxel_size import Stated
 from poreswim.support.errors import InputError
 
 
-def _with_plain_data(path: Path, request: Request) -> Path:
-    """The header itself, or if its data files were packed with gzip or the like, a copy beside unpacked ones."""
+@contextmanager
+def _with_plain_data(path: Path) -> Iterator[Path]:
+    """Yield the header itself, or if its data files were packed with gzip or the like, a copy beside unpacked ones."""
     data = companions(path) if path.suffix.lower() in (".mhd", ".hdr") else []
     if not any(map(archives.is_packed_stream, data)):
-        return path
-    copy = archives.unpack([path, *data], request) / path.name
-    if path.suffix.lower() == ".mhd":
-        facts, key, names = re.split(rb"(?im)^(\s*ElementDataFile\s*=\s*)", path.read_bytes(), maxsplit=1)
-        facts = re.sub(rb"(?im)^\s*CompressedData(Size)?\s*=.*\n", b"", facts)
-        names = re.sub(rb"(?im)^.*[/\\]|\.(gz|bz2|xz)(?=\s|$)", b"", names)
-        copy.write_bytes(facts + key + names)
-    return copy
+        yield path
+        return
+    with ExitStack() as closing:
+        copy = archives.unpack([path, *data], Request({}, closing)) / path.name
+        if path.suffix.lower() == ".mhd":
+            facts, key, names = re.split(rb"(?im)^(\s*ElementDataFile\s*=\s*)", path.read_bytes(), maxsplit=1)
+            facts = re.sub(rb"(?im)^\s*CompressedData(Size)?\s*=.*\n", b"", facts)
+            names = re.sub(rb"(?im)^.*[/\\]|\.(gz|bz2|xz)(?=\s|$)", b"", names)
+            copy.write_bytes(facts + key + names)
+        yield copy
 
 
 def _refuse_missing_data(path: Path) -> None:
@@ -30,7 +35,7 @@ def _refuse_missing_data(path: Path) -> None:
         raise InputError(f"is only a header, and its values are in {listed(missing)}, which it does not find.")
 
 
-def open_metaimage(path: Path, request: Request) -> ImageFile:
+def open_metaimage(path: Path, _: Request) -> ImageFile:
     """Open a MetaImage. The format has no unit of length."""
     itk = reader_library("SimpleITK", "a MetaImage")
     _refuse_missing_data(path)
@@ -41,8 +46,9 @@ def open_metaimage(path: Path, request: Request) -> ImageFile:
     shape = reader.GetSize()[::-1]
 
     def read() -> np.ndarray:
-        reader.SetFileName(str(_with_plain_data(path, request)))
-        return np.asarray(itk.GetArrayFromImage(reader.Execute()))
+        with _with_plain_data(path) as header:
+            reader.SetFileName(str(header))
+            return np.asarray(itk.GetArrayFromImage(reader.Execute()))
 
     axes = "TZYX"[-len(shape) :] + "S"
     return ImageFile((*shape, reader.GetNumberOfComponents()), read, stated=Stated.of(reader.GetSpacing()), axes=axes)
@@ -65,7 +71,7 @@ def open_nrrd(path: Path, _: Request) -> ImageFile:
     return ImageFile(tuple(sizes), lambda: nrrd.read(str(path))[0], stated=Stated.of(steps[in_space], units), axes=axes)
 
 
-def open_nifti(path: Path, request: Request) -> ImageFile:
+def open_nifti(path: Path, _: Request) -> ImageFile:
     """Open a NIfTI or Analyze file. Edges of exactly 1 mm are what writers put for no size."""
     nibabel = reader_library("nibabel", "NIfTI")
     if path.suffix.lower() == ".hdr":
@@ -77,7 +83,8 @@ def open_nifti(path: Path, request: Request) -> ImageFile:
     stated = Stated() if is_placeholder else Stated.of(edges, [unit] * 3)
 
     def read() -> np.ndarray:
-        return np.asanyarray(nibabel.load(_with_plain_data(path, request)).dataobj)
+        with _with_plain_data(path) as header:
+            return np.asanyarray(nibabel.load(header, mmap=header == path).dataobj)
 
     return ImageFile(image.shape, read, stated=stated, axes="XYZTCCC"[: len(image.shape)])
 
