@@ -71,6 +71,16 @@ def test_a_cancelled_job_is_retried_and_the_tables_are_the_local_ones(cluster, t
 
 
 @pytest.mark.slurm
+def test_a_forced_run_is_computed_again_on_a_node(cluster, tmp_path):
+    (tmp_path / "study.yaml").write_text(STUDY.replace("duration: 2000 s", "duration: 2 s"))
+    run = "results/small/runs/native/tight/run_and_tumble/replica_1.h5md"
+    call(PORESWIM, "run", "study.yaml", run, cwd=tmp_path)
+    before = (tmp_path / run).read_bytes()
+    call(PORESWIM, "run", "study.yaml", run, "-f", *PROFILE, cwd=tmp_path, timeout=600)
+    assert (tmp_path / run).read_bytes() != before
+
+
+@pytest.mark.slurm
 @pytest.mark.skipif(not shutil.which("pypresso"), reason="pypresso is not on the PATH")
 def test_an_espresso_job_goes_through_the_profile(cluster, tmp_path):
     study = STUDY.replace("agents: 100, warmup: 10 s, duration: 2000 s", "agents: 5, warmup: 0 s, duration: 1 s")
