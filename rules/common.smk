@@ -12,6 +12,7 @@ from poreswim.jobs.rules import CROSSCHECK, Stage, open_session
 from poreswim.observables import registry
 from poreswim.paper import jobs as paper
 from poreswim.study import layout
+from poreswim.study.sources import ENVIRONMENT_FILE
 
 SESSION = open_session(workflow, config)
 
@@ -47,4 +48,4 @@ FIGURE_NAMES = "|".join(
 )
 ESPRESSO_MODULES = SESSION.plan.study.espresso.modules
 # Snakemake would build the file's environment from a copy, whose relative paths lead nowhere. So jobs use it by name.
-CONDA_ENVIRONMENT = "poreswim" if "conda" in SESSION.invocation.deployments else "../envs/environment.yaml"
+CONDA_ENVIRONMENT = "poreswim" if "conda" in SESSION.invocation.deployments else str(ENVIRONMENT_FILE)

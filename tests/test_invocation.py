@@ -15,7 +15,8 @@ plan = seen.study(config)
 
 def tell(wildcards, input):
     facts = {"seed": plan.study.seed, "place": seen.locate("a"), "deployments": sorted(seen.deployments)}
-    facts |= {"mode": seen.mode.name, "forced": seen.is_forced(seen.locate("a")), "benchmarked": seen.is_benchmarked(seen.locate("a"))}
+    facts |= {"mode": seen.mode.name, "forced": seen.is_forced(seen.locate("a"))}
+    facts |= {"benchmarked": seen.is_benchmarked(seen.locate("a"))}
     print("FACTS", json.dumps(facts))
 
 rule probe:

@@ -15,6 +15,7 @@ from poreswim.support.provenance import PACKAGE
 # A wheel carries the workflow inside the package; a checkout has it two levels up.
 ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
 QUICK_STUDY = ROOT / "config" / "config.yaml"
+ENVIRONMENT_FILE = ROOT / "envs" / "environment.yaml"
 CROSSCHECK_STUDY = ROOT / "config" / "crosscheck.yaml"
 
 

@@ -122,8 +122,8 @@ def _serve(listener: socket.socket, preparations: Sequence[str]) -> None:
     gc.freeze()  # a collection in a job would otherwise copy every page
     gc.enable()
     address = Path(listener.getsockname())
-    workflow = Path("/proc", address.parent.name.rpartition("-")[2])
-    while address.exists() and workflow.exists():
+    snakemake = Path("/proc", address.parent.name.rpartition("-")[2])
+    while address.exists() and snakemake.exists():
         with contextlib.suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from poreswim.model.numerics import numerical_doubts
 from poreswim.observables.base import CaseRuns
 from poreswim.observables.spreading.faces import loss_at_faces, progress_by_place
 from poreswim.observables.spreading.verdict import Motion, Verdict, judge
-from poreswim.observables.spreading.window import choose_window
+from poreswim.observables.spreading.window import DURATION_OVER_START, END_OVER_START, choose_window
 from poreswim.trajectories.h5md import Trajectory
 
 
@@ -150,3 +151,18 @@ def merge_agents(parts: list[Agents], case: CaseRuns) -> dict[str, Any]:
         "caught_share": motion.caught_share,
         "face_loss": loss_at_faces(np.concatenate(progress)) if progress else 0.0,
     }
+
+
+def refitted_if_shut_in(spreading: dict[str, Any], case: CaseRuns) -> dict[str, Any]:
+    """Return the spreading in the latest window that the run allows, if the cells are trapped in an image.
+
+    A closed pore may be so large that the cells are still filling it in the usual window, which would pass for a D_eff.
+    A window that the user gave is kept.
+    """
+    start = case.run.simulation.duration / DURATION_OVER_START
+    is_chosen = case.window is None or tuple(case.window) == choose_window(case.run, case.scales)
+    if not (spreading["trapped"] and case.scales.voxel and is_chosen and start > spreading["window"][0]):
+        return spreading
+    late = replace(case, window=(start, END_OVER_START * start))
+    refitted = merge_agents([part for each in late.trajectories for part in measure_agents(each, late)], late)
+    return refitted if refitted["trapped"] else spreading

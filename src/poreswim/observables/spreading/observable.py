@@ -61,9 +61,9 @@ class Spreading(Observable):
 
     @override
     def merge(self, values: list[Any], case: CaseRuns) -> dict[str, Any]:
-        from poreswim.observables.spreading.measuring import merge_agents
+        from poreswim.observables.spreading.measuring import merge_agents, refitted_if_shut_in
 
-        return merge_agents([part for parts in values for part in parts], case)
+        return refitted_if_shut_in(merge_agents([part for parts in values for part in parts], case), case)
 
     @override
     def rows(self, table: str, fit: Fit, case: CaseSource) -> Iterator[Row]:
