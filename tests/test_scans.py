@@ -10,9 +10,10 @@ import h5py
 import numpy as np
 import pytest
 import tifffile
-from helpers import plan_of
+from helpers import PORESWIM, call, plan_of
 from scans import FORMATS, OTHER, ROCK, SIZE, dicom_series, grey_field, imagej, rock, slices
 from scipy import ndimage
+from scipy.io import savemat
 
 from poreswim.media.centres import read_centres
 from poreswim.media.images import read_sample
@@ -245,3 +246,28 @@ def test_an_assumed_code_page_is_named(here):
     for encoding, count in (("utf-8", 0), ("cp1250", 1)):
         (here / "a.yaml").write_text(study, encoding)
         assert sum("Windows-1252 was assumed. If '³upek'" in note for note in preflight(load_plan("a.yaml"))) == count
+
+
+def test_speckle_inversion_outlines_and_matlabs_order_are_named(here):
+    solid = rock((40, 48, 56)) > 0
+    assert "speck" in warnings_of(saved(solid ^ (np.random.default_rng(0).random(solid.shape) < 0.06)))
+    tifffile.imwrite("a.tif", 255 * solid.astype(np.uint8), photometric="miniswhite")
+    assert "inverted" in warnings_of("a.tif")
+    radius = np.hypot(*(np.indices((120, 120)) % 30 - 14.5))
+    assert "outlines" in warnings_of(saved((radius > 9) & (radius < 11)), depth=5, periodic=True)
+    assert warnings_of(saved(radius < 11), depth=5, periodic=True) == ""
+    savemat("a.mat", {"scan": solid[::3].transpose(1, 2, 0).astype(np.uint8)})
+    assert "axes" in warnings_of("a.mat", voxel_size=[1, 1, 3])
+    assert np.array_equal(read("a.mat", voxel_size=[1, 1, 3], axes="yxz").pore, ~solid[::3].T)
+
+
+def test_check_shows_an_image_and_suggests_a_threshold(here):
+    solid = rock((24, 28, 32)) > 0
+    saved((60 + 120 * solid + np.random.default_rng(0).normal(0, 8, solid.shape)).astype(np.uint8))
+    printed = call(PORESWIM, "check", "a.npy", cwd=here)
+    threshold = re.search(r"--pore-range \d+:(\d+) if pores are the low", printed)[1]
+    assert "32 x 28 x 24" in printed and 85 < int(threshold) < 155 and (here / "results/a/preview.png").exists()
+    printed = call(
+        PORESWIM, "check", "a.npy", "--pore-range", f"0:{threshold}", "--voxel-size", "0.5um", "--agents", 7, cwd=here
+    )
+    assert f"porosity {1 - solid.mean():.4f}" in printed and "core-hours" in printed and not list(here.glob("*.yaml"))

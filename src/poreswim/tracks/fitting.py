@@ -30,6 +30,7 @@ CLEARLY_BETTER = 0.3
 GAIN_PER_PARAMETER = 2.0
 # A gain below this leaves doubt. Straight swimming is a limit of every pattern, so beating it takes as much.
 LEAST_GAIN = 8.0
+LEAST_GAIN_IF_FLAT = 2.0  # it adds no parameter, and need only beat the noise of two searches
 WORST_MISFIT = 2.0  # rms, in tolerances
 WORST_MSD = 0.15  # as a fraction
 MORE_THAN_THERMAL = 2.0  # times the bare body's diffusivity
@@ -160,8 +161,8 @@ def _flat_if_better(bench: Bench, pattern: str, search: Search) -> tuple[Bench, 
     """The bench and search for cells that do not tilt, with a note, if they clearly fit better. Else the given ones."""
     flat = bench.flat()
     flat_search = search.with_model(flat.model(pattern))
-    flat_search.step()
-    if flat_search.misfit > search.misfit - LEAST_GAIN:
+    _advance([search, flat_search], 2)
+    if flat_search.misfit > search.misfit - LEAST_GAIN_IF_FLAT:
         return bench, search, ()
     shortfall = 1 - bench.seen_speed_fraction(pattern, flat_search.values) ** 2
     note = (
@@ -190,7 +191,7 @@ def fit_swimmer(
 
     searches = {pattern: bench.search(pattern, on_trial) for pattern in candidates.PATTERNS}
     sizes = [search.trials_per_step for search in searches.values()]
-    total = (ROUGH_STEPS + FINE_STEPS) * sum(sizes) + (EXTRA_STEPS + 3) * max(sizes)
+    total = (ROUGH_STEPS + FINE_STEPS) * sum(sizes) + (EXTRA_STEPS + 6) * max(sizes)
     _advance(searches.values(), ROUGH_STEPS)
     bench.use_points(FINE_POINTS)
     hopeless = HOPELESS * min(search.misfit for search in searches.values()) + 3 * LEAST_GAIN
