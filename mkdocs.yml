@@ -2,7 +2,7 @@
 site_name: poreswim
 site_description: Which way of swimming explores a porous material best?
 docs_dir: docs/theme
-exclude_docs: "/pages.py\n/flowchart.py\n__pycache__/"
+exclude_docs: "/pages.py\n/flowchart.py\n/rule_graph.py\n__pycache__/"
 hooks: [docs/theme/pages.py, docs/theme/flowchart.py]
 watch: [README.md, CONTRIBUTING.md, config/README.md, docs, src]
 use_directory_urls: false  # so that it opens from the disk
@@ -81,6 +81,7 @@ plugins:
         python:
           paths: [src]
           options:
+            docstring_style: numpy
             show_root_heading: true
             show_root_full_path: false
             show_source: false

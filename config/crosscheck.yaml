@@ -9,8 +9,21 @@ media:
   narrow: {porosity: 0.45, box: 40 um}
   chip: {pillars: square, pitch: 8 um, pillar_diameter: 5 um, disorder: 1 um, depth: 3 um, box: 16 um}
 
+swimmers:
+  sticky: {pattern: run_and_tumble, attachment_rate: 2 /s, detachment_rate: 1 /s}
+
 sweeps:
   - name: engines
     media: [bulk, loose, narrow, chip]
     swimmers: [straight, run_and_reverse, run_and_tumble, run_reverse_flick, reverse_when_stuck]
+    replicas: 1
+  - name: settling
+    media: [bulk, loose]
+    swimmers: [run_and_reverse]
+    settling: {along: -z, speed: 10 um/s}
+    replicas: 1
+  - name: column
+    media: [loose]
+    swimmers: [run_and_reverse, sticky]
+    column: {length: 30 um}
     replicas: 1

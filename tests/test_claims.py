@@ -10,6 +10,7 @@ from helpers import ROOT, assert_mean
 from poreswim.analysis.csv_files import read_table
 from poreswim.analysis.resampling import resample
 from poreswim.analysis.statistics import Estimate
+from poreswim.observables.spreading.intervals import is_interval_reliable
 from poreswim.paper.claims.curves import Curve, tuned_heights
 from poreswim.paper.claims.evidence import FLICK, REVERSE, STRAIGHT, TUMBLE, WHEN_STUCK, Evidence, MissingEvidenceError
 from poreswim.paper.claims.table import CLAIMS, claims_table
@@ -221,9 +222,11 @@ def test_intervals_cover_a_mean_that_rare_traps_skew(geometries, share, factor):
     )
     intervals = np.array([resample(each, ceiling=110).interval() for each in values])
     truth = 100 * (1 - share + share * factor)
-    missed = ((truth < intervals[:, 0]) | (truth > intervals[:, 1])).mean()
-    # The documented limit: seven geometries that all have deep traps say little about one that has none.
-    assert missed < (0.25 if (share, geometries) == (0.8, 7) else 0.05) + 2 * np.sqrt(0.05 * 0.95 / studies)
+    missed = (truth < intervals[:, 0]) | (truth > intervals[:, 1])
+    # Seven geometries that all have deep traps say little about one that has none, and the table says so.
+    is_reliable = np.array([is_interval_reliable(each.mean(), geometries, 110) for each in values])
+    assert (missed & is_reliable).mean() < 0.05 + 2 * np.sqrt(0.05 * 0.95 / studies)
+    assert is_reliable.all() or (share, geometries) == (0.8, 7)
 
 
 def test_without_traps_the_interval_is_students():

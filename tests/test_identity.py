@@ -12,6 +12,9 @@ import pandas as pd
 import pytest
 from helpers import DATA, copy_of_the_project, planned_jobs, runs_in, snakemake, snakemake_command, tables_in
 
+from poreswim.media.medium import load_medium
+from poreswim.observables.spreading.result import CaseResult
+
 pytestmark = pytest.mark.xdist_group("identity")
 STUDY = """
 study: s
@@ -147,6 +150,19 @@ def test_what_the_release_stored_is_kept_untouched(tmp_path):
     new = pd.read_csv(table)
     assert runs_in(tmp_path) == before and list(new.columns[: len(old.columns)]) == list(old.columns)
     assert new.d_eff_um2_s[0] == pytest.approx(old.d_eff_um2_s[0])
+
+
+def test_what_release_0_2_0_stored_opens_and_is_kept(tmp_path):
+    shutil.copytree(DATA / "format_1" / "study_0.2.0", tmp_path, dirs_exist_ok=True)
+    results = tmp_path / "results/old"
+    assert {CaseResult.load(fit).dimensions for fit in results.rglob("1_replicas.npz")} == {2, 3}
+    assert load_medium(results / "media/chip/replica_1/geometry.h5").depth == 3
+    kept = {path: path.read_bytes() for path in [*results.rglob("*.h5md"), *results.glob("media/*/*/*.*")]}
+    old = {name: pd.read_csv(results / f"tables/{name}.csv") for name in ("diffusivity", "media", "ranking")}
+    snakemake(*(f"results/old/tables/{name}.csv" for name in old), cwd=tmp_path)
+    assert {path: path.read_bytes() for path in kept} == kept
+    for name, table in old.items():
+        pd.testing.assert_frame_equal(pd.read_csv(results / f"tables/{name}.csv").iloc[:, : table.shape[1]], table)
 
 
 def test_the_releases_fits_serve_with_a_note_if_their_runs_are_gone(tmp_path):

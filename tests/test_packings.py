@@ -75,9 +75,8 @@ def test_a_dump_in_metres_or_beyond_the_limit_is_refused(here, monkeypatch):
     (here / "a.dump").write_text(dump("x y z radius", np.column_stack([CENTRES, RADII]) * 1e-6, 1e-6))
     with pytest.raises(InputError, match="length_unit"):
         planned("centres: a.dump")
-    (here / "b.dump").write_text(
-        dump("x y z radius", np.ones((1, 4))).replace("ATOMS\n1", f"ATOMS\n{limits.MAX_SPHERES + 1}")
-    )
+    (here / "b.dump").write_text(dump("x y z radius", np.column_stack([CENTRES, RADII])))
+    monkeypatch.setattr(limits, "MAX_SPHERES", 100)
     with pytest.raises(InputError, match="limit"):
         planned("centres: b.dump")
 

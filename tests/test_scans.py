@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 import pytest
 import tifffile
+import zarr
 from helpers import PORESWIM, call, plan_of
 from scans import FORMATS, OTHER, ROCK, SIZE, dicom_series, grey_field, imagej, rock, slices
 from scipy import ndimage
@@ -271,3 +272,25 @@ def test_check_shows_an_image_and_suggests_a_threshold(here):
         PORESWIM, "check", "a.npy", "--pore-range", f"0:{threshold}", "--voxel-size", "0.5um", "--agents", 7, cwd=here
     )
     assert f"porosity {1 - solid.mean():.4f}" in printed and "core-hours" in printed and not list(here.glob("*.yaml"))
+
+
+def test_ome_zarr_gives_its_finest_level_and_its_size(here):
+    group = zarr.open_group("a.ome.zarr", mode="w")
+    levels = {"0": (ROCK, [2, 0.5, 0.5]), "1": (ROCK[::2, ::2, ::2], [4, 1, 1])}
+    for name, (values, _) in levels.items():
+        group.create_array(name, data=values)
+    datasets = [
+        {"path": name, "coordinateTransformations": [{"type": "scale", "scale": scale}]}
+        for name, (_, scale) in levels.items()
+    ]
+    axes = [{"name": name, "type": "space", "unit": "micrometer"} for name in "zyx"]
+    group.attrs["ome"] = {"version": "0.5", "multiscales": [{"axes": axes, "datasets": datasets}]}
+    sample = read("a.ome.zarr", voxel_size=None)
+    assert np.array_equal(sample.pore, ROCK.T == 0) and sample.voxel_size == (0.5, 0.5, 2)
+
+
+def test_a_metaimages_data_may_be_packed(here):
+    (here / "a.raw.gz").write_bytes(gzip.compress(ROCK.tobytes()))
+    size = " ".join(map(str, ROCK.shape[::-1]))
+    (here / "a.mhd").write_text(f"NDims = 3\nElementType = MET_UCHAR\nDimSize = {size}\nElementDataFile = a.raw.gz\n")
+    assert np.array_equal(read("a.mhd").pore, ROCK.T == 0)

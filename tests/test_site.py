@@ -20,3 +20,8 @@ def test_a_flowchart_has_every_node_and_edge():
 def test_no_page_keeps_a_flowchart_as_source():
     for page in ROOT.glob("docs/**/*.md"):
         assert "```mermaid" not in FLOWCHART["on_page_markdown"](page.read_text(encoding="utf-8"))
+
+
+def test_the_picture_of_the_rules_is_snakemakes_own():
+    drawn = runpy.run_path(str(ROOT / "docs/theme/rule_graph.py"))["rule_graph"]()
+    assert f"```mermaid\n{drawn}```" in (ROOT / "docs/architecture.md").read_text(encoding="utf-8")

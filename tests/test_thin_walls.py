@@ -85,3 +85,9 @@ def test_swimmers_stay_in_the_cells_of_a_closed_foam(name, rod, tmp_path):
     medium = Mask.of(pore[..., 0], voxel, 5, True) if pore.shape[2] == 1 else voxel_medium(pore, voxel, True)
     run = choose_numerics(make_run("run_and_reverse", rod, agents=64, warmup=5, duration=60), medium.scales)
     assert abs(measure(medium, run, tmp_path, (15, 30)).d_eff) < 1
+
+
+def test_cells_that_are_still_filling_a_large_closed_pore_get_a_later_window(tmp_path):
+    pore = np.linalg.norm(np.indices((24, 24, 24)) - 11.5, axis=0) < 11
+    result = measure(voxel_medium(pore, 3.0, True), make_run("run_and_reverse", agents=200, duration=200), tmp_path)
+    assert result.trapped and result.window == (20, 100) and abs(result.d_eff) < 0.05 + 4 * result.d_eff_agent_error

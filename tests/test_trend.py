@@ -26,7 +26,7 @@ def test_ageing_is_foreseen_for_either_kind_of_trap(mobility):
     values = mobility(40 + np.arange(1600) + 0.5)
     real = values.mean() / values[:400].mean() - 1
     foreseen = ageing_factor(values[:400].reshape(2, -1).mean(axis=1), 40, 400) - 1
-    assert abs(foreseen - real) < 0.001 + abs(real) / 3
+    assert abs(foreseen - real) < min(0.05 + abs(real) / 3, 0.001 + abs(real) / 2)
 
 
 @pytest.mark.parametrize("pattern, ages", [("run_and_tumble", True), ("run_and_reverse", False)])

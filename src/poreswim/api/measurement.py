@@ -125,6 +125,8 @@ class Measurement:
             fit = f"  fitted{plane} at lags of {start:.3g} to {end:.3g} s, exponent {self.exponent:.2f}"
             if math.isfinite(self.interval[0]):
                 fit += f"; 95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
+                if not self.results.diffusivity.interval_reliable.iloc[0]:
+                    fit += ", or higher if some geometries have no traps"
             lines.append(fit)
         if self._is_driven:
             parts = list(zip("xyz", self.drift, self.drift_error, strict=True))[: self.dimensions]

@@ -2,9 +2,11 @@
 
 import pandas as pd
 
-from poreswim.analysis.resampling import resample
+from poreswim.analysis.resampling import UNSEEN_HIGH, resample
 from poreswim.analysis.statistics import Estimate
 from poreswim.observables.spreading.result import CaseResult
+
+ENOUGH_GEOMETRIES = 20
 
 
 def d_eff_interval(result: CaseResult) -> tuple[float, float]:
@@ -13,6 +15,11 @@ def d_eff_interval(result: CaseResult) -> tuple[float, float]:
         return Estimate.of(result.replica_d_eff).interval()
     low, high = resample(result.replica_d_eff, ceiling=result.ceiling).interval()
     return max(low, min(0.0, result.d_eff)), high
+
+
+def is_interval_reliable(mean: float, replicas: int, ceiling: float | None) -> bool:
+    """Return False if an interval may end too low: traps rule a few geometries, and the next may have none."""
+    return ceiling is None or replicas >= ENOUGH_GEOMETRIES or ceiling <= UNSEEN_HIGH * mean
 
 
 def difference_interval(one: CaseResult, other: CaseResult) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from poreswim.model.numerics import TOLERATED_MSD_LOSS, msd_lost_to_inertia
 from poreswim.model.settings import Simulation
 from poreswim.observables.base import CaseSource, Row
 from poreswim.observables.spreading.exponents import replica_exponents
-from poreswim.observables.spreading.intervals import d_eff_interval
+from poreswim.observables.spreading.intervals import d_eff_interval, is_interval_reliable
 from poreswim.observables.spreading.resolution import resolved_and_note
 from poreswim.observables.spreading.result import CaseResult
 from poreswim.observables.spreading.trend import trend_of
@@ -58,6 +58,7 @@ def _diffusivity(result: CaseResult, case: CaseSource) -> Iterator[Row]:
         "d_eff_low_um2_s": low,
         "d_eff_high_um2_s": high,
         "dimensions": result.dimensions,
+        "interval_reliable": is_interval_reliable(result.d_eff, len(result.msd), result.ceiling),
         "trend": trend,
         "trend_sem": trend_error,
         "relative_d_eff": result.d_eff / result.free_d_eff,
