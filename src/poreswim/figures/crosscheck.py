@@ -12,7 +12,9 @@ from poreswim.plotting import style
 def _label(quantity: str) -> str:
     if quantity.startswith("msd"):
         return f"MSD, {quantity.split('_')[1].removesuffix('s')} s"
-    return r"$D_\mathrm{eff}$" if quantity.startswith("d_eff") else quantity.replace("_deg", " angle")
+    if quantity.startswith("d_eff"):
+        return r"$D_\mathrm{eff}$"
+    return quantity.replace("_deg", " angle").removesuffix("_um_s").removesuffix("_s").replace("_", " ")
 
 
 def draw(source: Source) -> Figure:
@@ -28,10 +30,11 @@ def draw(source: Source) -> Figure:
     )
     for name, look in looks.items():
         rows = table[table.swimmer == name]
-        error = 100 * np.hypot(rows.native_sem, rows.espresso_sem) / rows.espresso
+        reference = rows.espresso.where(rows.espresso.abs() > LARGEST_Z * rows.espresso_sem)  # a drift may be 0
+        error = 100 * np.hypot(rows.native_sem, rows.espresso_sem) / reference
         ratios.errorbar(
             rows.place,
-            100 * (rows.native / rows.espresso - 1),
+            100 * (rows.native / reference - 1),
             error.abs(),
             fmt=look.marker,
             color=look.colour,
@@ -45,7 +48,7 @@ def draw(source: Source) -> Figure:
         scores.axhline(limit, color="#D55E00", linewidth=0.8, linestyle="--")
     ratios.set_ylabel("native − ESPResSo (%)")
     scores.set_ylabel("$z$")
-    scores.set_xticks(range(len(quantities)), [_label(quantity) for quantity in quantities])
+    scores.set_xticks(range(len(quantities)), [_label(quantity) for quantity in quantities], rotation=30, ha="right")
     scores.set_xlabel(
         "media, from left to right for each swimmer: " + style.plain(", ".join(sorted(set(table.medium))))
     )
