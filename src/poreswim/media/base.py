@@ -113,6 +113,21 @@ class Medium(ABC):
         return False
 
     @classmethod
+    def extent_of(cls, recipe: Recipe) -> np.ndarray:
+        """The `extent` that the medium will have."""
+        return cls.build(recipe).extent
+
+    @classmethod
+    def open_axes_of(cls, recipe: Recipe) -> np.ndarray:
+        """Whether the fluid will lead across the medium, along x, y and z."""
+        return np.asarray(cls.build(recipe).passages(0.0, np.zeros((0, 3))).percolates)
+
+    @classmethod
+    def voxel_size_of(cls, recipe: Recipe) -> tuple[float, float, float] | None:
+        """The `voxel_size` that the medium will have."""
+        return None
+
+    @classmethod
     def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:
         """Other walls that the same input could stand for, by name."""
         return {}
@@ -154,6 +169,13 @@ class Medium(ABC):
         """The number of axes along which it goes on for ever."""
         return 3 if math.isinf(self.depth) else 2
 
+    @property
+    def extent(self) -> np.ndarray:
+        """The lengths of the sample along x, y and z, without its mirror images."""
+        lengths = self.box_edges.copy()
+        lengths[: self.dimensions] /= 1 if self.periodic else 2
+        return lengths
+
     def folded(self, points: np.ndarray) -> np.ndarray:
         """Unwrapped points [..., axis], brought back into the sample."""
         box = self.box_edges[: self.dimensions]
@@ -179,6 +201,15 @@ class Medium(ABC):
     def side_clearance(self, points: np.ndarray) -> np.ndarray:
         """The `clearance` without a chip's floor and ceiling."""
         return self.clearance(points)
+
+    def side_clearance_on_grid(self, counts: tuple[int, ...]) -> np.ndarray:
+        """Return the `side_clearance` at the centres of so many cells over the `extent`, as float32 [x, y, z].
+
+        It need be right only within a few cells of a wall.
+        """
+        spacing = self.extent / counts
+        points = (np.moveaxis(np.indices(counts), 0, -1) + 0.5) * spacing
+        return np.minimum(self.side_clearance(points), self.extent.max()).astype(np.float32)
 
     @abstractmethod
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:

@@ -21,6 +21,8 @@ class ImageFacts(NamedTuple):
 
     digest: str
     scales: Scales
+    shape: tuple[int, ...]
+    voxel_size: tuple[float, float, float]
 
 
 _known: dict[str, ImageFacts] = {}  # by the recipe, and the path and content of each file
@@ -44,5 +46,6 @@ def image_facts(recipe: Recipe) -> ImageFacts:
         grid = [sample.pore.shape, [float(edge) for edge in sample.voxel_size], bool(sample.periodic)]
         content = hashlib.sha256(json.dumps(grid).encode())
         content.update(np.packbits(sample.pore).data)
-        _known[key] = ImageFacts(content.hexdigest(), scales_of_image(sample.pore, sample.voxel_size, sample.periodic))
+        scales = scales_of_image(sample.pore, sample.voxel_size, sample.periodic)
+        _known[key] = ImageFacts(content.hexdigest(), scales, sample.pore.shape, sample.voxel_size)
     return _known[key]

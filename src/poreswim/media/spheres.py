@@ -258,6 +258,22 @@ class Spheres(Medium):
                 pore[x, y, z] &= squared[0, x, None, None] + squared[1, y, None] > radius**2 - squared[2, z]
         return pore
 
+    def side_clearance_on_grid(self, counts: tuple[int, ...]) -> np.ndarray:
+        """Return the clearance at the centres of so many cells, up to three cells from a wall."""
+        spacing = self.box_edges / counts
+        furthest = 3 * spacing.max()
+        clearance = np.full(counts, furthest, np.float32)
+        edges = self.box_edges[:, None]
+        middles = (np.arange(max(counts)) + 0.5) * spacing[:, None]
+        for centre, radius in zip(self.centres, self.radii.tolist(), strict=True):
+            apart = np.abs(middles - centre[:, None])
+            squared = (np.minimum(apart, edges - apart) ** 2).astype(np.float32)
+            runs = (_runs(squared[axis, : counts[axis]] <= (radius + furthest) ** 2) for axis in range(3))
+            for x, y, z in itertools.product(*runs):
+                distance = np.sqrt(squared[0, x, None, None] + squared[1, y, None] + squared[2, z]) - radius
+                np.minimum(clearance[x, y, z], distance, out=clearance[x, y, z])
+        return clearance
+
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
         """The pore space, the voxels' edge and the porosity. Voxels are as nearly cubic as fits the box."""
         counts = np.maximum(2, np.rint(self.box_edges / voxel_size)).astype(int)

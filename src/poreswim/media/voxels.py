@@ -93,6 +93,27 @@ class Voxels(Medium):
         return Footprint(14e-9, 4 * voxels * (2 if voxels <= MOST_COPIED_VOXELS else 1), field_voxels=voxels)
 
     @classmethod
+    def extent_of(cls, recipe: Recipe) -> np.ndarray:
+        """The lengths of the image, or of a chip's plane and its depth."""
+        facts = image_facts(recipe)
+        x, y, z = np.multiply(facts.shape, facts.voxel_size)
+        return np.array([x, y, recipe.get("depth", z)])
+
+    @classmethod
+    def open_axes_of(cls, recipe: Recipe) -> np.ndarray:
+        """Whether the image's pores lead across it, along x, y and z. This needs no smooth wall."""
+        from poreswim.media.connectivity import find_regions
+        from poreswim.media.images import read_sample
+
+        sample = read_sample(without_wall(recipe))
+        return np.asarray(find_regions(sample.pore, sample.periodic).percolates.any(axis=0))
+
+    @classmethod
+    def voxel_size_of(cls, recipe: Recipe) -> tuple[float, float, float]:
+        """The edges of the image's voxels."""
+        return image_facts(recipe).voxel_size
+
+    @classmethod
     def probes_of(cls, recipe: Recipe) -> dict[str, Recipe]:
         """The recipes of the sharp and the wide wall."""
         return {} if "wall" in recipe else {wall: {**recipe, "wall": wall} for wall in ("sharp", "wide")}
@@ -169,6 +190,18 @@ class Voxels(Medium):
             weight = np.prod(1 - np.abs(lattice - nodes), axis=-1)
             clearance += weight * self.distance[tuple(self.fold(nodes[..., axis], axis) for axis in range(3))]
         return clearance
+
+    def side_clearance_on_grid(self, counts: tuple[int, ...]) -> np.ndarray:
+        """Return the field at the centres of so many cells, interpolated as the engine does."""
+        field = np.asarray(self.distance)
+        for axis, count in enumerate(counts):
+            if count != field.shape[axis]:
+                lattice = (np.arange(count) + 0.5) * field.shape[axis] / count - 0.5
+                low = np.floor(lattice).astype(np.int64)
+                weight = np.expand_dims((lattice - low).astype(np.float32), [each for each in range(3) if each != axis])
+                below, above = (field.take(self.fold(nodes, axis), axis) for nodes in (low, low + 1))
+                field = below + weight * (above - below)
+        return field
 
     def cubic_mask(self, voxel_size: float) -> tuple[np.ndarray, float, float]:
         """The pore space, its voxels' edge and its porosity. Unequal voxels are resampled to cubes."""
