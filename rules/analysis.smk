@@ -101,6 +101,33 @@ rule tabulate_media:
         "{params.script} --pores {input.pores:q} --output {output:q} --log {log:q}"
 
 
+rule tabulate_fields:
+    """permeability.csv or tortuosity.csv."""
+    input:
+        fields=TABLE.reads(rules.solve_field.output.solution),
+    output:
+        table=report(
+            "results/{study}/tables/{table}.csv",
+            caption="../workflow/report/table.rst",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
+    log:
+        "results/{study}/logs/tabulate/{table}.log",
+    wildcard_constraints:
+        study=STUDIES,
+        table="|".join(layout.FIELD_TABLES),
+    localrule: True
+    conda:
+        CONDA_ENVIRONMENT
+    params:
+        caption=lambda wildcards: SOLVED[layout.FIELD_TABLES[wildcards.table]].TABLE_DESCRIPTION,
+        identity=TABLE.identity,
+        script=TABLE.script,
+    shell:
+        "{params.script} --fields {input.fields:q} --output {output:q} --log {log:q}"
+
+
 rule tabulate_wall_times:
     """How long the runs took. It lies outside tables/, whose files are the same from run to run."""
     input:

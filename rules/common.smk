@@ -7,6 +7,7 @@
 # Costly outputs are marked with update(), so that Snakemake does not delete them before their job. Unless that job
 # is forced, it returns at once if the file has the wanted identity.
 
+from poreswim.fields.registry import SOLVED
 from poreswim.jobs import catalog, experiments, pictures
 from poreswim.jobs.rules import CROSSCHECK, Stage, open_session
 from poreswim.observables import registry
@@ -18,6 +19,7 @@ SESSION = open_session(workflow, config)
 
 GEOMETRY = Stage(SESSION, catalog.geometry, layout.GEOMETRY, batch="geometries")
 CHARACTERISATION = Stage(SESSION, catalog.characterisation, layout.CHARACTERISATION, batch="characterisations")
+SOLUTION = Stage(SESSION, catalog.solution, layout.SOLUTION, batch="solutions")
 ESPRESSO_CHECK = Stage(SESSION, catalog.espresso_check)
 SIMULATION = Stage(SESSION, catalog.simulation, layout.TRAJECTORY, batch="simulations")
 FIT = Stage(SESSION, catalog.fit, layout.FIT)

@@ -2,6 +2,7 @@ rule film_swimmers:
     """The swimmers of a medium, side by side."""
     input:
         geometry=MOVIE.reads(rules.make_geometry.output.geometry),
+        fields=MOVIE.reads(rules.solve_field.output.solution),
     output:
         movie="results/{study}/movies/{medium}.gif",
     log:
@@ -17,7 +18,7 @@ rule film_swimmers:
         identity=MOVIE.identity,
         script=MOVIE.script,
     shell:
-        "{params.script} --geometry {input.geometry:q} --output {output:q} --log {log:q}"
+        "{params.script} --geometry {input.geometry:q} --fields {input.fields:q} --output {output:q} --log {log:q}"
 
 
 rule movie:
@@ -29,6 +30,7 @@ rule export_sample:
     """A medium's first geometry, for ParaView."""
     input:
         geometry=SAMPLE_EXPORT.reads(rules.make_geometry.output.geometry),
+        fields=SAMPLE_EXPORT.reads(rules.solve_field.output.solution),
     output:
         sample="results/{study}/paraview/{medium}/sample.vti",
     log:
@@ -42,13 +44,14 @@ rule export_sample:
         identity=SAMPLE_EXPORT.identity,
         script=SAMPLE_EXPORT.script,
     shell:
-        "{params.script} --geometry {input.geometry:q} --output {output:q} --log {log:q}"
+        "{params.script} --geometry {input.geometry:q} --fields {input.fields:q} --output {output:q} --log {log:q}"
 
 
 rule export_tracks:
     """A few short tracks in that geometry, for ParaView."""
     input:
         geometry=TRACKS_EXPORT.reads(rules.make_geometry.output.geometry),
+        fields=TRACKS_EXPORT.reads(rules.solve_field.output.solution),
         espresso=ancient(TRACKS_EXPORT.reads(rules.check_espresso.output.version)),
     output:
         tracks="results/{study}/paraview/{medium}/{swimmer}.vtu",
@@ -65,7 +68,7 @@ rule export_tracks:
         identity=TRACKS_EXPORT.identity,
         script=TRACKS_EXPORT.script,
     shell:
-        "{params.script} --geometry {input.geometry:q} --espresso {input.espresso:q}"
+        "{params.script} --geometry {input.geometry:q} --fields {input.fields:q} --espresso {input.espresso:q}"
         " --output {output:q} --log {log:q}"
 
 

@@ -36,6 +36,7 @@ rule locate_swimmers:
     """A few tracks of each swimmer in a medium, and a map of where it spends its time."""
     input:
         geometry=WHEREABOUTS.reads(rules.make_geometry.output.geometry),
+        fields=WHEREABOUTS.reads(rules.solve_field.output.solution),
         fits=WHEREABOUTS.reads(rules.fit_case.output.fit),
     output:
         record="results/{study}/figure_data/whereabouts/{medium}.npz",
@@ -52,7 +53,8 @@ rule locate_swimmers:
         identity=WHEREABOUTS.identity,
         script=WHEREABOUTS.script,
     shell:
-        "{params.script} --geometry {input.geometry:q} --fits {input.fits:q} --output {output:q} --log {log:q}"
+        "{params.script} --geometry {input.geometry:q} --fields {input.fields:q} --fits {input.fits:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule summarise_study:
@@ -61,6 +63,7 @@ rule summarise_study:
         tables=SUMMARY.reads(
             rules.tabulate_cases.output.table,
             rules.tabulate_media.output.table,
+            rules.tabulate_fields.output.table,
             rules.judge_claims.output.table,
             rules.compare_experiments.output.table,
         ),

@@ -47,3 +47,31 @@ rule characterise_geometry:
         script=CHARACTERISATION.script,
     shell:
         "{params.script} --geometry {input.geometry:q} --output {output:q} --log {log:q}"
+
+
+rule solve_field:
+    """Stokes flow, or an attractant's diffusion, along one axis. It serves every swimmer and every strength."""
+    input:
+        geometry=SOLUTION.reads(rules.make_geometry.output.geometry),
+    output:
+        solution=update("results/{study}/media/{medium}/{geometry}/fields/{problem}.h5"),
+    log:
+        "results/{study}/logs/solve_field/{medium}/{geometry}/{problem}.log",
+    wildcard_constraints:
+        study=STUDIES,
+        geometry=r"fixed|replica_\d+",
+    priority: 5
+    group:
+        SOLUTION.group
+    conda:
+        CONDA_ENVIRONMENT
+    threads: SOLUTION.threads
+    resources:
+        runtime=SOLUTION.runtime,
+        mem_mb=SOLUTION.memory,
+        turn=1,
+    params:
+        identity=SOLUTION.identity,
+        script=SOLUTION.script,
+    shell:
+        "{params.script} --geometry {input.geometry:q} --output {output:q} --log {log:q}"

@@ -25,6 +25,7 @@ rule simulate_run:
     """One swimmer in one geometry with one seed. A killed job resumes from its checkpoint."""
     input:
         geometry=SIMULATION.reads(rules.make_geometry.output.geometry),
+        fields=SIMULATION.reads(rules.solve_field.output.solution),
         espresso=ancient(SIMULATION.reads(rules.check_espresso.output.version)),
     output:
         trajectory=update("results/{study}/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md"),
@@ -48,5 +49,5 @@ rule simulate_run:
         identity=SIMULATION.identity,
         script=SIMULATION.script,
     shell:
-        "{params.script} --geometry {input.geometry:q} --espresso {input.espresso:q}"
+        "{params.script} --geometry {input.geometry:q} --fields {input.fields:q} --espresso {input.espresso:q}"
         " --output {output:q} --log {log:q}"

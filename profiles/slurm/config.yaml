@@ -11,6 +11,7 @@ scheduler: greedy
 group-components:
   - simulations=12
   - characterisations=12
+  - solutions=12
   - geometries=100
 resources:
   - turn=1

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from poreswim.api.measuring import compare, measure
     from poreswim.api.media import Image, Pillars, Spheres
     from poreswim.api.results import Results, load
+    from poreswim.api.transport import permeability, tortuosity
     from poreswim.support.errors import InputError, PoreswimError
 
 __version__ = "0.2.0"
@@ -36,7 +37,9 @@ __all__ = [
     "compare",
     "load",
     "measure",
+    "permeability",
     "read_tracks",
+    "tortuosity",
 ]
 _NAMES_IN = {
     "api.columns": ("Breakthrough", "column"),
@@ -47,6 +50,7 @@ _NAMES_IN = {
     "api.measuring": ("compare", "measure"),
     "api.media": ("Image", "Pillars", "Spheres"),
     "api.results": ("Results", "load"),
+    "api.transport": ("permeability", "tortuosity"),
     "support.errors": ("InputError", "PoreswimError"),
 }
 _aliases.install()

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS, MOST_WARNINGS = 40, 6  # in print
-_USUAL = (*layout.CASE_TABLES, *layout.MEDIA_TABLES, *layout.EXPERIMENT_TABLES)
+_USUAL = (*layout.CASE_TABLES, *layout.MEDIA_TABLES, *layout.FIELD_TABLES, *layout.EXPERIMENT_TABLES)
 _WARNING_TABLES = ("warnings", "tracks_warnings", "fit_warnings")  # of `run`, `tracks` and `fit`
 
 

@@ -37,12 +37,21 @@ def run_plan(plan: Plan, folder: Path, pores: bool, progress: bool) -> dict[str,
         name: catalog.of_cases(jobs, jobs.path(layout.TABLE, table=name), name, pores)
         for name in outputs.table_names(plan)
     }
+    tables |= {name: catalog.table(jobs, name) for name in catalog.field_tables(jobs)}
     if pores:
         tables |= {name: catalog.table(jobs, name) for name in layout.MEDIA_TABLES}
+    return make_tables(jobs, tables, progress)
+
+
+def make_tables(jobs: StudyJobs, tables: dict[str, Job], progress: bool) -> dict[str, pd.DataFrame]:
+    """Do the jobs of these tables, and all that they need, and return the tables by name."""
     work = _in_order(list(tables.values()))
     with showing("steps", progress) as report:
         for done, job in enumerate(work):
             report(done, len(work))
-            execute(job.task(jobs.locate)._replace(threads=min(job.threads, os.cpu_count() or 1)))
+            task = job.task(jobs.locate)._replace(threads=min(job.threads, os.cpu_count() or 1))
+            if "preview" in task.settings:  # nobody would see it
+                task.settings["preview"] = False
+            execute(task)
         report(len(work), len(work))
     return {name: read_table(jobs.file_of(job)) for name, job in tables.items()}

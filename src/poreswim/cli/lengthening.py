@@ -50,7 +50,7 @@ def first_duration(plan: Plan) -> float:
         scales = case.medium.scales
         diffusivity = (unhindered(run, scales).diffusivity + run.dynamics.diffusivity) * math.sqrt(scales.porosity)
         times.append(column.length**2 / diffusivity)
-        if speed := sum(field.mean_speed(scales) for field in case.conditions.fields):
+        if speed := sum(field.mean_speed(scales, run.fluid) for field in case.conditions.fields):
             times.append(4 * column.length / speed)
     return max(SHORTEST_COLUMN, float(f"{min(times):.1g}"))
 

@@ -141,7 +141,7 @@ def _report(plan: Plan, results: Path, options: Sequence[str], lengthens: bool) 
     conditions = plan.cases[0].conditions
     if conditions:
         table = "sweep_ranking"
-        figure = f"{'breakthrough' if conditions.column else 'sweep'}_{RANKING_SWEEP}"
+        figure = f"{'breakthrough' if conditions.column else 'drift'}_{RANKING_SWEEP}"
         show_sweep_ranking(_table(results, table), _table(results, "arrival" if conditions.column else "diffusivity"))
     else:
         table = figure = "ranking"

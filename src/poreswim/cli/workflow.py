@@ -16,7 +16,7 @@ import yaml
 from poreswim.cli.terminal import counting, errors
 from poreswim.observables import registry
 from poreswim.paper.figure_list import FIGURES
-from poreswim.study.layout import CASE_TABLES, EXPERIMENT_TABLES, MEDIA_TABLES
+from poreswim.study.layout import CASE_TABLES, EXPERIMENT_TABLES, FIELD_TABLES, MEDIA_TABLES
 from poreswim.study.plan import Plan, load_plan
 from poreswim.study.reader import read_changes, read_yaml
 from poreswim.study.sources import ROOT
@@ -43,6 +43,7 @@ _SWEEP_FIGURE = re.compile(rf"(?:figures/)?((?:{'|'.join(registry.FIGURES)})_[\w
 _SHORT_TARGETS = {
     "wall_times.csv": ".",
     "warnings.csv": "tables",
+    **{f"{table}.csv": "tables" for table in FIELD_TABLES},
     **{f"{table}.csv": "tables" for table in (*MEDIA_TABLES, *CASE_TABLES, *EXPERIMENT_TABLES, "claims", "crosscheck")},
     **{
         f"{stem}.{extension}": "figures"

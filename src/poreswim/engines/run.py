@@ -37,11 +37,11 @@ def draw_start(medium: Medium | Environment, run: Run) -> Start:
     environment = as_environment(medium)
     random = np.random.default_rng(run.seed)
     agents = run.simulation.agents
-    positions, directors = environment.place(run.rod, agents, random)
+    positions, directors = environment.place(run, random)
     return Start(
         positions,
         directors,
-        random.normal(environment.effects.drift, run.dynamics.mass**-0.5, (agents, 3)),
+        random.normal(environment.effects_in(run.fluid).drift, run.dynamics.mass**-0.5, (agents, 3)),
         np.cross(directors, random.normal(0, run.dynamics.inertia**-0.5, (agents, 3))),
         random.integers(1, 2**32, (agents, 4), np.uint32),
         random.integers(0, 2**64, agents, np.uint64),

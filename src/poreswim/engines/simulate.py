@@ -130,6 +130,11 @@ def _record_of(engine: Engine, environment: Environment, run: Run) -> dict[str, 
     }
     if environment.conditions:
         record["conditions"] = environment.conditions.to_dict()
+        effects = environment.effects_in(run.fluid)
+        record["doubts"] = "; ".join(effects.doubts)
+        column = environment.column
+        if column and column.length and effects.current and column.is_downstream(effects.current):
+            record["water_time_s"] = column.length / effects.current.mean_speed
     return record
 
 
@@ -185,7 +190,7 @@ def simulate(
     """
     environment = as_environment(medium)
     run = environment.conditions.timed(run)
-    environment.conditions.check_time_step(run, environment.medium.has_walls)
+    environment.conditions.check_time_step(run, environment.medium.scales)
     with closing(open_engine(engine, environment, run, threads, executable)) as opened:
         try:
             _run_to_file(opened, environment, run, Path(path), checkpoint_every, keep)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poreswim.fields.base import Condition
+from poreswim.fields.base import Condition, Current
 from poreswim.fields.keys import ALONG, Key
 from poreswim.media.base import Medium
 from poreswim.media.placement import place_rods
@@ -12,6 +12,7 @@ from poreswim.model.rod import Rod
 from poreswim.model.scales import Scales
 from poreswim.support.errors import InputError
 
+CANDIDATES_PER_CELL, FEWEST_CANDIDATES = 20, 20_000  # places on the inlet, among which a flow chooses
 NO_LENGTH = "column.length: this key is required. Only an image has a length of its own."
 
 
@@ -40,22 +41,17 @@ class Column(Condition):
         if is_driven and self.inlet == "closed":
             raise InputError("column.inlet: a closed inlet is a mirror, which would also reverse the drift. Use open.")
 
-    def _extent_of(self, medium: Medium) -> float:
-        """Return the medium's length along the column, without its mirror image."""
-        period = float(medium.box_edges[self.axis])
-        return period if medium.periodic else period / 2
-
     def in_medium(self, medium: Medium) -> "Column":
         """Return the column with its length, which an image supplies if none was given."""
         if self.length is not None:
             return self
         if not medium.IS_IMAGE:
             raise InputError(NO_LENGTH)
-        return replace(self, length=self._extent_of(medium))
+        return replace(self, length=float(medium.extent[self.axis]))
 
     def inlet_plane(self, medium: Medium) -> float:
         """Return the inlet's coordinate on the column's axis, in µm."""
-        return self._extent_of(medium) if self.along.startswith("-") else 0.0
+        return float(medium.extent[self.axis]) if self.along.startswith("-") else 0.0
 
     def turns_cells_back(self, medium: Medium) -> bool:
         """Return whether cells must be reflected at the inlet. A periodic image may be a ratchet.
@@ -82,3 +78,20 @@ class Column(Condition):
                 f"room for a cell {rod.length:g} um long and {2 * rod.radius:.3g} um thick. Choose another direction, "
                 "or crop any solid frame around the sample."
             ) from None
+
+    def is_downstream(self, current: Current) -> bool:
+        """Return whether the fluid flows from the inlet to the column's end."""
+        return current.solution.axis == self.axis and current.scale * self.sense > 0
+
+    def release_into(
+        self, current: Current, medium: Medium, rod: Rod, count: int, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Like `release`, but in proportion to the forward flow at each centre, as the water brings cells in."""
+        from poreswim.fields.solving.lookup import velocities_at  # planning a study needs no numba
+
+        centres, directors = self.release(medium, rod, max(FEWEST_CANDIDATES, CANDIDATES_PER_CELL * count), random)
+        inflow = np.maximum(velocities_at(current.solution, centres)[:, self.axis], 0)
+        if not inflow.any():
+            raise InputError("column: no water flows in where the inlet has room for a cell.")
+        chosen = random.choice(len(centres), count, p=inflow / inflow.sum())
+        return centres[chosen], directors[chosen]

@@ -6,7 +6,8 @@ from typing import Any
 
 from poreswim.fields.base import Condition, Field
 from poreswim.fields.column import Column
-from poreswim.fields.registry import CONDITIONS
+from poreswim.fields.registry import CONDITIONS, FIELDS
+from poreswim.fields.solving.solution import Problem
 from poreswim.model.numerics import choose_numerics
 from poreswim.model.rod import WIDEST_SPREAD
 from poreswim.model.run import Run
@@ -20,6 +21,7 @@ def _condition_from(name: str, values: Mapping[str, Any]) -> Condition:
     if name not in CONDITIONS:
         raise InputError(unknown("condition", name, CONDITIONS))
     keys = CONDITIONS[name].KEYS
+    values = {key: value for key, value in values.items() if key != "version"}
     if strange := [key for key in values if key not in keys]:
         raise InputError(f"{name}: {unknown('key', strange[0], keys)}")
     if missing := [key for key in keys if keys[key].required and key not in values]:
@@ -31,6 +33,21 @@ def _refuse_repeats(parts: Collection[Condition]) -> None:
     names = [part.NAME for part in parts]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{repeated[0]}: a run can have only one.")
+
+
+def faster(run: Run, added: float) -> Run:
+    """Return a stand-in for `run` in which every cell is faster by `added` µm/s."""
+    if not added:
+        return run
+    phases = tuple(
+        phase if phase.speed is None else replace(phase, speed=phase.speed + added) for phase in run.pattern.phases
+    )
+    # Slow and fast cells gain the same, so their relative spread shrinks.
+    fastest = run.fastest_rod.speed
+    pace = (fastest + added) / (fastest / run.rod.fastest_pace + added)
+    speed = run.rod.speed + added
+    rod = replace(run.rod, speed=speed, speed_spread=(pace - 1) * speed / WIDEST_SPREAD)
+    return replace(run, rod=rod, pattern=replace(run.pattern, phases=phases))
 
 
 @dataclass(frozen=True)
@@ -70,40 +87,45 @@ class Conditions:
         """Return the axes along which a field makes cells drift, in a medium of these scales."""
         return tuple(sorted({field.axis for field in self.fields if field.drives(scales)}))
 
+    def leading_field(self, scales: Scales) -> Field | None:
+        """Return the field along which drift and dispersion are taken. One of no strength will do, if there is no other."""
+        fields = sorted(self.fields, key=lambda field: (not field.drives(scales), list(FIELDS).index(field.NAME)))
+        return next((field for field in fields if field.axis < scales.dimensions), None)
+
+    def mixing_length(self, scales: Scales) -> float:
+        """Return the distance in µm over which a cell must spread to feel all of the fields."""
+        return max((field.mixing_length(scales) for field in self.fields), default=0.0)
+
+    def problems(self, has_walls: bool) -> list[Problem]:
+        """Return what must be solved in each geometry."""
+        return [field.problem for field in self.fields if field.problem and has_walls]
+
     def check(self, scales: Scales, engine: str = "native") -> None:
         """Raise an InputError if they do not suit each other, such a medium or this engine."""
         for field in self.fields:
             field.check(scales, self.fields, engine)
         if self.column:
             self.column.check(scales, is_driven=bool(self.driven_axes(scales)))
+            for field in self.fields:
+                field.check_column(self.column)
 
     def timed(self, run: Run) -> Run:
         """Return `run` without its warm-up if this is a column, whose cells are followed from their release."""
         return replace(run, simulation=replace(run.simulation, warmup=0.0)) if self.column else run
 
-    def hurried(self, run: Run) -> Run:
-        """Return a stand-in for `run` that swims as fast as the fields can make it go. The numerics must suit that."""
-        added = sum(field.added_speed for field in self.fields)
-        if not added:
-            return run
-        phases = tuple(
-            phase if phase.speed is None else replace(phase, speed=phase.speed + added) for phase in run.pattern.phases
-        )
-        # A field adds the same to slow and fast cells, so their relative spread shrinks.
-        fastest = run.fastest_rod.speed
-        pace = (fastest + added) / (fastest / run.rod.fastest_pace + added)
-        speed = run.rod.speed + added
-        rod = replace(run.rod, speed=speed, speed_spread=(pace - 1) * speed / WIDEST_SPREAD)
-        return replace(run, rod=rod, pattern=replace(run.pattern, phases=phases))
+    def hurried(self, run: Run, scales: Scales) -> Run:
+        """Return a stand-in for `run` that meets walls as fast as the fields make it. The numerics must suit that."""
+        return faster(run, sum(field.added_speed(run, scales) for field in self.fields))
 
     def choose_numerics(self, run: Run, scales: Scales, given: Collection[str] = ()) -> Run:
         """Return `run` with the density, time step and control interval that suit it here, but for those `given`."""
-        chosen = choose_numerics(self.hurried(self.timed(run)), scales, given)
+        chosen = choose_numerics(self.hurried(self.timed(run), scales), scales, given)
         return replace(run, simulation=chosen.simulation)
 
-    def check_time_step(self, run: Run, has_walls: bool) -> None:
+    def check_time_step(self, run: Run, scales: Scales) -> None:
         """Raise an InputError if the run's time step is too coarse under these conditions."""
-        check_time_step(self.hurried(run).fastest_rod, run.fluid, run.simulation, has_walls, run.fastest_spin)
+        rod = self.hurried(run, scales).fastest_rod
+        check_time_step(rod, run.fluid, run.simulation, scales.has_walls, run.fastest_spin)
 
 
 NO_CONDITIONS = Conditions()

@@ -8,7 +8,7 @@ from poreswim.support.errors import InputError
 
 
 class Key(NamedTuple):
-    """One setting. Its `kind` is "choice", or a kind of quantity such as "speed", which is in µm and s."""
+    """One setting. Its `kind` is "choice", "flag", or a kind of quantity such as "speed", which is in µm and s."""
 
     kind: str
     description: str
@@ -22,6 +22,10 @@ class Key(NamedTuple):
         """Return `value` as it is stored, or raise an InputError that begins with `name`."""
         if value is None and self.default is None and not self.required:
             return None
+        if self.kind == "flag":
+            if not isinstance(value, bool):
+                raise InputError(f"{name}: expected true or false, but found {value!r}.")
+            return value
         if self.kind == "choice":
             if value not in self.choices:
                 raise InputError(f"{name}: expected one of {', '.join(self.choices)}, but found {value!r}.")
@@ -35,3 +39,4 @@ class Key(NamedTuple):
 
 
 ALONG = Key("choice", "The direction.", choices=("x", "y", "z", "-x", "-y", "-z"), default="x")
+VOXEL_SIZE = Key("length", "Of the grid that it is solved on. By default it is chosen.", 1e-3, 1e6)

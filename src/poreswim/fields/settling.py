@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 from typing_extensions import override
 
-from poreswim.fields.base import Effects, Field
+from poreswim.fields.base import Effects, Field, Setting
 from poreswim.fields.keys import ALONG, Key
-from poreswim.media.base import Medium
+from poreswim.model.rod import Fluid
+from poreswim.model.run import Run
 from poreswim.model.scales import Scales
 
 
@@ -28,9 +29,12 @@ class Settling(Field):
 
     speed: float = 0.0
 
-    @property
     @override
-    def added_speed(self) -> float:
+    def added_speed(self, run: Run, scales: Scales) -> float:
+        return self.speed
+
+    @override
+    def mean_speed(self, scales: Scales, fluid: Fluid) -> float:
         return self.speed
 
     @override
@@ -38,6 +42,6 @@ class Settling(Field):
         return self.speed > 0 and self.axis < scales.dimensions  # along z in a chip, cells only gather at the floor
 
     @override
-    def added_to(self, effects: Effects, medium: Medium) -> Effects:
+    def added_to(self, effects: Effects, setting: Setting) -> Effects:
         x, y, z = (effects.drift + self.speed * self.direction).tolist()
         return effects._replace(drift=(x, y, z))

@@ -1,14 +1,15 @@
 """The swimmers side by side in the same medium, as an animated GIF."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from poreswim.engines.tracks import short_tracks
-from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.fields.conditions import Conditions
 from poreswim.fields.environment import Environment
-from poreswim.figures.whereabouts import crossing_time
+from poreswim.figures.whereabouts import crossing_time, with_the_fields
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
 from poreswim.plotting import painting
@@ -25,10 +26,11 @@ MOST_IN_A_ROW = 5
 _GAP, _LINE, _LETTERS, _NARROWEST = 8, 22, 13, 150  # pixels
 
 
-def _filmed(section: Section, run: Run, conditions: Conditions, duration: float, points: int) -> np.ndarray:
+def _filmed(section: Section, run: Run, environment: Environment, duration: float, points: int) -> np.ndarray:
     """[time, agent, axis]. In three dimensions most agents are out of the slab at any time, so there are more."""
     agents = IN_VIEW * (SLABS if section.medium.dimensions == 3 else 1)
-    times, positions = short_tracks(Environment(section.medium, Conditions(conditions.fields)), run, agents, duration)
+    without_column = replace(environment, conditions=Conditions(environment.conditions.fields))
+    times, positions = short_tracks(without_column, run, agents, duration)
     positions = section.scattered(positions)
     at = np.interp(np.linspace(0, duration, points), times, np.arange(len(times)))
     before = np.minimum(at.astype(int), len(times) - 2)
@@ -59,16 +61,18 @@ def save_movie(
     path: PathLike,
     pixels: int = 280,
     frames: int = FRAMES,
-    conditions: Mapping[str, Conditions] | None = None,
+    environments: Mapping[str, Environment] | None = None,
 ) -> None:
     """A panel for each named run, `pixels` along its longer side. The swimmers start at random, with no warm-up.
 
-    Of the `conditions` under the same names, the fields act on them. A column is left out.
+    Of the `environments` under the same names, the fields act on them. A column is left out.
     """
-    conditions = {**dict.fromkeys(runs, NO_CONDITIONS), **(conditions or {})}
+    places = {**dict.fromkeys(runs, Environment(medium)), **(environments or {})}
     section, looks = Section.through_middle(medium), looks_of(runs)
-    duration = crossing_time(section, list(runs.values()), CROSSINGS * frames / FRAMES, LONGEST)
-    films = {name: _filmed(section, runs[name], conditions[name], duration, frames * SUBSTEPS + 1) for name in looks}
+    duration = crossing_time(
+        section, [with_the_fields(places[name], runs[name]) for name in runs], CROSSINGS * frames / FRAMES, LONGEST
+    )
+    films = {name: _filmed(section, runs[name], places[name], duration, frames * SUBSTEPS + 1) for name in looks}
     walls, font = painting.walls(section.solid(2 * pixels)).reduce(2), ImageFont.truetype(OWN_FILE, _LETTERS)
     rows = -(-len(runs) // MOST_IN_A_ROW)
     columns, across, down = -(-len(runs) // rows), max(walls.width, _NARROWEST) + _GAP, walls.height + _LINE

@@ -11,7 +11,7 @@ from poreswim.observables.base import Sweep
 from poreswim.plotting import style
 from poreswim.study.units import KINDS
 
-_UNITS = {"um": "µm", "um/s": "µm/s", "degree": "°", "degree/s": "°/s"}
+_UNITS = {"um": "µm", "um/s": "µm/s", "uM": "µM", "uM/um": "µM/µm", "degree": "°", "degree/s": "°/s"}
 
 
 def _label(column: str) -> str:

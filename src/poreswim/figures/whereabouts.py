@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from poreswim.engines.tracks import short_tracks
-from poreswim.fields.conditions import Conditions
+from poreswim.fields.conditions import faster
 from poreswim.fields.environment import Environment
+from poreswim.fields.registry import SOLVED
+from poreswim.figures.fields import backdrop
 from poreswim.media.base import Medium
 from poreswim.model.run import Run
 from poreswim.observables.occupancy import MOST_POSITIONS, sample_places, visited_places
@@ -30,6 +32,12 @@ def crossing_time(section: Section, runs: Sequence[Run], crossings: float, longe
     speed = max(run.rod.speed for run in runs)
     wanted = min(longest, crossings * section.size.max() / speed) if speed else longest
     return max(float(f"{wanted:.2g}"), 0.1, *(2 * run.simulation.control_interval for run in runs))
+
+
+def with_the_fields(environment: Environment, run: Run) -> Run:
+    """Return a stand-in for `run` that is as fast as its cells move in these fields, for `crossing_time`."""
+    fields = environment.conditions.fields
+    return faster(run, sum(field.mean_speed(environment.medium.scales, run.fluid) for field in fields))
 
 
 def _places_of(swimmer: Mapping[str, Any], medium: Medium) -> np.ndarray:
@@ -75,17 +83,20 @@ def _porosity(medium: Medium) -> float:
 def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any]], path: PathLike) -> None:
     """Store the tracks and maps of a medium's first geometry.
 
-    Each swimmer has a `name`, the settings of its `run`, the path of its `fit`, and perhaps `conditions`. Its
+    Each swimmer has a `name`, the settings of its `run`, the path of its `fit`, and perhaps `conditions` with
+    the files of their `solutions`. Its
     `trajectories` in this geometry are optional, and are read only if the fit lacks the occupancy.
     """
     runs = [Run.from_dict(swimmer["run"]) for swimmer in swimmers]
     recorded = [_places_of(swimmer, medium) for swimmer in swimmers]
     section = Section.most_visited(medium, np.concatenate([each[::7] for each in recorded]))
-    duration = crossing_time(section, runs, 1, LONGEST_TRACK)
+    places = [Environment.stored(medium, each.get("conditions", {}), each.get("solutions", {})) for each in swimmers]
+    duration = crossing_time(section, [*map(with_the_fields, places, runs)], 1, LONGEST_TRACK)
     porosity = _porosity(medium)
     arrays = {"solid": section.solid()}
-    for at, (swimmer, run, positions) in enumerate(zip(swimmers, runs, recorded, strict=True)):
-        environment = Environment(medium, Conditions.from_dict(swimmer.get("conditions", {})))
+    for at, (environment, run, positions) in enumerate(zip(places, runs, recorded, strict=True)):
+        for name, solution in environment.solutions.items():
+            arrays[f"shade_{at}"], arrays[f"lines_{at}"] = backdrop(section, SOLVED[name], solution)
         tracks = section.scattered(short_tracks(environment, run, TRACKS, duration)[1])
         arrays[f"tracks_{at}"] = section.seen(tracks[:: math.ceil(len(tracks) / TRACK_POINTS)]).astype(np.float32)
         if len(positions):

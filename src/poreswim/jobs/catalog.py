@@ -51,6 +51,12 @@ def characterisation(jobs: StudyJobs, medium: str, geometry: str) -> Job:
     return jobs.characterisation(named("medium", medium, jobs.plan.medium_at), geometry)
 
 
+def solution(jobs: StudyJobs, medium: str, geometry: str, problem: str) -> Job:
+    """Return the job that solves for a field."""
+    problems = {each.stem: each for _, each in jobs.plan.solutions}
+    return jobs.solution(named("medium", medium, jobs.plan.medium_at), geometry, named("field", problem, problems))
+
+
 def simulation(jobs: StudyJobs, engine: str, medium: str, swimmer: str, replica: str) -> Job:
     """Return the job that simulates a run."""
     return jobs.simulation(*_case(jobs, engine, medium, swimmer), _number(replica))
@@ -78,17 +84,40 @@ def media(jobs: StudyJobs, sweep: str | None = None) -> dict[str, list[Job]]:
     return {name: [*map(jobs.job_at, paths)] for name, paths in layout.media_sources(jobs.plan, sweep).items()}
 
 
+def field_tables(jobs: StudyJobs) -> list[str]:
+    """Return the names of the study's tables of solved fields, such as `permeability`."""
+    kinds = {problem.kind for _, problem in jobs.plan.solutions}
+    return [name for name, field in layout.FIELD_TABLES.items() if field in kinds]
+
+
+def _of_field(jobs: StudyJobs, output: str, field: str) -> Job:
+    solutions = [
+        {
+            "medium": medium,
+            "along": "xyz"[problem.axis],
+            "files": [jobs.solution(jobs.plan.media[medium], name, problem) for name in geometries],
+        }
+        for (medium, problem), geometries in jobs.plan.solutions.items()
+        if problem.kind == field
+    ]
+    if not solutions:
+        raise InputError(f"no sweep of this study has `{field}` in a medium with walls, so there is no {output}.")
+    return DerivedJob("tabulate_fields", [output], {"field": field, "solutions": solutions})
+
+
 def table(jobs: StudyJobs, table: str) -> Job:
-    """Return the job that writes a table of cases or of media."""
+    """Return the job that writes a table of cases, of media or of a field."""
 
     def make(output: str) -> Job:
         if table in layout.MEDIA_TABLES:
             return DerivedJob("tabulate_media", [output], {"table": table, "media": media(jobs)})
+        if table in layout.FIELD_TABLES:
+            return _of_field(jobs, output, layout.FIELD_TABLES[table])
         if table not in (names := outputs.table_names(jobs.plan)):
             raise InputError(f"no sweep of this study gives {table}.csv. Its tables of cases are: {', '.join(names)}.")
         return of_cases(jobs, output, table)
 
-    named("table", table, dict.fromkeys([*layout.MEDIA_TABLES, *registry.TABLES]))
+    named("table", table, dict.fromkeys([*layout.MEDIA_TABLES, *layout.FIELD_TABLES, *registry.TABLES]))
     return jobs.once(jobs.path(layout.TABLE, table=table), make)
 
 
@@ -127,8 +156,12 @@ def drawing(jobs: StudyJobs, stem: str, module: str, sources: Collection[Job], *
 
 def sample_export(jobs: StudyJobs, medium: str) -> Job:
     """Return the job that writes a medium's first geometry for ParaView."""
-    first = geometry(jobs, medium, named("medium", medium, jobs.plan.medium_at).geometry_of(1))
-    return DerivedJob("export_sample", [jobs.path(layout.SAMPLE, medium=medium)], {"geometry": first})
+    planned = named("medium", medium, jobs.plan.medium_at)
+    first = planned.geometry_of(1)
+    problems = [problem for name, problem in jobs.plan.solutions if jobs.plan.media[name].folder == medium]
+    solutions = [[problem.kind, problem.stem, jobs.solution(planned, first, problem)] for problem in problems]
+    settings = {"geometry": jobs.geometry(planned, first), "solutions": solutions}
+    return DerivedJob("export_sample", [jobs.path(layout.SAMPLE, medium=medium)], settings)
 
 
 def engine_settings(jobs: StudyJobs) -> dict[str, Any]:
@@ -141,7 +174,7 @@ def tracks_export(jobs: StudyJobs, medium: str, swimmer: str) -> Job:
     """Return the job that writes a few tracks for ParaView."""
     engine = jobs.plan.study.engine
     first = simulation(jobs, engine, medium, swimmer, "1").settings
-    settings = {key: first[key] for key in ("geometry", "run", "conditions")} | engine_settings(jobs)
+    settings = {key: first[key] for key in ("geometry", "solutions", "run", "conditions")} | engine_settings(jobs)
     output = jobs.path(layout.TRACKS, medium=medium, swimmer=swimmer)
     return DerivedJob("export_tracks", [output], settings, jobs.checks_of(engine))
 
@@ -154,8 +187,9 @@ def paraview_files(jobs: StudyJobs) -> list[str]:
 
 
 def table_files(jobs: StudyJobs) -> list[str]:
-    """Return the study's tables of media and of cases."""
-    return [jobs.path(layout.TABLE, table=name) for name in (*layout.MEDIA_TABLES, *outputs.table_names(jobs.plan))]
+    """Return the study's tables of media, of fields and of cases."""
+    names = [*layout.MEDIA_TABLES, *field_tables(jobs), *outputs.table_names(jobs.plan)]
+    return [jobs.path(layout.TABLE, table=name) for name in names]
 
 
 def warning_files(jobs: StudyJobs) -> list[str]:

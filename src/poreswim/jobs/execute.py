@@ -51,14 +51,31 @@ def _characterise_geometry(task: Task, geometry: str, method: dict[str, Any]) ->
     found.save(task.output, {**method, "medium": medium.digest})
 
 
-def _simulate_run(task: Task, geometry: str, run: dict, conditions: dict, options: dict[str, Any]) -> None:
+def _solve_field(task: Task, geometry: str, problem: dict[str, Any], preview: bool) -> None:
+    from poreswim.fields.registry import SOLVED
+    from poreswim.fields.solving.solution import Problem
+    from poreswim.media.medium import load_medium
+
+    medium = load_medium(geometry)
+    wanted = Problem(**problem)
+    kind = SOLVED[wanted.kind]
+    solution = kind.solve(medium, wanted, task.threads)
+    for doubt in kind.grid_doubts(solution.facts):
+        log.info(f"warning: {doubt}.")
+    if preview:
+        from poreswim.figures.fields import save_field_preview
+
+        save_field_preview(medium, kind, solution, Path(task.output).with_suffix(".png"))
+    solution.save(task.output, wanted.made_from(medium.digest))
+
+
+def _simulate_run(task: Task, geometry: str, solutions: dict, run: dict, conditions: dict, options: dict) -> None:
     from poreswim.engines.simulate import simulate
-    from poreswim.fields.conditions import Conditions
     from poreswim.fields.environment import Environment
     from poreswim.media.medium import load_medium
     from poreswim.model.run import Run
 
-    environment = Environment(load_medium(geometry), Conditions.from_dict(conditions))
+    environment = Environment.stored(load_medium(geometry), conditions, solutions)
     simulate(environment, Run.from_dict(run), task.output, threads=task.threads, keep=task.keep, **options)
 
 
@@ -86,16 +103,25 @@ def _tabulate_media(task: Task, table: str, media: dict[str, list[str]]) -> None
     write_table(MEDIA_TABLES[table](media), task.output)
 
 
+def _tabulate_fields(task: Task, field: str, solutions: list[dict[str, Any]]) -> None:
+    from poreswim.analysis.csv_files import write_table
+    from poreswim.observables.tables import field_table
+
+    write_table(field_table(field, solutions), task.output)
+
+
 _STAGES: dict[str, Callable[..., None]] = {
     "make_geometry": _make_geometry,
     "characterise_geometry": _characterise_geometry,
+    "solve_field": _solve_field,
     "simulate_run": _simulate_run,
     "fit_case": _fit_case,
     "tabulate_cases": _tabulate_cases,
     "tabulate_media": _tabulate_media,
+    "tabulate_fields": _tabulate_fields,
 }
 
 
 def execute(task: Task) -> None:
-    """Make a geometry, a characterisation, a run, a fit or a table."""
+    """Make a geometry, a characterisation, a field's solution, a run, a fit or a table."""
     _STAGES[task.script](task, **task.settings)

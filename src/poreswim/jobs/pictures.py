@@ -34,6 +34,7 @@ def _tracing(jobs: StudyJobs, script: str, template: str, medium: str, with_fits
             "name": name,
             "run": jobs.plan.run_of(case.medium, case.swimmer, engine="native").to_dict(),
             "conditions": case.conditions.to_dict(),
+            "solutions": jobs.simulation("native", case.medium, case.swimmer, 1).solutions,
             "fit": jobs.fit(case) if with_fits else None,
         }
         for name, case in cases.items()
@@ -66,7 +67,7 @@ def summary(jobs: StudyJobs, first: list[Job]) -> Job:
     """Return the job that writes the page. `first` are tables to show before those that every study has."""
     plan = jobs.plan
     names = [name for name in _ON_THE_PAGE if name in outputs.table_names(plan)]
-    tables = [*first, *(catalog.table(jobs, name) for name in [*names, "media"])]
+    tables = [*first, *(catalog.table(jobs, name) for name in [*names, "media", *catalog.field_tables(jobs)])]
     content = {
         "figures": [[each.figure, each.sweep, figure(jobs, stem)] for stem, each in outputs.figures(plan).items()],
         "whereabouts": [whereabouts(jobs, medium) for medium in shown.media(plan)],

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from poreswim.fields.solving.solution import read_note
 from poreswim.study.layout import SUPERSEDED
 from poreswim.support.errors import DamagedResultError, UnavailableResultError
 from poreswim.support.files import file_digest, load_record, reading
@@ -63,6 +64,7 @@ class Stored(NamedTuple):
 STORED = {
     "make_geometry": Stored("geometry", "media/*/*/geometry.h5", _of_geometry),
     "characterise_geometry": Stored("characterisation", "media/*/*/characterisation.npz", _of_characterisation),
+    "solve_field": Stored("field", "media/*/*/fields/*.h5", lambda path: read_note(path, "made_from")),
     "simulate_run": Stored("run", "runs/*/*/*/replica_*.h5md", run_record),
     "fit_case": Stored("fit", "fits/*/*/*/*_replicas.npz", _of_fit),
 }
@@ -72,6 +74,11 @@ def is_fit_of(fit: Path, runs: Sequence[Path | str]) -> bool:
     """Return whether the fit was made from these very runs. A run that is forced keeps all but its wall time."""
     wall_times = [read_attributes(Path(run), "wall_time_s").get("wall_time_s") for run in runs]
     return list(load_record(fit)[1]["wall_time"]) == wall_times
+
+
+def preview_of(result: Path) -> Path:
+    """Return the picture that may lie beside a geometry or a solved field."""
+    return result.with_name("preview.png") if result.name == "geometry.h5" else result.with_suffix(".png")
 
 
 def receipt_of(output: Path) -> Path:
@@ -115,10 +122,10 @@ class Shelf:
         return target
 
     def move(self, source: Path, target: Path) -> None:
-        """Move a result within the study's folder, a geometry with its preview, and leave no empty folder behind."""
+        """Move a result within the study's folder, with any preview, and leave no empty folder behind."""
         target.parent.mkdir(parents=True, exist_ok=True)
-        if source.name == "geometry.h5" and source.with_name("preview.png").exists():
-            shutil.move(source.with_name("preview.png"), target.with_name("preview.png"))
+        if source.suffix == ".h5" and preview_of(source).exists():
+            shutil.move(preview_of(source), preview_of(target))
         shutil.move(source, target)  # runs/ may be a link to another disk
         with contextlib.suppress(OSError):  # up to the first folder that holds anything
             for parent in source.relative_to(self._results).parents[:-1]:

@@ -1,4 +1,4 @@
-"""The four costly stages: geometry, characterisation, simulation and fit."""
+"""The costly stages: geometry, characterisation, a field's solution, simulation and fit."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from poreswim.analysis.fit import default_window
+from poreswim.fields.solving.solution import Problem
 from poreswim.jobs.job import DRAWING, DerivedJob, Job
 from poreswim.jobs.records import STORED
 from poreswim.model.numerics import earlier_choices, is_the_papers
@@ -77,6 +78,12 @@ class StudyJobs:
         output = self.path(layout.CHARACTERISATION, medium=medium.folder, geometry=name)
         return self.once(output, lambda _: CharacterisationJob(self, output, self.geometry(medium, name)))
 
+    def solution(self, medium: PlannedMedium, name: str, problem: Problem) -> Job:
+        """Return the job that solves for a field in a geometry. An image's other walls share that of its own."""
+        medium = self.plan.medium_at[medium.folder.partition(".")[0]]
+        output = self.path(layout.SOLUTION, medium=medium.folder, geometry=name, problem=problem.stem)
+        return self.once(output, lambda _: SolutionJob(output, self.geometry(medium, name), name, problem))
+
     def simulation(self, engine: str, medium: PlannedMedium, swimmer: Swimmer, replica: int) -> "SimulationJob":
         """Return the job that simulates one run."""
         names = {"engine": engine, "medium": medium.folder, "swimmer": swimmer.folder, "replica": replica}
@@ -102,7 +109,7 @@ class StudyJobs:
             for fit in (self.fit(case, engine) for engine in engines):
                 yield fit
                 for run in fit.needs:
-                    yield from (run, run.geometry)
+                    yield from (run, run.geometry, *run.solutions.values())
 
     @cached_property
     def stored_runs(self) -> set[str]:
@@ -150,6 +157,23 @@ class CharacterisationJob(Job):
             self.preparations = tuple(f"poreswim.media.{module}" for module in modules)
 
 
+class SolutionJob(Job):
+    """Solve for a flow or an attractant in one geometry."""
+
+    script = "solve_field"
+    threads = 4  # a flow has three components and a pressure
+
+    def __init__(self, output: str, geometry: GeometryJob, name: str, problem: Problem) -> None:
+        self.outputs = (output,)
+        self.needs = [geometry]
+        self.label = f"{geometry.label}, {name}"
+        is_shown = name == geometry.medium.geometry_of(1)
+        self.settings = {"geometry": geometry, "problem": problem._asdict(), "preview": is_shown}
+        self.made_from = problem.made_from(geometry.made_from["medium"])
+        self.cost = costs.solution_cost(problem, geometry.medium.site)
+        self.preparations = ("poreswim.fields.solving.solutions", "poreswim.figures.fields")
+
+
 class SimulationJob(Job):
     """Simulate one swimmer in one geometry with one seed."""
 
@@ -164,7 +188,9 @@ class SimulationJob(Job):
         self.medium = medium
         self.swimmer = swimmer
         self.geometry = jobs.geometry(medium, medium.geometry_of(replica))
-        self.needs = [self.geometry, *jobs.checks_of(engine)]
+        problems = swimmer.conditions.problems(medium.has_walls)
+        self.solutions = {each.kind: jobs.solution(medium, medium.geometry_of(replica), each) for each in problems}
+        self.needs = [self.geometry, *self.solutions.values(), *jobs.checks_of(engine)]
         self.label = f"media.{medium.folder}, {swimmer.folder}, replica {replica}"
         self.conditions = swimmer.conditions.to_dict()
         self.run = plan.run_of(medium, swimmer, replica, engine)
@@ -177,6 +203,7 @@ class SimulationJob(Job):
         options = {"engine": engine, "checkpoint_every": plan.study.checkpoint_every}
         options["executable"] = plan.study.espresso.executable
         self.settings = {"geometry": self.geometry, "run": run, "conditions": self.conditions, "options": options}
+        self.settings["solutions"] = self.solutions
         self.made_from = self._made_from(run)
         self.threads = costs.simulation_threads(self.run.simulation, engine)
         self.cost = plan.cost_of(medium, swimmer, engine) if first is self else first.cost

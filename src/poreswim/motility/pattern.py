@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from poreswim.motility.actions import ACTIONS, Action
+from poreswim.motility.chemotaxis import Chemotaxis
 from poreswim.motility.distributions import ANGLES, DURATIONS, Angle, Duration
 from poreswim.motility.sensors import SENSORS, SensorKind
 
@@ -68,6 +69,7 @@ class Phase:
     following: Chances = ()
     speed: float | None = field(default=None, metadata={"optional": True})  # of the average cell, if not the agent's
     circling: float = field(default=0.0, metadata={"optional": True})  # rad/s about z, anticlockwise from above
+    gain: float | None = field(default=None, metadata={"optional": True})  # of chemotaxis, if not the pattern's
 
     @property
     def does(self) -> Action:
@@ -109,6 +111,7 @@ def _phase_from(plain: dict[str, Any]) -> Phase:
         following=_pairs(plain["following"]),
         speed=plain.get("speed"),
         circling=plain.get("circling", 0.0),
+        gain=plain.get("gain"),
     )
 
 
@@ -117,6 +120,20 @@ class Pattern:
     """A way of swimming: its phases, of which the first is the start."""
 
     phases: tuple[Phase, ...]
+    chemotaxis: Chemotaxis | None = field(default=None, metadata={"optional": True})
+
+    def gain_in(self, phase: Phase) -> float:
+        """Return the gain of chemotaxis in a phase. Unless a phase has its own, only runs with a duration respond."""
+        if not self.chemotaxis or not phase.duration:
+            return 0.0
+        if phase.gain is not None:
+            return phase.gain
+        return self.chemotaxis.gain if phase.does.swims else 0.0
+
+    @property
+    def heeds_attractants(self) -> bool:
+        """Whether an attractant changes what the cell does."""
+        return any(map(self.gain_in, self.phases))
 
     @property
     def longest_mean_duration(self) -> float:
@@ -141,4 +158,5 @@ class Pattern:
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Pattern":
         """The pattern for which `dataclasses.asdict` gave `plain`."""
-        return cls(tuple(_phase_from(phase) for phase in plain["phases"]))
+        chemotaxis = Chemotaxis(**plain["chemotaxis"]) if plain.get("chemotaxis") else None
+        return cls(tuple(_phase_from(phase) for phase in plain["phases"]), chemotaxis)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from poreswim.motility.chemotaxis import HIGHEST_ORDER
 from poreswim.motility.distributions import ANGLES, DURATIONS
 from poreswim.motility.pattern import Chances, Law, Pattern, Phase, Sensor
 from poreswim.motility.sensors import SENSORS
@@ -55,6 +56,15 @@ MIND = np.dtype(
     ],
     align=True,
 )
+# What one agent remembers of an attractant.
+SENSES = np.dtype(
+    [
+        ("signal", "f8"),  # the latest; NaN before the first
+        ("filter", "f8", (HIGHEST_ORDER + 1,)),  # Q for each order
+        ("delay", "f8"),  # of its phase's end, in control intervals, that has not been rounded into `ends` yet
+    ],
+    align=True,
+)
 
 
 class Program(NamedTuple):
@@ -79,6 +89,7 @@ class Minds(NamedTuple):
     agents: np.ndarray  # of MIND
     past_positions: np.ndarray  # a ring, [interval, agent, axis]
     turn_histogram: np.ndarray  # counts, [attempted, actual]
+    senses: np.ndarray = np.zeros(0, SENSES)
 
 
 def _law_row(law: Law | None, names: list[str]) -> tuple[int, float, float]:
@@ -141,4 +152,6 @@ def new_minds(program: Program, seeds: np.ndarray, paces: np.ndarray | float = 1
     agents["sign"] = paces
     agents["random"] = seeds
     ring = max(2, int(program.phases["sensor"]["looks_back"].max()) + 1)
-    return Minds(agents, np.zeros((ring, len(seeds), 3)), np.zeros((ANGLE_BINS, ANGLE_BINS), np.int64))
+    senses = np.zeros(len(seeds), SENSES)
+    senses["signal"] = np.nan
+    return Minds(agents, np.zeros((ring, len(seeds), 3)), np.zeros((ANGLE_BINS, ANGLE_BINS), np.int64), senses)

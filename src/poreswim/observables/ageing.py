@@ -28,7 +28,7 @@ class Ageing(Observable):
         times = trajectory.times
         if len(times) < 5:
             return np.full(2, np.nan)
-        start = (case.window or choose_window(case.run, case.scales))[0]
+        start = (case.window or choose_window(case.run, case.scales, case.mixing_length))[0]
         middle = len(times) // 2
         lag = int(np.clip(round(start / 2 / times[1]), 1, middle // 2))
         sums = squares = np.zeros(1)

@@ -9,11 +9,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from poreswim.analysis.fit import Window
+from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.model.numerics import numerical_doubts
 from poreswim.model.run import Run
 from poreswim.model.scales import Scales
 from poreswim.observables.ranks import Criterion
@@ -45,7 +48,24 @@ class CaseRuns:
     run: Run  # of the first; the others differ only in their seeds
     scales: Scales
     window: Window | None = None  # of a fit, if the user gave one
-    driven: bool = False  # whether a field makes the cells drift
+    conditions: Conditions = NO_CONDITIONS
+
+    @property
+    def driven(self) -> bool:
+        """Whether a field makes the cells drift."""
+        return bool(self.conditions.driven_axes(self.scales))
+
+    @property
+    def mixing_length(self) -> float:
+        """The distance in µm over which a cell must spread to feel all of the fields."""
+        return self.conditions.mixing_length(self.scales)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings about the numerics, and those about the fields in the first replica that has any."""
+        of_fields = (str(each.attributes.get("doubts", "")) for each in self.trajectories)
+        run = self.conditions.hurried(self.run, self.scales)
+        return [*numerical_doubts(run, self.scales), *islice(filter(None, of_fields), 1)]
 
 
 class Table(NamedTuple):
@@ -87,6 +107,10 @@ class Observable(ABC):
     def applies_to(self, conditions: Collection[str]) -> bool:
         """Return whether it is measured under the conditions with these names."""
         return recorded_under(conditions).issuperset(self.records)
+
+    def has_figure(self, conditions: Collection[str]) -> bool:
+        """Return whether a sweep under the conditions with these names gets its figure."""
+        return self.applies_to(conditions)
 
     @property
     def figure_tables(self) -> tuple[str, ...]:

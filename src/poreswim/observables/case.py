@@ -37,14 +37,17 @@ def _open_case(paths: Sequence[PathLike], window: Window | None, scales: Scales 
         if replace(Run.from_dict(other.settings), seed=run.seed) != run or other.conditions != first.conditions:
             raise InputError(f"{first.path} and {other.path} were made with different settings. Delete the older one.")
     scales = scales or _scales_of(first, run)
-    driven = bool(Conditions.from_dict(first.conditions).driven_axes(scales))
-    return CaseRuns(trajectories, run, scales, window, driven)
+    return CaseRuns(trajectories, run, scales, window, Conditions.from_dict(first.conditions))
 
 
 def _provenance(case: CaseRuns) -> dict[str, Any]:
     first = case.trajectories[0]
     runs = [identity_of(trajectory.made_from) for trajectory in case.trajectories]
+    leading = case.conditions.leading_field(case.scales)
+    steps = [float(each.attributes["time_step_s"]) for each in case.trajectories if "time_step_s" in each.attributes]
     return {
+        "direction": leading.direction.tolist() if leading else None,  # of drift and dispersion
+        "time_step": min(steps, default=None),  # if a flow has made it shorter than the settings say
         "settings": first.settings,
         "conditions": first.conditions,
         "driven": case.driven,

@@ -19,6 +19,7 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "d_eff_um2_s": Measure("spreads fastest", "effective diffusivity", "µm²/s"),
+    "drift_along_um_s": Measure("drifts fastest", "drift along the field", "µm/s"),
     "median_arrival_s": Measure("arrives first", "median arrival time", "s"),
     "arrived": Measure("gets the most cells through", "fraction arrived", "%", 100),
     "mean_depth_um": Measure("gets furthest, though no cell arrives,", "mean depth", "µm"),

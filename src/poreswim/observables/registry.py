@@ -13,7 +13,7 @@ from poreswim.support.files import PathLike
 _CLASSES = (
     "spreading.observable.Spreading",
     "ageing.Ageing",
-    "drift.Drift",
+    "drift.observable.Drift",
     "turns.Turns",
     "occupancy.Occupancy",
     "arrival.observable.Arrival",

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from poreswim.analysis.fit import mean_and_error
+from poreswim.fields.registry import SOLVED
+from poreswim.fields.solving.solution import read_note
 from poreswim.media.characterise import Characterisation
 from poreswim.observables import registry
 from poreswim.observables.base import CaseSource, Row
@@ -54,6 +57,21 @@ def pore_sizes_table(media: Media) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows, columns=["medium", "radius_um", "void_fraction", "void_fraction_sem"])
+
+
+def field_table(name: str, solutions: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    """Return the table of the solved field `name`. Each row has a `medium`, an axis `along`, and its `files`."""
+    kind = SOLVED[name]
+    first, *others = kind.FACTS
+    stem = first.removesuffix("_um2")
+    rows = []
+    for each in solutions:
+        facts = [read_note(path, "facts") for path in each["files"]]
+        row = {"medium": each["medium"], "along": each["along"]}
+        row |= mean_and_error(stem, first.removeprefix(stem), [own[first] for own in facts])
+        row |= {column: np.mean([own[column] for own in facts]) for column in others}
+        rows.append({**row, "geometries": len(facts), "note": "; ".join(kind.grid_doubts(row))})
+    return pd.DataFrame(rows)
 
 
 def wall_times_table(cases: Cases) -> pd.DataFrame:

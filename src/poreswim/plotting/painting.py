@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw
 
 SOLID, PORE = (190, 194, 200), (255, 255, 255)
+STRONGEST_FIELD, STREAMLINE = (150, 215, 225), (95, 160, 175)
 # The time spent in a place, as a multiple of an even spread, and its colour.
 HEAT = {0.25: "#FFFFFF", 1: "#FFF0B0", 4: "#FCA044", 16: "#D42A3C", 64: "#3B0F70"}
 OVER_SOLID = 3  # a slab is thicker than its plane, so a trap can lie behind the solid. From this value on it shows
@@ -39,9 +40,27 @@ def strokes(track: np.ndarray, size: tuple[int, int], reach: float = np.inf) -> 
             yield part.ravel().tolist()
 
 
-def paint_tracks(solid: np.ndarray, tracks: np.ndarray, colour: str) -> Image.Image:
-    """Return a picture of tracks [time, agent, axis]. They are thin where they pass above or below the slab."""
-    picture = walls(solid.repeat(2, 0).repeat(2, 1))
+def _shaded(solid: np.ndarray, shade: np.ndarray, lines: np.ndarray) -> Image.Image:
+    """Return the walls over a field: its `shade` [x, y] from 0 to 1, and its `lines` [point, line, axis]."""
+    colours = np.add(PORE, _upright(shade)[..., None] * np.subtract(STRONGEST_FIELD, PORE))
+    picture = Image.fromarray(colours.astype(np.uint8)).resize(solid.shape, Image.Resampling.BILINEAR)
+    pen = ImageDraw.Draw(picture)
+    for line in lines.swapaxes(0, 1):
+        for stroke in strokes(line, picture.size):
+            pen.line(stroke, STREAMLINE, 2)
+    picture.paste(SOLID, mask=Image.fromarray(np.ascontiguousarray(_upright(solid))))
+    return picture
+
+
+def paint_tracks(
+    solid: np.ndarray, tracks: np.ndarray, colour: str, field: tuple[np.ndarray, np.ndarray] | None = None
+) -> Image.Image:
+    """Return a picture of tracks [time, agent, axis], over the shade and the lines of any `field`.
+
+    Tracks are thin where they pass above or below the slab.
+    """
+    solid = solid.repeat(2, 0).repeat(2, 1)
+    picture = _shaded(solid, *field) if field else walls(solid)
     pen = ImageDraw.Draw(picture)
     for reach, strength, width in ((np.inf, 0.85, 4), (1, 1, 9)):
         for track in tracks.swapaxes(0, 1):

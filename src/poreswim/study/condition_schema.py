@@ -16,6 +16,8 @@ def read_value(key: Key, raw: object) -> float | str:
     """Return a key's value from what a user wrote. Raises a ValueError if it is none that the key can have."""
     if key.kind == "choice":
         return look_up("choice", str(raw).replace("−", "-").removeprefix("+"), key.choices)
+    if key.kind == "flag":
+        return look_up("choice", str(raw).lower(), ("true", "false")) == "true"
     if str(raw) in ("0", "0.0") and key.lowest <= 0 <= key.highest:  # zero needs no unit
         return 0.0
     return in_range(raw, key.kind, key.lowest, key.highest)
@@ -23,9 +25,9 @@ def read_value(key: Key, raw: object) -> float | str:
 
 def _field_for(key: Key) -> tuple[Any, Any]:
     """Return its pydantic type and default. Even a required key may be left out here, since `vary` can supply it."""
-    written: Any = Literal[key.choices] if key.kind == "choice" else str | float
+    written: Any = Literal[key.choices] if key.kind == "choice" else {"flag": bool}.get(key.kind, str | float)
     reader = BeforeValidator(partial(read_value, key), json_schema_input_type=written)
-    return Annotated[float | str | None, reader], Field(key.default, description=key.description)
+    return Annotated[bool | float | str | None, reader], Field(key.default, description=key.description)
 
 
 def _section_for(kind: type[Condition]) -> tuple[Any, Any]:

@@ -30,7 +30,7 @@ def read_conditions(written: Mapping[str, Any]) -> Conditions:
 def _quantities() -> dict[str, Key]:
     """Return the keys that can be varied, by their dotted names."""
     keys = {f"{name}.{own}": key for name, kind in CONDITIONS.items() for own, key in kind.KEYS.items()}
-    return {dotted: key for dotted, key in keys.items() if key.kind != "choice"}
+    return {dotted: key for dotted, key in keys.items() if key.kind not in ("choice", "flag")}
 
 
 def _names_a_condition(varied: str) -> bool:
@@ -40,8 +40,7 @@ def _names_a_condition(varied: str) -> bool:
 
 def column_name(varied: str, kind: str) -> str:
     """Return the tables' column for a key of `vary`: `settling.speed` has `settling_speed_um_s`."""
-    stem = varied.replace(".", "_") if _names_a_condition(varied) else varied
-    return stem + KINDS[kind].column_suffix
+    return varied.replace(".", "_") + KINDS[kind].column_suffix
 
 
 def _varied_values(dotted: str, written: list[Any]) -> list[Parameter]:
@@ -81,7 +80,9 @@ def _under(swimmer: Swimmer, conditions: Conditions, varied: dict[str, Parameter
     plain = conditions.to_dict()
     folder = f"{swimmer.folder}.{'-'.join(plain)}-{digest(plain)[:8]}"
     values = {f"{name}.{own}": value for name, section in plain.items() for own, value in section.items()}
-    given = {name: Parameter(values[name], key.kind) for name, key in _quantities().items() if values.get(name)}
+    given = {
+        name: Parameter(values[name], key.kind) for name, key in _quantities().items() if values.get(name) is not None
+    }
     return replace(swimmer, folder=folder, parameters=swimmer.parameters | given | varied, conditions=conditions)
 
 

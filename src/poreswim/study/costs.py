@@ -4,6 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.fields.registry import SOLVED
+from poreswim.fields.solving.sizing import ROOMY_BYTES, Site, first_counts
+from poreswim.fields.solving.solution import Problem
 from poreswim.media.base import CHARACTERISATION_BYTES_PER_VOXEL
 from poreswim.media.build import kind_of
 from poreswim.model.run import Run
@@ -66,14 +69,9 @@ def simulation_cost(
         shared = walls.particles / simulation.agents * ESPRESSO_SECONDS_PER_SPHERE_STEP
         per_step = 5 * (ESPRESSO_SECONDS_PER_BEAD_STEP + walls.constraints * ESPRESSO_SECONDS_PER_CONSTRAINT) + shared
     memory = BASE_MEGABYTES + (walls.wall_bytes + 3 * sensor_bytes(run) + 5e3 * simulation.agents) / 1e6
-    seconds = START_UP_SECONDS
-    for field in conditions.fields:
-        added = field.cost(voxels)
-        seconds += added.seconds
-        memory += added.megabytes
-        per_step *= added.step_factor
+    per_step *= math.prod(field.STEP_COST for field in conditions.fields)
     disk = trajectory_megabytes(simulation, conditions.column is not None)
-    return Cost(seconds + per_step * simulation.agent_steps, memory, disk)
+    return Cost(START_UP_SECONDS + per_step * simulation.agent_steps, memory, disk)
 
 
 def simulation_threads(simulation: Simulation, engine: str) -> int:
@@ -91,6 +89,19 @@ def characterisation_cost(voxels: int) -> Cost:
     """Return the cost of measuring one geometry's pores."""
     seconds = 3 * START_UP_SECONDS + CHARACTERISATION_SECONDS_PER_VOXEL * voxels
     return Cost(seconds, BASE_MEGABYTES + CHARACTERISATION_BYTES_PER_VOXEL * voxels / 1e6, 0.1)
+
+
+def solution_cost(problem: Problem, site: Site) -> Cost:
+    """Return the cost of solving for a field in one geometry, if its grid is refined as far as it may be."""
+    demand = SOLVED[problem.kind].DEMAND
+    counts = first_counts(site, demand, problem.voxel_size)
+    first = demand.bytes_for(counts, site)
+    most = first if problem.voxel_size else max(first, ROOMY_BYTES)
+    cells = math.prod(counts)
+    seconds = (
+        5 * START_UP_SECONDS + demand.seconds_per_pore_cell * cells * site.scales.porosity * (1 + most / first) / 2
+    )
+    return Cost(seconds, BASE_MEGABYTES + most / 1e6, 12e-6 * cells)
 
 
 def fit_cost(simulation: Simulation, replicas: int) -> Cost:

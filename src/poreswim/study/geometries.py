@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from poreswim.fields.solving.sizing import Site
 from poreswim.media.base import Medium
 from poreswim.media.build import kind_of
 from poreswim.model.scales import Scales
@@ -45,6 +46,11 @@ class PlannedMedium:
     def scales(self) -> Scales:
         """Its lengths, by which the numerics and the fit window are chosen."""
         return self.kind.scales_of(self.recipe)
+
+    @cached_property
+    def site(self) -> Site:
+        """What the choice of a field's grid needs to know of it."""
+        return Site(self.kind.extent_of(self.recipe), self.scales, self.kind.voxel_size_of(self.recipe))
 
     @cached_property
     def probes(self) -> dict[str, "PlannedMedium"]:

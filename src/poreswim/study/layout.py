@@ -1,11 +1,13 @@
 """Where a study's files lie, under the working directory."""
 
+from poreswim.fields.registry import SOLVED
 from poreswim.observables import registry
 from poreswim.study.plan import Case, Plan
 
 RESULTS = "results/{study}"
 GEOMETRY = RESULTS + "/media/{medium}/{geometry}/geometry.h5"
 CHARACTERISATION = RESULTS + "/media/{medium}/{geometry}/characterisation.npz"
+SOLUTION = RESULTS + "/media/{medium}/{geometry}/fields/{problem}.h5"
 TRAJECTORY = RESULTS + "/runs/{engine}/{medium}/{swimmer}/replica_{replica}.h5md"
 FIT = RESULTS + "/fits/{engine}/{medium}/{swimmer}/{replicas}_replicas.npz"
 TABLE = RESULTS + "/tables/{table}.csv"
@@ -24,6 +26,7 @@ RANKING_SWEEP = "ranking"  # as `poreswim rank` names its sweep
 CASE_TABLES = list(registry.TABLES)
 EXPERIMENT_TABLES = ["measured_msd", "experiment"]
 MEDIA_TABLES = ["media", "pore_sizes"]
+FIELD_TABLES = {kind.TABLE: name for name, kind in SOLVED.items()}  # with the field that each is about
 
 
 def fit_path(plan: Plan, case: Case, engine: str | None = None) -> str:

@@ -81,7 +81,7 @@ def figures(plan: Plan) -> dict[str, SweepFigure]:
     found = {}
     for prefix, observable in registry.FIGURES.items():
         for sweep in dict.fromkeys(
-            case.sweep for case in plan.cases if observable.applies_to(case.conditions.to_dict())
+            case.sweep for case in plan.cases if observable.has_figure(case.conditions.to_dict())
         ):
             figure = SweepFigure(prefix, sweep, plan.varied_columns(sweep), observable.figure_tables)
             found[f"{prefix}_{folder_for(sweep)}"] = figure

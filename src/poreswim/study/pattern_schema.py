@@ -51,6 +51,7 @@ class PhaseSpec(Section):
     until: SensorSpec | None = None
     speed: Value = Field(None, description="Of this phase, if not the agent's.")
     circling: Value = Field(None, description="How fast a run curves about z, anticlockwise from above.")
+    gain: Value = Field(None, description="Of chemotaxis in this phase, if not the swimmer's.")
     next: Next | None = Field(None, description="A phase, or phases with their probabilities; one may be 'rest'.")
 
 

@@ -24,6 +24,7 @@ from poreswim.support.text import unknown
 
 _SPEED = Key(*AGENT_RANGES["speed"])
 _CIRCLING = Key("turning", -3600.0, 3600.0)
+GAIN = Key("number", -1e6, 1e6)
 _PROBABILITY = Key("number", 0.0, 1.0)
 # A varied parameter becomes a column, so it may not take the name of one that the tables have already.
 _COLUMNS = (
@@ -65,6 +66,8 @@ def _objection_to(spec: PhaseSpec, action: Action) -> str:
         return "nothing leads to its next phase. Give it a duration, or a sensor under until."
     if not action.swims and (spec.speed is not None or spec.circling is not None):
         return "only a swim has a speed or circles."
+    if spec.gain is not None and not spec.duration:
+        return "a gain changes how long a phase lasts, so it needs a duration."
     return ""
 
 
@@ -173,6 +176,7 @@ class _Builder:
             following=self._chances(spec.next, f"{key}.next") if spec.duration or action.reverses else (),
             speed=None if spec.speed is None else self._value(spec.speed, _SPEED, f"{key}.speed"),
             circling=0.0 if spec.circling is None else self._value(spec.circling, _CIRCLING, f"{key}.circling"),
+            gain=None if spec.gain is None else self._value(spec.gain, GAIN, f"{key}.gain"),
         )
 
     def _refuse_endless_loops(self, phases: tuple[Phase, ...]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from poreswim.analysis.fit import Window, default_window
 from poreswim.fields.column import NO_LENGTH
 from poreswim.fields.conditions import NO_CONDITIONS, Conditions
+from poreswim.fields.solving.solution import Problem
 from poreswim.model.numerics import is_the_papers
 from poreswim.model.rod import Fluid
 from poreswim.model.run import Run
@@ -52,6 +53,16 @@ class Case:
     def conditions(self) -> Conditions:
         """The fields and the column of its sweep, with the varied values of this case."""
         return self.swimmer.conditions
+
+    @property
+    def problems(self) -> list[Problem]:
+        """What its fields need solved in each geometry."""
+        return self.conditions.problems(self.medium.has_walls)
+
+    @property
+    def simulated_geometries(self) -> list[str]:
+        """The geometries of all its replicas."""
+        return self._first_geometries(None)
 
     @property
     def geometries(self) -> list[str]:
@@ -155,7 +166,10 @@ class Plan:
             raise InputError(
                 f"simulation.duration: it is shorter than one control interval, {simulation.control_interval:g} s."
             )
-        case.conditions.check_time_step(run, case.medium.has_walls)
+        scales = (
+            case.medium.scales if case.conditions or not case.medium.has_walls else _ANY_WALLS
+        )  # spares reading an image
+        case.conditions.check_time_step(run, scales)
         if simulation.agent_steps > limits.MAX_AGENT_STEPS:
             raise InputError(
                 f"simulation.duration: one run is {simulation.agent_steps:.2g} agent-steps, "
@@ -190,7 +204,7 @@ class Plan:
             return case.window
         run = self._unseeded_run(case.medium, case.swimmer)
         papers = default_window(run.simulation.duration, run.dynamics.rotation_time)
-        if is_the_papers(run) and papers[1] <= run.simulation.duration:
+        if is_the_papers(run) and not case.conditions and papers[1] <= run.simulation.duration:
             return None  # all choose the paper's, so the image need not be read
         return self.window_of(case)
 
@@ -203,7 +217,7 @@ class Plan:
         if key not in self._unseeded:
             run = Run(swimmer.pattern, swimmer.rod, self.fluid, self.simulation_of(swimmer))
             # The paper's rod keeps its numerics in any pores, which spares reading an image.
-            keeps_numerics = is_the_papers(swimmer.conditions.hurried(run)) and medium.has_walls
+            keeps_numerics = is_the_papers(run) and medium.has_walls and not swimmer.conditions.fields
             scales = _ANY_WALLS if keeps_numerics else medium.scales
             self._unseeded[key] = self.with_numerics(run, scales, swimmer.conditions)
         return self._unseeded[key]
@@ -221,7 +235,9 @@ class Plan:
 
     def window_of(self, case: Case) -> Window:
         """Return the case's fit window in s, given or chosen."""
-        return case.window or choose_window(self.run_of(case.medium, case.swimmer), case.medium.scales)
+        scales = case.medium.scales
+        run = self.run_of(case.medium, case.swimmer)
+        return case.window or choose_window(run, scales, case.conditions.mixing_length(scales))
 
     def run_of(self, medium: PlannedMedium, swimmer: Swimmer, replica: int = 1, engine: str | None = None) -> Run:
         """Return one replica's run. Its seed depends on what the run is, never on names or its place in the study."""
@@ -248,6 +264,14 @@ class Plan:
     def runs(self) -> set[tuple[str, str, int]]:
         """The folders of medium and swimmer, and the replica, of each simulation."""
         return _runs_of(self.cases)
+
+    @cached_property
+    def solutions(self) -> dict[tuple[str, Problem], list[str]]:
+        """The geometries in which each problem is solved, by the name of their medium."""
+        found: dict[tuple[str, Problem], list[str]] = {}
+        for case in sorted(self.cases, key=lambda case: case.replicas):
+            found |= {(case.medium_name, problem): case.simulated_geometries for problem in case.problems}
+        return dict(sorted(found.items(), key=lambda item: (item[0][0], item[0][1].stem)))
 
     @cached_property
     def probe_runs(self) -> set[tuple[str, str, int]]:
@@ -302,6 +326,8 @@ class Plan:
         parts += [
             costs.fit_cost(self.simulation_of(case.swimmer), case.replicas) for case in [*self.cases, *self.probes]
         ]
+        for (name, problem), geometries in self.solutions.items():
+            parts += [costs.solution_cost(problem, self.media[name].site)] * len(geometries)
         seconds, memory, disk = zip(*parts, strict=True)
         return costs.Cost(sum(seconds), max(memory), sum(disk))
 

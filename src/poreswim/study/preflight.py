@@ -5,22 +5,33 @@ from dataclasses import asdict
 from functools import cache
 
 from poreswim.fields.environment import Environment
+from poreswim.fields.registry import SOLVED
+from poreswim.fields.solving.sizing import check_memory, first_counts
+from poreswim.fields.solving.solution import Problem
 from poreswim.media.base import Medium, NamedRod
 from poreswim.model.numerics import numerical_doubts
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
+from poreswim.motility.chemotaxis import LOGARITHMIC
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case, Plan
 from poreswim.support.errors import InputError
 
 
+def _hurried(plan: Plan, case: Case) -> Run:
+    return case.conditions.hurried(plan.run_of(case.medium, case.swimmer), case.medium.scales)
+
+
 def _numerical_warnings(plan: Plan) -> list[str]:
     """Each warning about the numerics once, with the first case that it concerns."""
     concerned: dict[str, list[str]] = {}
     for case in plan.cases:
-        run = case.conditions.hurried(plan.run_of(case.medium, case.swimmer))
-        for doubt in numerical_doubts(run, case.medium.scales):
+        run = _hurried(plan, case)
+        of_fields = [
+            doubt for field in case.conditions.fields for doubt in field.doubts(case.medium.scales, plan.fluid)
+        ]
+        for doubt in [*numerical_doubts(run, case.medium.scales), *of_fields]:
             concerned.setdefault(doubt, []).append(f"{case.swimmer.name} in {case.medium_name}")
     warnings = []
     for doubt, cases in concerned.items():
@@ -39,7 +50,7 @@ def _rods_in(plan: Plan, medium_name: str) -> list[NamedRod]:
     names: dict[Rod, list[str]] = {}
     for case in plan.cases:
         if case.medium_name == medium_name:
-            run = case.conditions.hurried(plan.run_of(case.medium, case.swimmer))
+            run = _hurried(plan, case)
             names.setdefault(_pushing_rod(run), []).append(case.swimmer.name)
     return [NamedRod(**asdict(rod), swimmers=tuple(dict.fromkeys(swimmers))) for rod, swimmers in names.items()]
 
@@ -80,7 +91,7 @@ def _check_columns(plan: Plan, medium: PlannedMedium) -> None:
     cases: dict[tuple[str, Rod], Case] = {}  # one for each direction and cell
     for case in plan.cases:
         if case.medium is medium and case.conditions.column:
-            rod = case.conditions.hurried(plan.run_of(medium, case.swimmer)).fastest_rod
+            rod = _hurried(plan, case).fastest_rod
             cases.setdefault((case.conditions.column.along, rod), case)
 
     @cache
@@ -99,14 +110,78 @@ def _check_columns(plan: Plan, medium: PlannedMedium) -> None:
             raise InputError(refusal)
 
 
+def check_problem(plan: Plan, name: str, problem: Problem, geometries: list[str]) -> None:
+    """Refuse a field along an axis that no pore leads across, or whose grid is too large for the memory."""
+    medium = plan.media[name]
+    demand = SOLVED[problem.kind].DEMAND
+    check_memory(first_counts(medium.site, demand, problem.voxel_size), medium.site, demand, problem.kind)
+    for geometry in geometries:
+        is_open = medium.kind.open_axes_of(medium.recipe_of(geometry, plan.study.seed))
+        if not is_open[problem.axis]:
+            others = " and ".join(axis for axis, leads in zip("xyz", is_open, strict=True) if leads)
+            advice = f"It is open along {others}." if others else "Use a more open medium."
+            where = f"the geometry {geometry} of {name}" if medium.is_random else name
+            raise InputError(
+                f"{problem.kind}.along: no pore leads across {where} along {'xyz'[problem.axis]}. {advice}"
+            )
+
+
+def _chemotaxis_notes(plan: Plan) -> list[str]:
+    """Return a note for each swimmer whose chemotaxis can have no effect, and each attractant that nobody heeds."""
+    notes = {}
+    heeded = {case.sweep for case in plan.cases if case.swimmer.pattern.heeds_attractants}
+    for case in plan.cases:
+        pattern = case.swimmer.pattern
+        attractant = case.conditions.to_dict().get("attractant")
+        if attractant and case.sweep not in heeded:
+            notes[
+                f"no swimmer in the sweep '{case.sweep}' responds to its attractant. That takes the key chemotaxis."
+            ] = None
+        if not pattern.chemotaxis:
+            continue
+        if not any(phase.duration and (phase.does.swims or phase.gain) for phase in pattern.phases):
+            notes[f"the chemotaxis of {case.swimmer.name} has no effect, since its runs have no duration."] = None
+        elif not attractant:
+            notes[
+                f"the chemotaxis of {case.swimmer.name} has no effect in '{case.sweep}', which has no attractant."
+            ] = None
+        elif pattern.chemotaxis.signal == LOGARITHMIC and not (attractant["concentration"] or case.conditions.column):
+            raise InputError(
+                f"sweep '{case.sweep}': attractant.concentration: a logarithmic signal needs more than 0 uM."
+            )
+    return list(notes)
+
+
+def _crossed_columns(plan: Plan) -> list[str]:
+    """Return a warning for each sweep whose column is at right angles to all of its fields, as after a forgotten `along`."""
+    crossed = {
+        case.sweep: case.conditions.column.along
+        for case in plan.cases
+        if case.conditions.column
+        and (axes := case.conditions.driven_axes(case.medium.scales))
+        and case.conditions.column.axis not in axes
+    }
+    return [
+        f"warning: the column of '{sweep}' goes along {along}, but no field does." for sweep, along in crossed.items()
+    ]
+
+
 def preflight(plan: Plan) -> list[str]:
     """What the user should know before a run. Raises an InputError if a swimmer cannot run in its medium."""
     check_engine(plan, plan.study.engine)
     notes = [*plan.doubts, *plan.experiments()[1]]
+    for (name, problem), geometries in plan.solutions.items():
+        check_problem(plan, name, problem, geometries)
     for name, medium in plan.media.items():
         if medium.has_walls and (rods := _rods_in(plan, name)):
             with about(f"media.{name}"):
                 recipe = medium.recipe_of(medium.geometry_of(1), plan.study.seed)
                 notes += [f"{name}: {note}" for note in medium.kind.inspect(recipe, rods, plan.study.seed)]
             _check_columns(plan, medium)
-    return notes + _other_cells_note(plan) + _numerical_warnings(plan)
+    return [
+        *notes,
+        *_other_cells_note(plan),
+        *_chemotaxis_notes(plan),
+        *_crossed_columns(plan),
+        *_numerical_warnings(plan),
+    ]

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from poreswim.fields.conditions import NO_CONDITIONS, Conditions
 from poreswim.model.rod import Rod
 from poreswim.motility.pattern import Pattern
+from poreswim.study import chemotaxis
 from poreswim.study.fields import AGENT_RANGES, CELL_RANGES, about, in_range
 from poreswim.study.names import folder_for, look_up, loosely, refuse_collisions
 from poreswim.study.pattern_schema import PatternSpec
@@ -105,7 +106,7 @@ class Swimmers:
             self._resolve(name, {}, {})
 
     def _parameters_of(self, pattern: str) -> list[str]:
-        return [*self._specs[pattern].parameters, *_AGENT]
+        return [*self._specs[pattern].parameters, *_AGENT, chemotaxis.NAME]
 
     def _resolve(self, name: str, varied: Changes, times: dict[str, float]) -> Swimmer:
         """The swimmer of this name, with a sweep's `varied` values and its `times`."""
@@ -121,6 +122,12 @@ class Swimmers:
                 defaults[key] = Parameter(getattr(self._rod, key), kind)
         # Only departures from the study's own values are in the name, so that editing those replaces old runs.
         departures: dict[str, Any] = {key: value for key, value in parameters.items() if value != defaults[key]}
+        if chemotaxis.NAME not in own_names:
+            response, values = chemotaxis.read_chemotaxis(changes)
+            if response:
+                pattern = replace(pattern, chemotaxis=response)
+                parameters |= values
+                departures[chemotaxis.NAME] = asdict(response)
         times = times | self._times.get(name, {})
         if times:
             departures["simulation"] = times
@@ -134,6 +141,10 @@ class Swimmers:
         has = {name: self._parameters_of(self._known[name][0]) for name in names}
         if len(has) < len(names):
             raise InputError(f"{key}.swimmers: '{max(names, key=names.count)}' is listed twice.")
+        for name, parameters in has.items():  # only its values can be varied, and only for those that have it
+            if chemotaxis.NAME not in self._specs[self._known[name][0]].parameters:
+                parameters.remove(chemotaxis.NAME)
+                parameters += chemotaxis.DOTTED_KEYS if chemotaxis.NAME in self._known[name][1] else []
         # A pattern's own `diffusivity` is that of a turn, in 1/s. Values for it cannot be meant for the other cells.
         owners = [name for name in names if "diffusivity" in self._specs[self._known[name][0]].parameters]
         if owners:

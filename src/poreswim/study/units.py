@@ -26,6 +26,9 @@ KINDS = {
     "temperature": Kind("K", "_k", "300 K", {"K": 1}),
     "viscosity": Kind("mPa*s", "_mpa_s", "0.89 mPa*s", {"mPa*s": 1}),
     "density": Kind("kg/m**3", "_kg_m3", "1e8 kg/m^3", {"kg/m^3": 1}),
+    "concentration": Kind("uM", "_umol_l", "100 uM", {"uM": 1, "mM": 1e3, "nM": 1e-3}),
+    "concentration gradient": Kind("uM/um", "_umol_l_um", "0.1 uM/um", {"uM/um": 1}),
+    "pressure gradient": Kind("Pa/m", "_pa_m", "1 kPa/m", {"Pa/m": 1}),
     "number": Kind("", "", "0.5", {}),
 }
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

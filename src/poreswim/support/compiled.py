@@ -29,7 +29,8 @@ helper: Callable[[Callable[..., Any]], Any] = numba.njit(**_HELPER)
 def cache_folder() -> Path:
     """Return the folder for this version's compiled code."""
     sources = [Path(__file__), *PACKAGE.glob("motility/*.py"), *PACKAGE.glob("engines/native/*.py")]
-    sources += [PACKAGE / "engines" / "fates.py", PACKAGE / "engines" / "watch.py"]
+    sources += [PACKAGE / "engines" / "fates.py", PACKAGE / "engines" / "watch.py", PACKAGE / "engines" / "sensing.py"]
+    sources += PACKAGE.glob("fields/solving/*.py")
     code = b"".join(source.read_bytes() for source in sorted(sources))
     name = hashlib.sha256(code + f"{numba.__version__} {numba.config.LOOP_VECTORIZE}".encode()).hexdigest()
     chosen = os.environ.get("PORESWIM_CACHE")

@@ -9,7 +9,7 @@ from typing import Any
 MadeFrom = dict[str, Any]
 # Raise one when that stage's results change by more than their noise: all of them are then made again.
 # tests/test_stage_versions.py notices any change, and asks for that decision.
-VERSIONS = {"image": 3, "characterisation": 2, "native": 1, "espresso": 1, "fit": 3}
+VERSIONS = {"image": 3, "characterisation": 2, "native": 1, "espresso": 1, "fit": 3, "flow": 1, "attractant": 1}
 UNRECORDED_VERSION = 1  # release 0.1.0 wrote none
 _WHOLE_NUMBERS_END = re.compile(r"\.0(?=, |\]|\})")
 

@@ -13,7 +13,7 @@ from poreswim import __version__
 
 PACKAGE = Path(__file__).parents[1]
 
-_ANY_ENGINE = [f"engines/{name}.py" for name in ("run", "simulate", "fates", "watch", "snapshots")]
+_ANY_ENGINE = [f"engines/{name}.py" for name in ("run", "simulate", "fates", "watch", "snapshots", "sensing")]
 _SIMULATION = ("model", "motility", "media", "fields", "trajectories", *_ANY_ENGINE)
 # The code behind each stage, whose fingerprint a result records. What is made again is up to `identity.VERSIONS`.
 STAGE_SOURCES = {
@@ -59,7 +59,7 @@ def code_fingerprint(stage: str) -> str:
 def presentation_code() -> str:
     """Return a digest of the code and templates behind the tables, figures and report, to the letter."""
     files = [PACKAGE / "engines/tracks.py", PACKAGE / "jobs/execute.py"]
-    for package in ("analysis", "observables", "figures", "plotting", "paper", "tracks", "model", "motility"):
+    for package in ("analysis", "observables", "figures", "plotting", "paper", "tracks", "model", "motility", "fields"):
         files += sorted(file for file in (PACKAGE / package).rglob("*") if file.suffix in (".py", ".html"))
     return digest([file.read_text(encoding="utf-8") for file in files])
 

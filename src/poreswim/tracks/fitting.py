@@ -30,6 +30,10 @@ CLEARLY_BETTER = 0.3
 GAIN_PER_PARAMETER = 2.0
 # A gain below this leaves doubt. Straight swimming is a limit of every pattern, so beating it takes as much.
 LEAST_GAIN = 8.0
+SMALL_TUMBLES = (
+    "The run_time counts tumbles that are too small to see, as many as turning by diffusion gives. If your cells make "
+    "few of those, their runs are longer than this, by up to a third."
+)
 LEAST_GAIN_IF_FLAT = 2.0  # it adds no parameter, and need only beat the noise of two searches
 WORST_MISFIT = 2.0  # rms, in tolerances
 WORST_MSD = 0.15  # as a fraction
@@ -202,6 +206,8 @@ def fit_swimmer(
     notes: tuple[str, ...] = ()
     if bench.hides_tilt:
         bench, searches[pattern], notes = _flat_if_better(bench, pattern, searches[pattern])
+    if pattern == "run_and_tumble":
+        notes += (SMALL_TUMBLES,)
     chosen = searches[pattern]
     chosen.step(repeats=2)  # the intervals rest on the last slopes
     simulated = describe([bench.film(pattern, chosen.values, seed) for seed in range(CHECK_FILMS)], bench.method)

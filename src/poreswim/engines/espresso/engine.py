@@ -10,6 +10,7 @@ import numpy as np
 from poreswim.engines.espresso.process import Espresso
 from poreswim.engines.fates import FINISHED, new_fates, rules_of
 from poreswim.engines.run import Start, State, unstable
+from poreswim.engines.sensing import sense_all, sensing_of
 from poreswim.engines.watch import watch_all
 from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
@@ -76,8 +77,9 @@ class EspressoEngine:
         self._run = run
         self._program = run.program
         self._rules = rules_of(environment, run)
-        self._effects = environment.effects
-        self._fastest = environment.conditions.hurried(run).fastest_rod.speed + 2 * run.dynamics.mass**-0.5
+        self._effects = environment.effects_in(run.fluid)
+        self._sensing = sensing_of(self._effects.gradient, run)
+        self._fastest = environment.hurried(run).fastest_rod.speed + 2 * run.dynamics.mass**-0.5
         self._espresso = Espresso(executable)
         self.attributes = {"engine": "ESPResSo", "engine_version": self._espresso.version}
 
@@ -103,7 +105,7 @@ class EspressoEngine:
         model = {
             **_model_of(self._medium, self._run),
             **{name: state.bodies[name].tolist() for name in _BODIES},
-            **self._effects._asdict(),
+            "drift": self._effects.drift,
             "seed": self._seed,
         }
         self._espresso.exchange(json.dumps(model).encode() + b"\n", 0)
@@ -120,9 +122,11 @@ class EspressoEngine:
 
     def _ask(self, steps: int) -> np.ndarray:
         """Send the new commands, and return the poses after so many time steps, or for 0 the motion."""
-        rods = np.flatnonzero(self._unsent)
+        # ESPResSo needs a further feature for such a torque, so it is set anew in every control interval.
+        rods = np.flatnonzero(self._unsent | any(self._effects.aligning))
         minds = self._minds.agents
-        commands = np.column_stack([rods, self._fates["status"][rods], minds["speed"][rods], minds["spin"][rods]])
+        spins = minds["spin"][rods] + np.cross(self._poses[1][rods], self._effects.aligning)
+        commands = np.column_stack([rods, self._fates["status"][rods], minds["speed"][rods], spins])
         self._unsent[:] = False
         request = np.append([steps, len(rods)], commands).astype(np.float64).tobytes()
         return np.frombuffer(self._espresso.exchange(request, self._poses.nbytes)).reshape(self._poses.shape).copy()
@@ -140,9 +144,12 @@ class EspressoEngine:
         """Run on until the controller or the search for events is needed, and return that control interval."""
         simulation = self._run.simulation
         before = self._poses[0]
+        if self._sensing.apply:
+            sense_all(self._sensing, self._minds, now, self._poses[0])
         self._control(self._program, self._minds, now, *self._poses, self._changed, self._touching)
         self._unsent |= self._changed
-        reached = now + 1 if self._rules.apply else min(stop, int(self._minds.agents["wake"].min()))
+        is_busy = self._rules.apply or self._sensing.apply or any(self._effects.aligning)
+        reached = now + 1 if is_busy else min(stop, int(self._minds.agents["wake"].min()))
         self._poses = self._ask((reached - now) * simulation.steps_per_interval)
         furthest = _RUNAWAY * self._fastest * (reached - now) * simulation.control_interval
         if not (np.abs(self._poses[0] - before) < furthest).all():

@@ -1,26 +1,32 @@
 """The numbers that one time step of the kernel needs."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from poreswim.engines.native.noise import NOISE_SPREAD
-from poreswim.fields.base import Effects
+from poreswim.fields.base import Current, Effects
+from poreswim.model.rod import Rod
 from poreswim.model.run import Run
 from poreswim.model.theory import thermal_spread
-from poreswim.model.time_step import deepest_gap
+from poreswim.model.time_step import deepest_gap, longest_time_step
 
 REACH_IN_STANDARD_DEVIATIONS = 4.5
 FASTEST_IN_STANDARD_DEVIATIONS = 5.0
 OVERSHOOT = 1.1  # between two kicks of the bath, thrust acts without friction
 MOST_STEPS_PER_KICK = 3
 LONGEST_GAP_BETWEEN_KICKS = 0.25  # of the time in which momentum decays
+CELLS_IN_A_STRETCH = 1.0  # of the flow's grid, on the fastest streamline
+LARGEST_TURN_BY_SHEAR = 0.05  # rad, in a step
 _NO_EFFECTS = Effects()
 
 
 class Coefficients(NamedTuple):
     """All that the kernel knows of the rod, the bath and the fields. Velocities are per time step."""
 
-    steps: int  # in a control interval
+    stretches: int  # in a control interval
+    steps: int  # in a stretch
+    time_step: float  # in s
     arm: float
     bead_radius: float
     deepest_gap: float  # in bead radii
@@ -37,7 +43,10 @@ class Coefficients(NamedTuple):
     # The fields' constant force acts with the bath, and then adds this to the velocity.
     is_pulled: bool
     pull: tuple[float, float, float]
-    # How far a bead may come towards a wall in one control interval, in µm.
+    # Their torque does too, like an active one.
+    is_aligned: bool
+    aligning: tuple[float, float, float]
+    # How far a bead may come towards a wall in one stretch, in µm.
     reach: float
     reach_per_rate: float  # more of it in an active turn
     longest_reach: float
@@ -67,14 +76,39 @@ def _steps_per_kick(steps: int, steps_to_relax: float) -> int:
     return max(count for count in range(1, most + 1) if steps % count == 0)
 
 
+def _speed_at_walls(current: Current, rod: Rod) -> float:
+    """Return the flow's speed at the far end of a rod that stands on a wall, where the shear is highest."""
+    blur = min(current.solution.spacing) / 8  # interpolation leaves a little flow at the wall itself
+    return min(current.peak_speed, current.peak_shear * (rod.length / 2 + blur))
+
+
+def _stretches_and_steps(run: Run, current: Current | None) -> tuple[int, int]:
+    """Return the stretches of a control interval, and the steps of each.
+
+    A run's own time step suits a typical pore. Only the solution tells what the fastest streamline needs.
+    """
+    simulation = run.simulation
+    if current is None:
+        return 1, simulation.steps_per_interval
+    interval = simulation.control_interval
+    stretches = math.ceil(current.peak_speed * interval / (CELLS_IN_A_STRETCH * min(current.solution.spacing[:2])))
+    rod = run.fastest_rod
+    rod = replace(rod, speed=max(rod.speed, _speed_at_walls(current, rod)))
+    longest = min(
+        longest_time_step(rod, run.dynamics, True, run.fastest_spin)[0], LARGEST_TURN_BY_SHEAR / current.peak_shear
+    )
+    return stretches, math.ceil(max(simulation.steps_per_interval, interval / longest) / stretches)
+
+
 def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECTS) -> Coefficients:
     """Return the coefficients for `run`, whose speed must include what the fields add to it."""
     rod = run.fastest_rod
     dynamics = run.dynamics
     simulation = run.simulation
     turn_rate = run.pattern.fastest_turn(simulation.control_interval)
-    step = simulation.exact_time_step
     interval = simulation.control_interval
+    stretches, steps = _stretches_and_steps(run, effects.current)
+    step = interval / (stretches * steps)
     relaxation = dynamics.mass / dynamics.friction
     spin_relaxation = dynamics.inertia / dynamics.rotational_friction
     thermal = math.hypot(
@@ -87,15 +121,26 @@ def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECT
     reach = max(rod.speed * interval + REACH_IN_STANDARD_DEVIATIONS * thermal, coasting + 2 * thermal)
     if feels_walls:
         reach += rod.contact_gap - rod.radius
-    steps_per_kick = _steps_per_kick(simulation.steps_per_interval, min(relaxation, spin_relaxation) / step)
+    steps_per_kick = _steps_per_kick(steps, min(relaxation, spin_relaxation) / step)
     moving = _Response.of(dynamics.mass, dynamics.friction, step, steps_per_kick)
     turning = _Response.of(dynamics.inertia, dynamics.rotational_friction, step, steps_per_kick)
     speed = OVERSHOOT * rod.speed
     spin = OVERSHOOT * run.fastest_spin
+    aligning_rate = math.hypot(*effects.aligning)
+    reach += aligning_rate * rod.arm * interval
+    spin += OVERSHOOT * aligning_rate
+    if current := effects.current:  # at a wall, the rod's own motion must cancel the flow's
+        reach += (current.peak_speed + current.peak_shear * rod.arm) * interval / stretches
+        speed += OVERSHOOT * _speed_at_walls(current, rod)
+        spin += OVERSHOOT * current.peak_shear
+        rod = replace(rod, speed=max(rod.speed, _speed_at_walls(current, rod)))
+    aligning_x, aligning_y, aligning_z = (2 * turning.drag * step * part for part in effects.aligning)
     bounce = rod.speed * math.sqrt(dynamics.mass / dynamics.inertia)
     pull_x, pull_y, pull_z = (steps_per_kick * moving.per_force * dynamics.friction * part for part in effects.drift)
     return Coefficients(
-        steps=simulation.steps_per_interval,
+        stretches=stretches,
+        steps=steps,
+        time_step=step,
         arm=float(rod.arm),
         bead_radius=float(rod.radius),
         deepest_gap=deepest_gap(rod, dynamics),
@@ -110,6 +155,8 @@ def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECT
         twist_per_rate=2 * turning.drag * step,
         is_pulled=any(effects.drift),
         pull=(pull_x, pull_y, pull_z),
+        is_aligned=bool(aligning_rate),
+        aligning=(aligning_x, aligning_y, aligning_z),
         reach=reach,
         reach_per_rate=reach_per_rate,
         longest_reach=reach + min(turn_rate * reach_per_rate, 2 * rod.arm),

@@ -8,11 +8,13 @@ import numpy as np
 
 from poreswim.engines.fates import FINISHED, new_fates, rules_of
 from poreswim.engines.native import table as rows
+from poreswim.engines.native.carrying import Carrier, new_carrier
 from poreswim.engines.native.coefficients import step_coefficients
 from poreswim.engines.native.kernel import INSIDE_OBSTACLE, SOUND, Frames, Watched, advance
 from poreswim.engines.native.lanes import WIDTH
 from poreswim.engines.native.walls import CONTACT_LAWS
 from poreswim.engines.run import Start, State, unstable
+from poreswim.engines.sensing import sensing_of
 from poreswim.fields.environment import Environment, as_environment
 from poreswim.media.medium import Medium
 from poreswim.model.run import Run
@@ -28,6 +30,7 @@ class _Batch(NamedTuple):
     table: rows.Table
     minds: Minds
     watched: Watched
+    carrier: Carrier | None
 
 
 def _batch_bounds(agents: int, threads: int) -> list[int]:
@@ -49,7 +52,12 @@ class NativeEngine:
         self._program = run.program
         self._rules = rules_of(environment, run)
         feels_walls = self._program.feels_walls or self._rules.notes_contact
-        self._step = step_coefficients(environment.conditions.hurried(run), feels_walls, environment.effects)
+        effects = environment.effects_in(run.fluid)
+        self._current = effects.current
+        self._sensing = sensing_of(effects.gradient, run)
+        self._step = step_coefficients(environment.hurried(run), feels_walls, effects)
+        if self._current:
+            self.attributes["time_step_s"] = repr(self._step.time_step)
         self._walls = CONTACT_LAWS[environment.medium.CONTACT](environment.medium, self._step)
         self._threads = threads
         self._pool = ThreadPoolExecutor(threads)
@@ -58,7 +66,7 @@ class NativeEngine:
         """Return the state at time 0. Its "table" has the rows of `table.py` for each agent."""
         state = np.zeros((len(start.positions), rows.STATE_ROWS), np.float32)
         cells = np.rint(start.positions / self._walls.cell_edges)
-        time_step = self._run.simulation.exact_time_step
+        time_step = self._step.time_step
         for row, values in (
             (rows.CELL, cells),
             (rows.OFFSET, start.positions - cells * self._walls.cell_edges),
@@ -87,9 +95,18 @@ class NativeEngine:
             agents = going[first:end]
             words = state.bodies["table"][agents]
             past = state.minds.past_positions.take(agents, axis=1)
-            minds = Minds(state.minds.agents[agents], past, np.zeros_like(state.minds.turn_histogram))
+            minds = Minds(
+                state.minds.agents[agents], past, np.zeros_like(state.minds.turn_histogram), state.minds.senses[agents]
+            )
             watched = Watched(self._rules, state.bodies["fates"][agents], words)
-            self._batches.append(_Batch(agents, rows.new_table(words, self._walls.rows), minds, watched))
+            table = rows.new_table(words, self._walls.rows)
+            self._batches.append(_Batch(agents, table, minds, watched, self._carrier_for(table)))
+
+    def _carrier_for(self, table: rows.Table) -> Carrier | None:
+        if self._current is None:
+            return None
+        step = self._step
+        return new_carrier(self._current, self._run.rod, step.time_step, step.thrust_per_speed, len(table.floats))
 
     def fates(self) -> np.ndarray:
         """Return each agent's `FATE`."""
@@ -105,6 +122,7 @@ class NativeEngine:
         for batch in self._batches:
             words[batch.agents] = rows.state_of(batch.table)
             minds.agents[batch.agents] = batch.minds.agents
+            minds.senses[batch.agents] = batch.minds.senses
             minds.past_positions[:, batch.agents] = batch.minds.past_positions
             minds.turn_histogram[:] += batch.minds.turn_histogram
         return State({"table": words, "fates": self.fates()}, minds)
@@ -113,7 +131,8 @@ class NativeEngine:
         shape = (len(stops), len(batch.agents), 3)
         frames = Frames(stops, np.empty(shape), np.empty(shape, np.float32))
         walls = (self._walls.cell_edges, self._walls.grid, self._walls.field, self._walls.lids)
-        return (batch.table, *walls, self._step, self._program, batch.minds, batch.watched, now, frames)
+        rules = (self._step, self._program, self._sensing)
+        return (batch.table, *walls, batch.carrier, *rules, batch.minds, batch.watched, now, frames)
 
     def _advance_batch(self, batch: _Batch, now: int, stops: np.ndarray) -> Frames:
         arguments = self._arguments(batch, now, stops)

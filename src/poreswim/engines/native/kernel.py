@@ -1,7 +1,8 @@
 """The time loop: control, find nearby walls, alternate forces and Langevin steps, then look for events.
 
-Among spheres, a block of rods stays in the CPU's registers for a whole control interval. In an image it would wait for
-memory, so there the blocks take turns at each step. No agent's numbers depend on its neighbours in the table.
+A *stretch* is the steps between two searches for walls: a whole control interval, or in a fast flow a part of one.
+Among spheres, a block of rods stays in the CPU's registers for a stretch. In an image it would wait for memory, so
+there the blocks take turns at each step. No agent's numbers depend on its neighbours in the table.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from poreswim.engines.fates import FREE, Rules
 from poreswim.engines.native.algebra import dot
+from poreswim.engines.native.carrying import Carrier, carried, look_up_flow
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField
 from poreswim.engines.native.field_cells import fetch_corners, find_walls, order_corners
@@ -36,6 +38,7 @@ from poreswim.engines.native.table import (
     read3,
 )
 from poreswim.engines.native.table_column import column_at
+from poreswim.engines.sensing import Sensing, sense
 from poreswim.engines.watch import PUT_BACK, TURN_BACK, watch
 from poreswim.motility.controller import Triple, control
 from poreswim.motility.program import Minds, Program
@@ -65,12 +68,16 @@ class Watched(NamedTuple):
 
 
 @helper
-def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, step: Coefficients) -> bool:
-    """Returns whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
+def _stretch_among_spheres(
+    table: Table, cell_edges: Triple, grid: SphereGrid, lids: Lids | None, carrier: Carrier | None, step: Coefficients
+) -> bool:
+    """Return whether a bead has entered an obstacle. Between lids, the spheres are pillars."""
     flat = lids is not None
     units = sphere_units(grid.law, step)
     inside = 0
     find_spheres(table, grid, step, flat)
+    if carrier is not None:
+        look_up_flow(table, cell_edges, carrier)
     for block in range(len(table.floats)):
         rods = load_rods(table, block, units)
         # Before the steps: a sphere flings out a bead that is inside it.
@@ -82,6 +89,8 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
                 motion = push_off_lids(table, block, rods, motion, lids, step)
             motion = push_off_spheres(table, block, rods, motion, grid, flat)
             rods = finish_step(table, block, rods, motion, step, bathed, _WEDGING_PILLARS if flat else _WEDGING_SPHERES)
+            if carrier is not None:
+                rods = carried(rods, carrier, block)
         store_rods(table, block, rods)
         if step.contact_gap:
             clearance = sphere_clearance(table, block, rods, grid, step.contact_gap, flat)
@@ -90,10 +99,19 @@ def _interval_among_spheres(table: Table, grid: SphereGrid, lids: Lids | None, s
 
 
 @helper
-def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, step: Coefficients) -> bool:
-    """Returns whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
+def _stretch_in_image(
+    table: Table,
+    cell_edges: Triple,
+    field: DistanceField,
+    lids: Lids | None,
+    carrier: Carrier | None,
+    step: Coefficients,
+) -> bool:
+    """Return whether a bead has entered an obstacle. Between lids, the image is a chip's design."""
     flat = lids is not None
     find_walls(table, field, step)
+    if carrier is not None:
+        look_up_flow(table, cell_edges, carrier)
     # The even and the odd blocks take turns, so that one half moves while the other's values come from memory.
     near = blocks_with(table, 1)
     turns = 2 * step.steps
@@ -111,7 +129,10 @@ def _interval_in_image(table: Table, field: DistanceField, lids: Lids | None, st
                 motion = push_off_walls(table, block, motion, field, step, flat)
             if lids is not None:
                 motion = push_off_lids(table, block, rods, motion, lids, step)
-            store_rods(table, block, finish_step(table, block, rods, motion, step, bathed, _WEDGING_IN_IMAGE))
+            rods = finish_step(table, block, rods, motion, step, bathed, _WEDGING_IN_IMAGE)
+            if carrier is not None:
+                rods = carried(rods, carrier, block)
+            store_rods(table, block, rods)
     return any_bead_in_a_wall(table)
 
 
@@ -149,6 +170,12 @@ def _pose(table: Table, agent: int, cell_edges: Triple) -> tuple[Triple, Triple]
         cell[2] * cell_edges[2] + offset[2],
     )
     return position, (np.float64(x), np.float64(y), np.float64(z))
+
+
+@helper
+def _sense(table: Table, cell_edges: Triple, sensing: Sensing, minds: Minds, now: int) -> None:
+    for agent in range(len(table.column_of)):
+        sense(sensing, minds, agent, now, _pose(table, agent, cell_edges)[0])
 
 
 @inlined
@@ -209,8 +236,10 @@ def advance(
     spheres: SphereGrid | None,
     field: DistanceField | None,
     lids: Lids | None,
+    carrier: Carrier | None,
     step: Coefficients,
     program: Program,
+    sensing: Sensing,
     minds: Minds,
     watched: Watched,
     now: int,
@@ -218,20 +247,24 @@ def advance(
 ) -> tuple[int, int]:
     """Run from control interval `now` to the last of the frames. Returns the status and the interval reached.
 
-    One of `spheres` and `field` is None, and `lids` may be. numba compiles only the branches for what is there.
+    One of `spheres` and `field` is None, and `lids` and `carrier` may be.
+    numba compiles only the branches for what is there.
     """
     for frame in range(len(frames.intervals)):
         while now < frames.intervals[frame]:
+            if sensing.apply:
+                _sense(table, cell_edges, sensing, minds, now)
             _steer(table, cell_edges, step, program, minds, now)
             now += 1
-            if spheres is not None and _interval_among_spheres(table, spheres, lids, step):
-                return INSIDE_OBSTACLE, now
-            if field is not None and _interval_in_image(table, field, lids, step):
-                return INSIDE_OBSTACLE, now
-            if lids is not None and any_bead_in_a_lid(table, lids, step.arm):
-                return INSIDE_OBSTACLE, now
-            if _recentre(table, cell_edges, step):
-                return DIVERGED, now
+            for _ in range(step.stretches):
+                if spheres is not None and _stretch_among_spheres(table, cell_edges, spheres, lids, carrier, step):
+                    return INSIDE_OBSTACLE, now
+                if field is not None and _stretch_in_image(table, cell_edges, field, lids, carrier, step):
+                    return INSIDE_OBSTACLE, now
+                if lids is not None and any_bead_in_a_lid(table, lids, step.arm):
+                    return INSIDE_OBSTACLE, now
+                if _recentre(table, cell_edges, step):
+                    return DIVERGED, now
             if watched.rules.apply:
                 _look_for_events(table, cell_edges, watched, minds, now)
         _record(table, cell_edges, frames, frame)

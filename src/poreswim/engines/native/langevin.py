@@ -87,12 +87,14 @@ def bath_is_due(step: Coefficients, index: int) -> bool:
 
 @inlined
 def begin_step(table: Table, block: int, rods: Rods, step: Coefficients, bathed: bool) -> Motion:
-    """Return the motion after the bath's kick, the active torque and the fields' force, if the bath is due."""
+    """Return the motion after the bath's kick, the active torque and what the fields add, if the bath is due."""
     if not bathed:
         return rods.motion
     (velocity, swing, thrust), units = rods.motion, rods.units
     kick, swing_kick = thermal_noise(table.words, block)
     driven = cross(load3(table.floats, block, TWIST), rods.axis)
+    if step.is_aligned:
+        driven += 1 / units.axis * (step.aligning - units.axis**2 * dot(rods.axis, step.aligning) * rods.axis)
     # `finish_step` multiplies all of this, and the forces, by 1 − drag.
     kept, swing_kept = 1 - step.drag, 1 - step.swing_drag
     velocity = (1 - 2 * step.drag) / kept * velocity + step.velocity_per_noise / (kept * units.velocity) * kick

@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from poreswim.fields.solving.sizing import Counts
 from poreswim.media.base import Medium
-
-Counts = tuple[int, int, int]
 
 
 class Boundary(Enum):
@@ -118,7 +117,9 @@ class Grid:
             else:
                 last = count if axis == normal else count - 1
                 is_ghost = (places < 0) | (places > last)
-                places = np.pad(np.arange(last + 1), (1, count + 1 - last), "reflect" if axis == normal else "symmetric")
+                places = np.pad(
+                    np.arange(last + 1), (1, count + 1 - last), "reflect" if axis == normal else "symmetric"
+                )
                 is_odd = {
                     Boundary.SIDE: axis == normal,
                     Boundary.END: axis != normal,

@@ -59,7 +59,9 @@ def minres(
         if not norm > 0:
             break
         if time.monotonic() - told > SECONDS_BETWEEN_LINES and wanted:
-            log.info(f"{what}: iteration {iteration}, and the residual must fall {abs(residual) / wanted:.2g} times more")
+            log.info(
+                f"{what}: iteration {iteration}, and the residual must fall {abs(residual) / wanted:.2g} times more"
+            )
             told = time.monotonic()
 
         # Lanczos's next vector.

@@ -16,15 +16,11 @@ import numpy as np
 from poreswim.fields.solving.grid import Boundary, Grid, numbered
 from poreswim.fields.solving.minres import dot, minres
 from poreswim.fields.solving.multigrid import Multigrid, Stencil, multiply
+from poreswim.fields.solving.refining import ClosedAxisError
 from poreswim.media.connectivity import find_regions
 from poreswim.support.compiled import EntryPoint
-from poreswim.support.errors import InputError
 
 NEAREST_WALL = 0.02  # of the spacing. A node that is nearer has next to no velocity, and would make the system stiff
-
-
-class ClosedAxisError(InputError):
-    """No pore leads across the grid."""
 
 
 class _Component(NamedTuple):
@@ -53,7 +49,9 @@ def _flowing_cells(grid: Grid) -> np.ndarray:
     regions = find_regions(grid.pore[..., :1] if is_chip else grid.pore, grid.repeats(0))
     flowing = np.broadcast_to(regions.percolates[regions.region_of, grid.axis][regions.labels], grid.pore.shape)
     if not flowing.any():
-        raise ClosedAxisError(f"flow.along: no pore of the grid leads across along {'xyz'[grid.axis]}.")
+        raise ClosedAxisError(
+            f"flow.along: no pore of the grid leads across along {'xyz'[grid.axis]}. Try a finer voxel_size."
+        )
     beside = np.any([grid.shifted(flowing, axis, step) for axis in range(3) for step in (-1, 1)], axis=0)
     return flowing | (beside & ~grid.pore)
 
@@ -114,7 +112,9 @@ def _darcy_multigrid(grid: Grid, components: list[_Component], places: np.ndarra
 
 
 @EntryPoint
-def _add_gradient(before: np.ndarray, after: np.ndarray, scale: float, pressures: np.ndarray, force: np.ndarray) -> None:
+def _add_gradient(
+    before: np.ndarray, after: np.ndarray, scale: float, pressures: np.ndarray, force: np.ndarray
+) -> None:
     for face in range(len(force)):
         lower = pressures[before[face]] if before[face] >= 0 else np.float32(0)
         upper = pressures[after[face]] if after[face] >= 0 else np.float32(0)

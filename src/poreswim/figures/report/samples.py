@@ -20,15 +20,17 @@ def _sample(path: PathLike, media: pd.DataFrame, ranking: pd.DataFrame, looks: d
     cards = []
     for at, swimmer in enumerate(facts["swimmers"]):
         occupancy = arrays.get(f"occupancy_{at}")
+        field = (arrays[f"shade_{at}"], arrays[f"lines_{at}"]) if f"shade_{at}" in arrays else None
         cards.append(
             {
                 "swimmer": swimmer,
-                "tracks": painting.paint_tracks(arrays["solid"], arrays[f"tracks_{at}"], looks[swimmer].colour),
+                "tracks": painting.paint_tracks(arrays["solid"], arrays[f"tracks_{at}"], looks[swimmer].colour, field),
                 "occupancy": None if occupancy is None else painting.paint_occupancy(arrays["solid"], occupancy),
             }
         )
     places = {swimmer: place for place, swimmer in enumerate(ranking.swimmer[ranking.medium == facts["medium"]])}
     return facts | {
+        "has_field": any(name.startswith("shade_") for name in arrays),
         "porosity": medium.porosity,
         "pore_radius": medium.pore_radius_um if math.isfinite(medium.pore_radius_um) else None,
         "scale_bar": painting.round_length(facts["size"][0]),

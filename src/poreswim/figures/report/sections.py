@@ -118,7 +118,7 @@ def _settings(contents: Contents) -> str:
 WARNINGS = Section("warnings", "Warnings and notes", _warnings)
 SECTIONS = (
     Section("conditions", "Columns and fields", _conditions, _first_places),
-    Section("figures", "Breakthrough and other measures", _other_figures),
+    Section("figures", "Breakthrough and drift", _other_figures),
     Section("ranking", "Ranking", _ranking, _fastest_spreader),
     Section("tracks", "Tracks and traps", _tracks),
     Section("sweeps", "Sweeps and MSDs", _sweeps),

@@ -11,7 +11,6 @@ import numpy as np
 from typing_extensions import override
 
 from poreswim.analysis.fit import standard_error
-from poreswim.model.numerics import numerical_doubts
 from poreswim.observables.arrival.result import DEPTH_BINS, Passage
 from poreswim.observables.arrival.rows import ROWS, criteria
 from poreswim.observables.base import CaseRuns, CaseSource, Observable, Row, Sweep, Table
@@ -76,7 +75,7 @@ class Arrival(Observable):
             profile_times=column.times,
             profile=np.array([each.profile for each in values]),
             mean_depths=np.array([each.mean_depth for each in values]),
-            column_note="; ".join(numerical_doubts(case.run, case.scales)),
+            column_note="; ".join(case.doubts),
         )
         return asdict(passage)
 

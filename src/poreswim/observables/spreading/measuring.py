@@ -10,11 +10,10 @@ import numpy as np
 
 from poreswim.analysis.fit import FEWEST_LAGS, Window, slope, standard_error
 from poreswim.analysis.msd import chunks_of, mean_path, msds_of_chunk
-from poreswim.model.numerics import numerical_doubts
 from poreswim.observables.base import CaseRuns
 from poreswim.observables.spreading.faces import loss_at_faces, progress_by_place
 from poreswim.observables.spreading.verdict import Motion, Verdict, judge
-from poreswim.observables.spreading.window import DURATION_OVER_START, END_OVER_START, choose_window
+from poreswim.observables.spreading.window import DURATION_OVER_START, END_OVER_START, choose_window, mixing_time
 from poreswim.trajectories.h5md import Trajectory
 
 
@@ -58,7 +57,7 @@ def _why_no_fit(case: CaseRuns, window: Window, fitted: np.ndarray) -> str:
 
 @lru_cache(maxsize=1)  # all replicas share them
 def _lags_of(case: CaseRuns) -> _Lags:
-    window = case.window or choose_window(case.run, case.scales)
+    window = case.window or choose_window(case.run, case.scales, case.mixing_length)
     interval = case.run.simulation.control_interval
     samplings = [trajectory.sampling for trajectory in case.trajectories]
     sampling = max(samplings, key=lambda each: each.stride)  # those of release 0.1.0 may be finer
@@ -135,6 +134,10 @@ def merge_agents(parts: list[Agents], case: CaseRuns) -> dict[str, Any]:
         verdict = Verdict(objections=(lags.why_no_fit,))
     else:
         verdict = judge(motion, case.run, case.scales, lags.window)
+        if lags.window[0] < (mixed := mixing_time(case.run, case.scales, case.mixing_length)):
+            needed = float(f"{1.15 * DURATION_OVER_START * mixed:.2g}")
+            unmixed = f"the cells have not crossed the streamlines yet: dispersion needs a duration of {needed:g} s"
+            verdict = verdict._replace(objections=(*verdict.objections, unmixed))
     progress = [part.progress for part in parts if part.progress is not None]
     return {
         "lags": lags.seconds,
@@ -147,7 +150,7 @@ def merge_agents(parts: list[Agents], case: CaseRuns) -> dict[str, Any]:
         "exponent": verdict.exponent,
         "diffusive": not verdict.objections,
         "trapped": verdict.trapped,
-        "note": "; ".join([*verdict.objections, *numerical_doubts(case.run, case.scales)]),
+        "note": "; ".join([*verdict.objections, *case.doubts]),
         "caught_share": motion.caught_share,
         "face_loss": loss_at_faces(np.concatenate(progress)) if progress else 0.0,
     }
@@ -160,7 +163,7 @@ def refitted_if_shut_in(spreading: dict[str, Any], case: CaseRuns) -> dict[str, 
     A window that the user gave is kept.
     """
     start = case.run.simulation.duration / DURATION_OVER_START
-    is_chosen = case.window is None or tuple(case.window) == choose_window(case.run, case.scales)
+    is_chosen = case.window is None or tuple(case.window) == choose_window(case.run, case.scales, case.mixing_length)
     if not (spreading["trapped"] and case.scales.voxel and is_chosen and start > spreading["window"][0]):
         return spreading
     late = replace(case, window=(start, END_OVER_START * start))

@@ -43,6 +43,7 @@ class CaseResult:
     face_loss: float = 0.0  # the fraction of their progress that swimmers lose at a mirrored sample's faces
     msd_xy: np.ndarray | None = None  # like `msd`, in the plane that a microscope sees
     agent_drift: np.ndarray | None = None  # [replica, agent, axis], in µm/s; releases up to 0.2.0 did not store it
+    agent_late_drift: np.ndarray | None = None  # likewise, in the second half of the run
     ageing: np.ndarray | None = None  # [replica, half]: see `Ageing`. Nor did they store this
 
     @property

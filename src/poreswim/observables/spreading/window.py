@@ -56,11 +56,25 @@ def too_early(run: Run, scales: Scales, start: float = 0.0) -> str:
     return f"the fit window is too early: it should start near {start:g} s, which needs a duration of {needed:g} s"
 
 
-def choose_window(run: Run, scales: Scales) -> Window:
-    """The first and the last lag of the fit, in s.
+def mixing_time(run: Run, scales: Scales, mixing_length: float) -> float:
+    """Return the lag in s by which a cell has sampled the streamlines across this length, so that dispersion is linear.
 
-    It is the paper's window wherever that serves. Any other ends by half of the run, even if that is too early.
+    That is two and a half times the decay of the slowest mode between two walls.
     """
+    return mixing_length**2 / (4 * (unhindered(run, scales).diffusivity + run.dynamics.diffusivity))
+
+
+def choose_window(run: Run, scales: Scales, mixing_length: float = 0.0) -> Window:
+    """Return the first and the last lag of the fit, in s. In a flow it starts after the `mixing_time`, if it can."""
+    start, end = _window_in_still_water(run, scales)
+    mixed = min(
+        float(f"{1.05 * mixing_time(run, scales, mixing_length):.2g}"), run.simulation.duration / DURATION_OVER_START
+    )
+    return (mixed, END_OVER_START * mixed) if mixed > start else (start, end)
+
+
+def _window_in_still_water(run: Run, scales: Scales) -> Window:
+    """Return the paper's window wherever that serves. Any other ends by half of the run, even if that is too early."""
     duration = run.simulation.duration
     papers = default_window(duration, run.dynamics.rotation_time)
     start = max(wanted_start(run, scales), duration / PAPERS_DURATION_OVER_START)

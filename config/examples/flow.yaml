@@ -1,0 +1,20 @@
+# Which way of swimming gets through first in a flow, and which is held back? See docs/findings/flow.md.
+study: flow
+simulation: {agents: 96, warmup: 10 s, duration: 60 s}
+characterisation: {voxel_size: 1 um}
+
+media:
+  spheres: {porosity: 0.55, sphere_radius: 20 um, box: 160 um}
+  pillars: {pillars: random, porosity: 0.7, pillar_diameter: 40 um, depth: 40 um, box: 400 um}
+
+swimmers:
+  passive: {pattern: straight, speed: 0 um/s}
+
+sweeps:
+  - name: column
+    media: [spheres, pillars]
+    swimmers: [straight, run_and_tumble, run_reverse_flick, run_and_reverse, reverse_when_stuck, passive]
+    column: {length: 400 um}
+    vary: {flow.pore_velocity: [0 um/s, 28 um/s, 280 um/s]}
+    simulation: {duration: 100 s}
+    replicas: 3

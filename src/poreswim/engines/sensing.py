@@ -1,0 +1,115 @@
+"""Chemotaxis, for either engine: before the controller acts, each cell senses, and its phase's end moves.
+
+motility/chemotaxis.py has the model.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.fields.base import Gradient
+from poreswim.fields.solving.lookup import NO_LATTICE, Lattice, lattice_of, potential_at
+from poreswim.model.run import Run
+from poreswim.motility.chemotaxis import LOGARITHMIC, SIGNALS, signal_at
+from poreswim.motility.controller import NEVER, Triple
+from poreswim.motility.program import NOT_STARTED, Minds
+from poreswim.support.compiled import EntryPoint, inlined
+from poreswim.support.errors import InputError
+
+NO_LOGARITHM = "attractant.concentration: a logarithmic signal needs more than 0 uM."
+_LINEAR = -1  # in place of a signal's number
+_LARGEST_EXPONENT = 20.0
+_signal_at = inlined(signal_at)
+
+
+class Sensing(NamedTuple):
+    """All that it takes to go from a position to the rate of a cell's clock. The defaults are for no chemotaxis."""
+
+    apply: bool = False
+    has_detour: bool = False
+    detour: Lattice = NO_LATTICE
+    # The concentration is offset + slope × (coordinate + detour). Outside a column, that is the signal itself.
+    axis: int = 0
+    offset: float = 0.0
+    slope: float = 0.0
+    floor: float = 0.0
+    signal: int = _LINEAR
+    half_saturation: float = 0.0
+    order: int = 0
+    kept: float = 0.0  # of the filter, over one control interval
+    kept_of_the_latest: float = 0.0  # and over half of one
+    gains: np.ndarray = np.zeros(0)  # [phase]
+
+
+def sensing_of(gradient: Gradient | None, run: Run) -> Sensing:
+    """Return how the cells of this run sense this gradient."""
+    chemotaxis = run.pattern.chemotaxis
+    if gradient is None or chemotaxis is None or not run.pattern.heeds_attractants:
+        return Sensing()
+    kept = math.exp(-run.simulation.control_interval / chemotaxis.memory)
+    sensing = Sensing(
+        apply=True,
+        has_detour=gradient.detour is not None,
+        detour=lattice_of(gradient.detour) if gradient.detour else NO_LATTICE,
+        axis=gradient.axis,
+        order=int(chemotaxis.order),
+        kept=kept,
+        kept_of_the_latest=math.sqrt(kept),
+        gains=np.array([run.pattern.gain_in(phase) for phase in run.pattern.phases], float),
+    )
+    if gradient.floor is None:
+        if chemotaxis.signal == LOGARITHMIC and not gradient.at_origin:
+            raise InputError(NO_LOGARITHM)
+        return sensing._replace(slope=chemotaxis.sensitivity(gradient.at_origin) * gradient.slope)
+    return sensing._replace(
+        offset=gradient.at_origin - gradient.slope * gradient.origin,
+        slope=float(gradient.slope),
+        floor=float(gradient.floor),
+        signal=SIGNALS.index(chemotaxis.signal),
+        half_saturation=float(chemotaxis.half_saturation),
+    )
+
+
+@inlined
+def _signal(sensing: Sensing, position: Triple) -> float:
+    way = position[sensing.axis]
+    if sensing.has_detour:
+        way += potential_at(sensing.detour, position)
+    level = sensing.offset + sensing.slope * way
+    if sensing.signal == _LINEAR:
+        return level
+    return _signal_at(sensing.signal, sensing.half_saturation, max(level, sensing.floor))
+
+
+@inlined
+def sense(sensing: Sensing, minds: Minds, agent: int, now: int, position: Triple) -> None:
+    """Let one cell remember the last control interval, and move the end of its phase by what its clock has lost."""
+    mind = minds.agents[agent]
+    if mind.wake >= NEVER:  # it is held, or its phase has no end
+        return
+    senses = minds.senses[agent]
+    signal = _signal(sensing, position)
+    rise = 0.0 if math.isnan(senses.signal) else signal - senses.signal
+    senses.signal = signal
+    # Each order of the filter follows the one below it.
+    before = senses.filter[0]
+    latest = senses.filter[0] = sensing.kept * before + sensing.kept_of_the_latest * rise
+    for order in range(1, sensing.order + 1):
+        below = (before + latest) / 2
+        before = senses.filter[order]
+        latest = senses.filter[order] = below + sensing.kept * (before - below)
+    if mind.phase == NOT_STARTED or not sensing.gains[mind.phase]:
+        return
+    senses.delay += 1 - math.exp(min(-sensing.gains[mind.phase] * latest, _LARGEST_EXPONENT))
+    intervals = math.floor(senses.delay + 0.5)
+    senses.delay -= intervals
+    mind.ends = max(mind.ends + intervals, now)
+    mind.wake = min(mind.wake, mind.ends)
+
+
+@EntryPoint
+def sense_all(sensing: Sensing, minds: Minds, now: int, positions: np.ndarray) -> None:
+    """Let every cell sense, given positions [agent, axis]."""
+    for agent in range(len(positions)):
+        sense(sensing, minds, agent, now, (positions[agent, 0], positions[agent, 1], positions[agent, 2]))

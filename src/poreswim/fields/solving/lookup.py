@@ -1,0 +1,158 @@
+"""A solution's value at any point of the endless medium, in compiled code.
+
+Each component of a velocity is a quadratic B-spline along its own axis, and linear across. That is free of divergence
+between the nodes too, so tracers gather nowhere. A mirror image beyond a side reverses the component that is normal to
+that side. One beyond an end reverses the two others, and a potential.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poreswim.fields.solving.solution import Solution
+from poreswim.support.compiled import EntryPoint, inlined
+
+Triple = tuple[float, float, float]
+_GHOSTS = 3  # nodes along each axis, beyond the cells
+_HALF = np.float32(0.5)
+
+
+class Lattice(NamedTuple):
+    """A solution as compiled code reads it."""
+
+    values: np.ndarray  # flat
+    strides: tuple[int, int, int]  # from a node to the next along x and along y, and to its next component
+    per_cell: Triple  # 1 / spacing
+    counts: Triple
+    periods: Triple  # in cells; twice the count, if the sample is mirrored
+    axis: int
+
+
+def lattice_of(solution: Solution) -> Lattice:
+    """Return the lattice of a solution."""
+    values = np.asarray(solution.values).reshape(-1)
+    values.setflags(write=False)  # like one that is mapped from a file, so that both need the same machine code
+    _, along_x, along_y, along_z = solution.values.shape
+    strides = (along_y * along_z, along_z, along_x * along_y * along_z)
+    x, y, z = (float(count - _GHOSTS) for count in (along_x, along_y, along_z))
+    copies = 1 if solution.periodic else 2
+    dx, dy, dz = solution.spacing
+    return Lattice(
+        values, strides, (1 / dx, 1 / dy, 1 / dz), (x, y, z), (copies * x, copies * y, copies * z), solution.axis
+    )
+
+
+NO_LATTICE = lattice_of(Solution(np.zeros((1, 4, 4, 4), np.float32), (1.0, 1.0, 1.0), True, 0, {}))
+
+
+@inlined
+def _folded(lattice: Lattice, position: Triple, axis: int) -> tuple[int, float, float]:
+    """Return the nearest face in the sample, the way from it in cells, and −1 in a mirror image or else 1."""
+    period = lattice.periods[axis]
+    place = position[axis] * lattice.per_cell[axis]
+    place -= math.floor(place / period) * period
+    is_mirrored = place > lattice.counts[axis]
+    place = period - place if is_mirrored else place
+    face = min(max(int(place + 0.5), 0), int(lattice.counts[axis]))  # even a runaway reads in bounds
+    return face, np.float32(place - face), np.float32(-1 if is_mirrored else 1)
+
+
+@inlined
+def _spline(values: np.ndarray, first: int, stride: int, way: float) -> tuple[float, float]:
+    """Return the value and the slope of the B-spline of three nodes, at `way` from the middle one."""
+    before, middle = values[np.uint64(first)], values[np.uint64(first + stride)]
+    rise = middle - before
+    bend = values[np.uint64(first + 2 * stride)] - middle - rise
+    ahead = way + _HALF
+    return middle + way * rise + _HALF * ahead * ahead * bend, rise + ahead * bend
+
+
+@inlined
+def _between(low: float, high: float, way: float) -> float:
+    return low + (way + _HALF) * (high - low)
+
+
+@inlined
+def _component(values: np.ndarray, first: int, strides: tuple[int, int, int], ways: Triple) -> tuple[float, ...]:
+    """Return a component and its three slopes. The axes are in the order: its own, and the two across."""
+    own, one, other = strides
+    a, slope_a = _spline(values, first, own, ways[0])
+    b, slope_b = _spline(values, first + one, own, ways[0])
+    c, slope_c = _spline(values, first + other, own, ways[0])
+    d, slope_d = _spline(values, first + one + other, own, ways[0])
+    low, high = _between(a, b, ways[1]), _between(c, d, ways[1])
+    along = _between(_between(slope_a, slope_b, ways[1]), _between(slope_c, slope_d, ways[1]), ways[2])
+    return _between(low, high, ways[2]), along, _between(b - a, d - c, ways[2]), high - low
+
+
+@inlined
+def velocity_at(lattice: Lattice, position: Triple) -> tuple[Triple, Triple, Triple, Triple]:
+    """Return the velocity, and its derivatives along x, along y and along z, for each µm."""
+    i, x, sign_x = _folded(lattice, position, 0)
+    j, y, sign_y = _folded(lattice, position, 1)
+    k, z, sign_z = _folded(lattice, position, 2)
+    to_x, to_y, to_next = lattice.strides
+    first = i * to_x + j * to_y + k
+    u, u_x, u_y, u_z = _component(lattice.values, first, (to_x, to_y, 1), (x, y, z))
+    v, v_y, v_x, v_z = _component(lattice.values, first + to_next, (to_y, to_x, 1), (y, x, z))
+    w, w_z, w_x, w_y = _component(lattice.values, first + 2 * to_next, (1, to_x, to_y), (z, x, y))
+    downstream = (sign_x, sign_y, sign_z)[lattice.axis]
+    a, b, c = sign_x * downstream, sign_y * downstream, sign_z * downstream
+    per_x = sign_x * np.float32(lattice.per_cell[0])
+    per_y = sign_y * np.float32(lattice.per_cell[1])
+    per_z = sign_z * np.float32(lattice.per_cell[2])
+    return (
+        (a * u, b * v, c * w),
+        (a * u_x * per_x, b * v_x * per_x, c * w_x * per_x),
+        (a * u_y * per_y, b * v_y * per_y, c * w_y * per_y),
+        (a * u_z * per_z, b * v_z * per_z, c * w_z * per_z),
+    )
+
+
+@inlined
+def potential_at(lattice: Lattice, position: Triple) -> float:
+    """Return a potential, interpolated linearly between the centres of the cells."""
+    i, x, sign_x = _folded(lattice, position, 0)
+    j, y, sign_y = _folded(lattice, position, 1)
+    k, z, sign_z = _folded(lattice, position, 2)
+    to_x, to_y, _ = lattice.strides
+    first = i * to_x + j * to_y + k
+    low = _between(_along_z(lattice.values, first, z), _along_z(lattice.values, first + to_y, z), y)
+    high = _between(_along_z(lattice.values, first + to_x, z), _along_z(lattice.values, first + to_x + to_y, z), y)
+    return (sign_x, sign_y, sign_z)[lattice.axis] * _between(low, high, x)
+
+
+@inlined
+def _along_z(values: np.ndarray, first: int, way: float) -> float:
+    return _between(values[np.uint64(first)], values[np.uint64(first + 1)], way)
+
+
+@EntryPoint
+def _fill_velocities(lattice: Lattice, points: np.ndarray, found: np.ndarray) -> None:
+    for at in range(len(points)):
+        found[at, 0], found[at, 1], found[at, 2] = velocity_at(lattice, (points[at, 0], points[at, 1], points[at, 2]))[
+            0
+        ]
+
+
+@EntryPoint
+def _fill_potentials(lattice: Lattice, points: np.ndarray, found: np.ndarray) -> None:
+    for at in range(len(points)):
+        found[at] = potential_at(lattice, (points[at, 0], points[at, 1], points[at, 2]))
+
+
+def velocities_at(solution: Solution, points: np.ndarray) -> np.ndarray:
+    """Return a flow's velocities at points [..., axis], over its Darcy velocity."""
+    flat = np.array(points, float).reshape(-1, 3)
+    found = np.empty_like(flat)
+    _fill_velocities(lattice_of(solution), flat, found)
+    return found.reshape(np.shape(points))
+
+
+def potentials_at(solution: Solution, points: np.ndarray) -> np.ndarray:
+    """Return an attractant's detour χ at points [..., axis], in µm."""
+    flat = np.array(points, float).reshape(-1, 3)
+    found = np.empty(len(flat))
+    _fill_potentials(lattice_of(solution), flat, found)
+    return found.reshape(np.shape(points)[:-1])

@@ -1,0 +1,1 @@
+"""Drift: the cells' mean velocity."""
