@@ -14,8 +14,11 @@ import numpy as np
 import pytest
 from helpers import DATA, PATTERNS, make_run, measure, started
 
+from poreswim.fields.attractant import Attractant
 from poreswim.fields.environment import Environment
+from poreswim.fields.flow import Flow
 from poreswim.fields.settling import Settling
+from poreswim.fields.solving.solution import Problem
 from poreswim.media.build import build_medium
 from poreswim.media.characterise import characterise
 from poreswim.media.distance_field import WALLS, voxel_medium
@@ -69,6 +72,19 @@ def native():
     return [float(np.abs(each[1] - each[0]).mean()) for pose in poses for each in pose]
 
 
+def solved(kind):
+    solutions = [kind.solve(medium, Problem(kind.NAME, 0, 0.5)) for medium in (SPHERES, PILLARS)]
+    return [value for each in solutions for value in (each.facts[kind.FACTS[0]], np.abs(each.values).mean())]
+
+
+def flow():
+    return solved(Flow)
+
+
+def attractant():
+    return solved(Attractant)
+
+
 def fit():
     from poreswim.observables.spreading import faces, verdict
 
@@ -103,7 +119,7 @@ def numbers_of(stage):
 @pytest.mark.parametrize("stage", VERSIONS)
 def test_a_stages_numbers_are_those_of_its_version(stage):
     recorded, found = json.loads(RECORD.read_text())[stage], numbers_of(stage)
-    tolerance = 1e-3 if stage == "native" else 1e-5  # another CPU rounds differently
+    tolerance = 1e-3 if stage in ("native", "flow", "attractant") else 1e-5  # another CPU rounds differently
     assert found == {"version": recorded["version"], "numbers": pytest.approx(recorded["numbers"], tolerance)}, __doc__
 
 

@@ -11,13 +11,12 @@ import numpy as np
 from poreswim.fields.base import Gradient
 from poreswim.fields.solving.lookup import NO_LATTICE, Lattice, lattice_of, potential_at
 from poreswim.model.run import Run
-from poreswim.motility.chemotaxis import LOGARITHMIC, SIGNALS, signal_at
+from poreswim.motility.chemotaxis import LOGARITHMIC, NO_LOGARITHM, SIGNALS, signal_at
 from poreswim.motility.controller import NEVER, Triple
 from poreswim.motility.program import NOT_STARTED, Minds
 from poreswim.support.compiled import EntryPoint, inlined
 from poreswim.support.errors import InputError
 
-NO_LOGARITHM = "attractant.concentration: a logarithmic signal needs more than 0 uM."
 _LINEAR = -1  # in place of a signal's number
 _LARGEST_EXPONENT = 20.0
 _signal_at = inlined(signal_at)

@@ -175,8 +175,8 @@ class SolvedField(Field, ABC):
             return ()
         size = "an unknown amount" if math.isnan(error) else f"about {error:+.0%}"
         return (
-            f"the {cls.NAME}'s grid of {facts['voxel_size_um']:.3g} um is too coarse: the {cls.TABLE} is off by {size}. "
-            f"A smaller {cls.NAME}.voxel_size takes more memory",
+            f"the {cls.NAME}'s grid of {facts['voxel_size_um']:.3g} um is too coarse: "
+            f"the {cls.TABLE} is off by {size}. A smaller {cls.NAME}.voxel_size takes more memory",
         )
 
 

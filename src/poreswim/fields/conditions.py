@@ -88,7 +88,7 @@ class Conditions:
         return tuple(sorted({field.axis for field in self.fields if field.drives(scales)}))
 
     def leading_field(self, scales: Scales) -> Field | None:
-        """Return the field along which drift and dispersion are taken. One of no strength will do, if there is no other."""
+        """Return the field along which drift and dispersion are taken: one that drives the cells, if there is one."""
         fields = sorted(self.fields, key=lambda field: (not field.drives(scales), list(FIELDS).index(field.NAME)))
         return next((field for field in fields if field.axis < scales.dimensions), None)
 

@@ -57,7 +57,7 @@ def _streamlines(section: Section, kind: type[SolvedField], solution: Solution) 
     lines = []
     for _ in range(POINTS_OF_A_LINE):
         lines.append(points)
-        vectors = kind.picture(solution, points)[1] * (1, 1, 0)
+        vectors = np.multiply(np.asarray(kind.picture(solution, points)[1]), (1, 1, 0))
         lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
         points = points + step * vectors / np.maximum(lengths, 1e-9) * (section.medium.clearance(points) > 0)[:, None]
     return np.array(lines)

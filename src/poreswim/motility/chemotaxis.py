@@ -12,6 +12,7 @@ from dataclasses import dataclass
 HIGHEST_ORDER = 4
 SIGNALS = SATURATING, LOGARITHMIC, TWO_STATE = ("saturating", "logarithmic", "two_state")
 INACTIVE_BINDING, ACTIVE_BINDING = 18.0, 2900.0  # of E. coli's receptors, for methyl-aspartate
+NO_LOGARITHM = "attractant.concentration: a logarithmic signal needs more than 0 uM."
 
 
 def signal_at(number: int, half_saturation: float, concentration: float) -> float:

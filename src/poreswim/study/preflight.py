@@ -12,7 +12,7 @@ from poreswim.media.base import Medium, NamedRod
 from poreswim.model.numerics import numerical_doubts
 from poreswim.model.rod import Rod
 from poreswim.model.run import Run
-from poreswim.motility.chemotaxis import LOGARITHMIC
+from poreswim.motility.chemotaxis import LOGARITHMIC, NO_LOGARITHM
 from poreswim.study.fields import about
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case, Plan
@@ -128,32 +128,26 @@ def check_problem(plan: Plan, name: str, problem: Problem, geometries: list[str]
 
 def _chemotaxis_notes(plan: Plan) -> list[str]:
     """Return a note for each swimmer whose chemotaxis can have no effect, and each attractant that nobody heeds."""
-    notes = {}
+    notes = []
     heeded = {case.sweep for case in plan.cases if case.swimmer.pattern.heeds_attractants}
     for case in plan.cases:
-        pattern = case.swimmer.pattern
+        name, pattern = case.swimmer.name, case.swimmer.pattern
         attractant = case.conditions.to_dict().get("attractant")
         if attractant and case.sweep not in heeded:
-            notes[
-                f"no swimmer in the sweep '{case.sweep}' responds to its attractant. That takes the key chemotaxis."
-            ] = None
+            notes.append(f"no swimmer in '{case.sweep}' responds to its attractant. That takes the key chemotaxis.")
         if not pattern.chemotaxis:
             continue
         if not any(phase.duration and (phase.does.swims or phase.gain) for phase in pattern.phases):
-            notes[f"the chemotaxis of {case.swimmer.name} has no effect, since its runs have no duration."] = None
+            notes.append(f"the chemotaxis of {name} has no effect, since its runs have no duration.")
         elif not attractant:
-            notes[
-                f"the chemotaxis of {case.swimmer.name} has no effect in '{case.sweep}', which has no attractant."
-            ] = None
+            notes.append(f"the chemotaxis of {name} has no effect in '{case.sweep}', which has no attractant.")
         elif pattern.chemotaxis.signal == LOGARITHMIC and not (attractant["concentration"] or case.conditions.column):
-            raise InputError(
-                f"sweep '{case.sweep}': attractant.concentration: a logarithmic signal needs more than 0 uM."
-            )
-    return list(notes)
+            raise InputError(f"sweep '{case.sweep}': {NO_LOGARITHM}")
+    return list(dict.fromkeys(notes))
 
 
 def _crossed_columns(plan: Plan) -> list[str]:
-    """Return a warning for each sweep whose column is at right angles to all of its fields, as after a forgotten `along`."""
+    """Return a warning for each column at right angles to all of its fields, as after a forgotten `along`."""
     crossed = {
         case.sweep: case.conditions.column.along
         for case in plan.cases

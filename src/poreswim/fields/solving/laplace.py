@@ -56,7 +56,8 @@ def solve_laplace(grid: Grid, areas: list[np.ndarray]) -> Diffusion:
         if grid.boundaries[normal] is Boundary.END:  # χ is 0 there, half a cell away
             np.moveaxis(before, normal, 0)[0] = np.moveaxis(after, normal, 0)[-1] = -1
             np.moveaxis(volumes, normal, 0)[[0, -1]] = 0.5
-        before, after, volumes, open_area = (each[area > 0] for each in (before, after, volumes, area))
+        is_open = area > 0
+        before, after, volumes, open_area = before[is_open], after[is_open], volumes[is_open], area[is_open]
         spacing = np.float32(grid.spacing[normal])
         stencil.connect(normal, before, after, open_area / (volumes * spacing**2))
         if normal == grid.axis:

@@ -6,7 +6,7 @@ that side. One beyond an end reverses the two others, and a potential.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from poreswim.support.compiled import EntryPoint, inlined
 
 Triple = tuple[float, float, float]
 _GHOSTS = 3  # nodes along each axis, beyond the cells
-_HALF = np.float32(0.5)
+Single = Any  # a float32, which numba keeps in single precision
+_HALF: Single = np.float32(0.5)
 
 
 class Lattice(NamedTuple):
@@ -47,7 +48,7 @@ NO_LATTICE = lattice_of(Solution(np.zeros((1, 4, 4, 4), np.float32), (1.0, 1.0, 
 
 
 @inlined
-def _folded(lattice: Lattice, position: Triple, axis: int) -> tuple[int, float, float]:
+def _folded(lattice: Lattice, position: Triple, axis: int) -> tuple[int, Single, Single]:
     """Return the nearest face in the sample, the way from it in cells, and −1 in a mirror image or else 1."""
     period = lattice.periods[axis]
     place = position[axis] * lattice.per_cell[axis]
@@ -131,9 +132,8 @@ def _along_z(values: np.ndarray, first: int, way: float) -> float:
 @EntryPoint
 def _fill_velocities(lattice: Lattice, points: np.ndarray, found: np.ndarray) -> None:
     for at in range(len(points)):
-        found[at, 0], found[at, 1], found[at, 2] = velocity_at(lattice, (points[at, 0], points[at, 1], points[at, 2]))[
-            0
-        ]
+        position = points[at, 0], points[at, 1], points[at, 2]
+        found[at, 0], found[at, 1], found[at, 2] = velocity_at(lattice, position)[0]
 
 
 @EntryPoint

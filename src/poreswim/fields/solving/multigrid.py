@@ -1,4 +1,4 @@
-"""A symmetric operator with seven points, such as a Laplacian in the pores, and a multigrid cycle that nearly inverts it.
+"""A symmetric seven-point operator, such as a Laplacian in the pores, and a multigrid cycle that nearly inverts it.
 
 Only the nodes in the pores are stored. Each coarser level joins two nodes along each axis into one.
 """
@@ -42,7 +42,7 @@ class Stencil(NamedTuple):
 
 
 @inlined
-def _pull(stencil: Stencil, values: np.ndarray, node: int) -> float:
+def _pull(stencil: Stencil, values: np.ndarray, node: int) -> np.float32:
     total = np.float32(0)
     for side in range(6):
         total += stencil.couplings[node, side] * values[stencil.neighbours[node, side]]

@@ -18,8 +18,9 @@ def _extremes(grid: Grid, flow: StokesFlow) -> tuple[float, float]:
     """Return the highest speed, and the highest rate of shear, which is at a wall."""
     squared = np.zeros(grid.distance.shape, np.float32)
     shear = 0.0
-    for normal, velocity in enumerate(flow.velocities):
-        squared += np.square(velocity[tuple(slice(count) for count in squared.shape)])
+    x, y, z = grid.distance.shape
+    for velocity in flow.velocities:
+        squared += np.square(velocity[:x, :y, :z])
         for axis in range(3):
             shear = max(shear, float(np.abs(np.diff(velocity, axis=axis)).max()) / grid.spacing[axis])
     return math.sqrt(squared.max()), shear

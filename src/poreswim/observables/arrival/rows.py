@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from poreswim.analysis.fit import finite_error, mean_and_error
 from poreswim.observables.arrival.result import Passage
 from poreswim.observables.base import CaseSource, Row
+from poreswim.observables.probes import SIGNIFICANT, TOLERANCE
 from poreswim.observables.ranks import Criterion, Score
-from poreswim.observables.spreading.resolution import SIGNIFICANT, TOLERANCE, TOLERATED_SNAGGING, WALL_WORDS
+from poreswim.observables.spreading.resolution import TOLERATED_SNAGGING, WALL_WORDS
 from poreswim.observables.stored import Fit
 
 

@@ -38,7 +38,7 @@ def _flags(rows: pd.DataFrame, quantity: str) -> list[list[QualityFlag]]:
 
 
 def _draw_panel(axes: Axes, rows: pd.DataFrame, quantity: str, unit: str, looks: dict[str, style.Look]) -> None:
-    """Draw each curve against the column `place`. One that has no place, as nothing of it is varied, is a level line."""
+    """Draw each curve against the column `place`. One of which nothing is varied is a level line."""
     for name, curve in rows.sort_values("place").groupby("curve"):
         values = curve[f"{quantity}{unit}"]
         errors = curve[f"{quantity}_sem{unit}"]

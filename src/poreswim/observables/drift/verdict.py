@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreswim.analysis.fit import AGEING_STANDARD_ERRORS, standard_error
+from poreswim.observables.probes import SIGNIFICANT, TOLERANCE
 from poreswim.observables.ranks import Range
-from poreswim.observables.spreading.resolution import SIGNIFICANT, TOLERANCE
 
 LARGEST_CHANGE = 0.035  # between the halves, over the drift
 

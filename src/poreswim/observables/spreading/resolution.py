@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from poreswim.model.scales import COARSEST_VOXEL
+from poreswim.observables.probes import SIGNIFICANT, TOLERANCE
 from poreswim.observables.ranks import Range
 from poreswim.observables.spreading.result import CaseResult
 
 # How far D_eff may move, as a fraction. docs/validation.md compares the outcome with images of known spheres.
-TOLERANCE, TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.2, 0.15, 0.1
+TOLERANCE_IF_COARSE, TOLERANCE_AMONG_TRAPS = 0.15, 0.1
 TOLERATED_SNAGGING = 0.3  # the sharp wall has ripples, which slow every swimmer a little
 CAUGHT_AMONG_TRAPS = 0.05  # of the agents
 NEGLIGIBLE = 0.02  # times speed × length: 1.1 µm²/s for the paper's rod
-SIGNIFICANT = 2.0  # standard errors
 _OUTDATED = "judged by poreswim 0.1.0, which missed slow drift and rare traps: delete fits/ to run this again"
 WALL_WORDS = {"sharp": "sharper corners", "wide": "wider gaps"}
 
