@@ -70,6 +70,7 @@ def test_a_window_beyond_the_run_leaves_the_msd_and_says_why_there_is_no_fit(tmp
 
 def ranking_of(folder, **values):
     stored, cases = CaseResult.load(DATA / "format_1" / "fit.npz"), []
+    stored = replace(stored, msd=np.tile(stored.lags, (len(stored.msd), 1)), half_d_eff=np.ones_like(stored.half_d_eff))
     for name, replicas in values.items():
         replace(stored, agent_d_eff=np.reshape(replicas, (-1, 1, 1)), diffusive=True).save(folder / f"{name}.npz")
         cases.append({"key": {"medium": "1e3", "swimmer": name}, "varied": [], "fit": folder / f"{name}.npz"})

@@ -127,4 +127,6 @@ def test_probes_have_the_conditions_and_the_window_of_their_case(channels):
     plan = sweep_plan("settling: {speed: 1 um/s}, vary: {speed: [3 um/s]}", "scan", rest=channels)
     assert [probe.conditions for probe in plan.probes] == [plan.cases[0].conditions] * 2
     assert list(plan.windows.values()) == [plan.window_of(plan.cases[0])] * 3
-    assert not sweep_plan("column: {}", "scan", rest=channels).probes
+    assert [probe.conditions.column.along for probe in sweep_plan("column: {}", "scan", rest=channels).probes] == [
+        "x"
+    ] * 2

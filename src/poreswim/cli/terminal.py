@@ -87,7 +87,7 @@ def show_ranking(ranking: pd.DataFrame) -> None:
     table = Table("rank", "swimmer", "D_eff (um2/s)", "trend", "remarks", box=None)
     for row in ranking.itertuples():
         value = _with_error(row.d_eff_um2_s, row.d_eff_sem_um2_s)
-        trend = "" if pd.isna(row.trend) else f"{row.trend:+.0%}"
+        trend = "" if pd.isna(getattr(row, "trend", None)) else f"{row.trend:+.0%}"
         remarks = "; ".join(flag_words(row))
         table.add_row(*map(Text, (_rank_of(row), row.swimmer, value, trend, remarks)))
     console.print(table)

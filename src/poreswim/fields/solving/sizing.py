@@ -14,6 +14,7 @@ Counts = tuple[int, int, int]
 CELLS_IN_A_PORE, CELLS_IN_A_GRAIN = 12, 8
 FEWEST_ACROSS = {2: 96, 3: 48}  # by the medium's dimensions
 LAYERS = 16  # from a chip's floor to its ceiling
+LAYERS_BETWEEN_PLATES = 256  # they cost nothing there, and the shear is constant within each
 # A grid is refined beyond the error that is tolerated only up to the first size, and at all only up to the second.
 QUICK_BYTES, ROOMY_BYTES = 0.6e9, 2e9
 LARGEST_FIRST_BYTES = 4e9  # an image that takes more is solved on coarser cells than its voxels
@@ -60,6 +61,7 @@ def _counts_for(spacing: float | np.ndarray, site: Site, demand: Demand, layers:
         return x, y, z
     if math.isinf(site.scales.pore):
         x = y = 2
+        layers = LAYERS_BETWEEN_PLATES
     return x, y, round(layers) if demand.has_layers else 1
 
 
