@@ -84,7 +84,7 @@ def test_ties_are_judged_by_paired_differences(tmp_path):
         tmp_path, best=np.add(geometry, [3, 3.1, 2.9]), second=geometry, NA=np.add(geometry, [-2, 2, -1])
     )
     assert list(ranking.swimmer) == ["best", "second", "NA"] and set(ranking.medium) == {"1e3"}
-    assert list(ranking.tied_with) == ["NA", "NA", "best; second"] and ranking.rank_certain.all()
+    assert list(ranking.tied_with) == ["NA", "NA", "best; second"] and not ranking.rank_certain.any()
 
 
 def test_too_noisy_to_tell_is_not_a_tie(tmp_path):

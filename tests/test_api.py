@@ -64,7 +64,7 @@ def test_every_name_is_documented_and_seen_by_type_checkers():
 
 def test_measure_gives_the_planned_runs_value_and_doubts_and_leaves_no_file(here, units):
     medium = poreswim.Spheres.random(30, box=0.025 * units.mm)
-    with pytest.warns(PoreswimWarning, match="converged .*too early") as caught:
+    with pytest.warns(PoreswimWarning, match=r"converged .*too early") as caught:
         result = poreswim.measure(medium, "Run and reverse", run_time=400 * units.ms, **TINY)
     assert caught[0].filename == __file__ and not list(here.iterdir())
 

@@ -136,7 +136,7 @@ def test_a_closed_axis_a_huge_grid_and_a_solver_that_stalls_are_errors(kind, sca
     pore[8] = False
     with pytest.raises(InputError, match="leads across"):
         solved(kind, voxel_medium(pore, 1.0))
-    with pytest.raises(InputError, match="voxel_size: a grid of .* GB"):
+    with pytest.raises(InputError, match=r"voxel_size: a grid of .* GB"):
         solved(kind, scan, voxel_size=0.001)
     monkeypatch.setattr(minres, "MOST_ITERATIONS", 2)
     with pytest.raises(PoreswimError, match="converge"):
