@@ -130,3 +130,57 @@ def test_probes_have_the_conditions_and_the_window_of_their_case(channels):
     assert [probe.conditions.column.along for probe in sweep_plan("column: {}", "scan", rest=channels).probes] == [
         "x"
     ] * 2
+
+
+ATTRACTANT = "attractant: {concentration: 0.1 mM, gradient: 50 uM/mm}"
+CLIMBER = "swimmers: {climber: {pattern: run_and_reverse, chemotaxis: brown_berg}}"
+
+
+def test_a_flow_is_solved_once_for_all_its_velocities_and_both_senses():
+    plan = sweep_plan("flow: {along: -y}, vary: {flow.darcy_velocity: [0.864 m/d, 6 cm/h]}")
+    assert [plan.key_of(case)["flow_darcy_velocity_um_s"] for case in plan.cases] == pytest.approx([10, 50 / 3])
+    assert [problem.stem for _, problem in plan.solutions] == ["flow_y"]
+    assert plan.cases[0].medium == sweep_plan("").cases[0].medium
+
+
+def test_concentrations_and_chemotaxis_are_read_and_varied():
+    plan = sweep_plan(f"{ATTRACTANT}, vary: {{chemotaxis.gain: [-5, 10]}}", swimmer="climber", rest=CLIMBER)
+    (attractant,) = plan.cases[0].conditions.fields
+    assert (attractant.concentration, attractant.gradient) == pytest.approx((100, 0.05))
+    assert [(case.swimmer.pattern.chemotaxis.gain, case.swimmer.pattern.chemotaxis.memory) for case in plan.cases] == [
+        (-5, 1),
+        (10, 1),
+    ]
+
+
+@pytest.mark.parametrize(
+    "keys, medium, words",
+    [
+        ("flow: {pore_velocity: 1 m/d}", "bulk", "free space"),
+        ("flow: {pore_velocity: 1 m/d, darcy_velocity: 1 m/d}", "tight", "give one of"),
+        ("flow: {pore_velocity: 1 m/d, voxel_size: 1 nm}", "tight", "GB"),
+        ("flow: {pore_velocity: 1 m/d, along: z}", "scan", "no pore leads across"),
+        ("flow: {pore_velocity: 1 m/d}, column: {length: 1 mm, inlet: closed}", "tight", "closed"),
+        (f"flow: {{pore_velocity: 1 m/d}}, {ATTRACTANT}", "tight", "cannot have both"),
+        (f"{ATTRACTANT}, column: {{along: -x, length: 3 mm}}", "tight", "-50 uM at the column's end"),
+        ("attractant: {concentration: 1 um, gradient: 1 uM/mm}", "tight", "concentration"),
+    ],
+)
+def test_a_field_that_cannot_be_is_refused_before_any_run(keys, medium, words, channels):
+    with pytest.raises(InputError, match=words):
+        preflight(sweep_plan(keys, medium, rest=channels))
+
+
+@pytest.mark.parametrize(
+    "keys, medium, swimmer, words",
+    [
+        ("", "tight", "climber", "has no attractant"),
+        (ATTRACTANT, "tight", "run_and_tumble", "no swimmer in 's' responds"),
+        (ATTRACTANT, "tight", "blind", "its runs have no duration"),
+        ("flow: {pore_velocity: 5 mm/s}", "slit", "straight", "Reynolds"),
+    ],
+)
+def test_a_field_that_does_nothing_or_is_too_fast_gets_a_note(keys, medium, swimmer, words):
+    swimmers = CLIMBER[:-1] + ", blind: {pattern: straight, chemotaxis: mwc}}"
+    plan = sweep_plan(keys, medium, swimmer, f"{swimmers}, media: {{slit: {{pillars: none, depth: 0.5 mm}}}}")
+    assert words in " ".join(preflight(plan))
