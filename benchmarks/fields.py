@@ -38,10 +38,12 @@ def step_costs() -> None:
     for name, parts in fields.items():
         engine = open_engine("native", Environment.of(SPHERES, *parts), run, 1)
         engine.restore(engine.initial_state(scene.start))
-        steppers[name] = stepper_of(engine), run
+        step = float(engine.attributes.get("time_step_s", run.simulation.time_step))  # a flow may need a shorter one
+        steppers[name] = stepper_of(engine), replace(run, simulation=replace(run.simulation, time_step=step))
     times = time_in_turn(steppers, rounds=11)
     for name, value in times.items():
-        print(f"{name}: {value:.2f} ns for an agent-step, {value / times['still water']:.2f} times", flush=True)
+        steps = 1 / steppers[name][1].simulation.time_step
+        print(f"{name}: {value:.2f} ns, {value / times['still water']:.2f} times; {steps:.0f} steps a second")
 
 
 def simulated(environment: Environment, run: Run) -> tuple[float, float]:

@@ -19,7 +19,7 @@ from poreswim.media.build import build_medium
 from poreswim.media.spheres import Spheres, count_for_porosity
 
 THREADS = 2
-PEER_TIME_STEP = 30.0  # in cells² over the viscosity; the quickest of 3, 10, 30, 100 and 300 at 64³
+PEER_TIME_STEP = 3.0  # in cells² over the viscosity; the quickest of 3, 10, 30, 100 and 300 at 64³
 
 
 def packing(edge: int) -> Spheres:

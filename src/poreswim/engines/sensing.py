@@ -1,6 +1,7 @@
-"""Chemotaxis, for either engine: before the controller acts, each cell senses, and its phase's end moves.
+"""Chemotaxis, for either engine: before the controller acts, a cell senses, and its phase's end moves.
 
-motility/chemotaxis.py has the model.
+motility/chemotaxis.py has the model. A cell's clock need only be right when its phase ends. So it senses when it
+expects that, and before then only often enough for its filter.
 """
 
 import math
@@ -19,6 +20,8 @@ from poreswim.support.errors import InputError
 
 _LINEAR = -1  # in place of a signal's number
 _LARGEST_EXPONENT = 20.0
+_LONGEST_WAIT = 24  # control intervals
+_SHARE_OF_THE_MEMORY = 0.125  # that a cell may wait. Its filter is then right to 0.2%
 _signal_at = inlined(signal_at)
 
 
@@ -36,8 +39,8 @@ class Sensing(NamedTuple):
     signal: int = _LINEAR
     half_saturation: float = 0.0
     order: int = 0
-    kept: float = 0.0  # of the filter, over one control interval
-    kept_of_the_latest: float = 0.0  # and over half of one
+    longest_wait: int = 1  # in control intervals
+    kept: np.ndarray = np.zeros(0)  # of the filter, by the number of half intervals
     gains: np.ndarray = np.zeros(0)  # [phase]
 
 
@@ -46,15 +49,16 @@ def sensing_of(gradient: Gradient | None, run: Run) -> Sensing:
     chemotaxis = run.pattern.chemotaxis
     if gradient is None or chemotaxis is None or not run.pattern.heeds_attractants:
         return Sensing()
-    kept = math.exp(-run.simulation.control_interval / chemotaxis.memory)
+    interval = run.simulation.control_interval
+    longest_wait = max(1, min(_LONGEST_WAIT, int(_SHARE_OF_THE_MEMORY * chemotaxis.memory / interval)))
     sensing = Sensing(
         apply=True,
         has_detour=gradient.detour is not None,
         detour=lattice_of(gradient.detour) if gradient.detour else NO_LATTICE,
         axis=gradient.axis,
         order=int(chemotaxis.order),
-        kept=kept,
-        kept_of_the_latest=math.sqrt(kept),
+        longest_wait=longest_wait,
+        kept=np.exp(-np.arange(2 * longest_wait + 1) * interval / (2 * chemotaxis.memory)),
         gains=np.array([run.pattern.gain_in(phase) for phase in run.pattern.phases], float),
     )
     if gradient.floor is None:
@@ -82,33 +86,49 @@ def _signal(sensing: Sensing, position: Triple) -> float:
 
 
 @inlined
-def sense(sensing: Sensing, minds: Minds, agent: int, now: int, position: Triple) -> None:
-    """Let one cell remember the last control interval, and move the end of its phase by what its clock has lost."""
-    mind = minds.agents[agent]
-    if mind.wake >= NEVER:  # it is held, or its phase has no end
-        return
+def next_due(sensing: Sensing, minds: Minds, agent: int) -> int:
+    """Return the control interval in which a cell must sense again."""
     senses = minds.senses[agent]
+    left = (minds.agents[agent].ends - senses.sensed) * senses.shortening
+    return senses.sensed + math.ceil(min(left, sensing.longest_wait))
+
+
+@inlined
+def is_due(sensing: Sensing, minds: Minds, agent: int, now: int) -> bool:
+    """Return whether a cell must sense now. One that is held does not, nor one whose phase has no end."""
+    return minds.agents[agent].wake < NEVER and now >= next_due(sensing, minds, agent)
+
+
+@inlined
+def sense(sensing: Sensing, minds: Minds, agent: int, now: int, position: Triple) -> None:
+    """Let one cell remember the time that it has waited, and move the end of its phase by what its clock has lost."""
+    mind, senses = minds.agents[agent], minds.senses[agent]
     signal = _signal(sensing, position)
-    rise = 0.0 if math.isnan(senses.signal) else signal - senses.signal
-    senses.signal = signal
+    waited, rise = (0, 0.0) if math.isnan(senses.signal) else (now - senses.sensed, signal - senses.signal)
+    senses.signal, senses.sensed = signal, now
     # Each order of the filter follows the one below it.
+    kept = sensing.kept[2 * waited]
     before = senses.filter[0]
-    latest = senses.filter[0] = sensing.kept * before + sensing.kept_of_the_latest * rise
+    latest = senses.filter[0] = kept * before + sensing.kept[waited] * rise
     for order in range(1, sensing.order + 1):
         below = (before + latest) / 2
         before = senses.filter[order]
-        latest = senses.filter[order] = below + sensing.kept * (before - below)
-    if mind.phase == NOT_STARTED or not sensing.gains[mind.phase]:
+        latest = senses.filter[order] = below + kept * (before - below)
+    if mind.phase == NOT_STARTED:
         return
-    senses.delay += 1 - math.exp(min(-sensing.gains[mind.phase] * latest, _LARGEST_EXPONENT))
+    rate = math.exp(min(-sensing.gains[mind.phase] * (before + latest) / 2, _LARGEST_EXPONENT))
+    senses.shortening = 1 / max(rate, 1.0)
+    senses.delay += waited * (1 - rate)
     intervals = math.floor(senses.delay + 0.5)
-    senses.delay -= intervals
-    mind.ends = max(mind.ends + intervals, now)
-    mind.wake = min(mind.wake, mind.ends)
+    if intervals and sensing.gains[mind.phase]:
+        senses.delay -= intervals
+        mind.ends = max(mind.ends + intervals, now)
+        mind.wake = min(mind.wake, mind.ends)
 
 
 @EntryPoint
 def sense_all(sensing: Sensing, minds: Minds, now: int, positions: np.ndarray) -> None:
-    """Let every cell sense, given positions [agent, axis]."""
+    """Let every cell sense that is due, given positions [agent, axis]."""
     for agent in range(len(positions)):
-        sense(sensing, minds, agent, now, (positions[agent, 0], positions[agent, 1], positions[agent, 2]))
+        if is_due(sensing, minds, agent, now):
+            sense(sensing, minds, agent, now, (positions[agent, 0], positions[agent, 1], positions[agent, 2]))

@@ -52,6 +52,7 @@ def _let_go(fate: Any, minds: Minds, agent: int, now: int) -> None:
     mind.wake = fate.wake + waited
     mind.started += waited
     mind.ends += waited
+    minds.senses[agent].sensed += waited
     past = minds.past_positions
     shift = waited % len(past)
     for first, end in ((0, len(past)), (0, shift), (shift, len(past))):  # three reversals rotate it in place

@@ -62,6 +62,8 @@ SENSES = np.dtype(
         ("signal", "f8"),  # the latest; NaN before the first
         ("filter", "f8", (HIGHEST_ORDER + 1,)),  # Q for each order
         ("delay", "f8"),  # of its phase's end, in control intervals, that has not been rounded into `ends` yet
+        ("sensed", "i8"),  # the control interval of the latest
+        ("shortening", "f8"),  # the share of its phase's time that it will take, if its clock stays as fast
     ],
     align=True,
 )

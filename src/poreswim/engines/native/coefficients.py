@@ -97,7 +97,8 @@ def _stretches_and_steps(run: Run, current: Current | None) -> tuple[int, int]:
     longest = min(
         longest_time_step(rod, run.dynamics, True, run.fastest_spin)[0], LARGEST_TURN_BY_SHEAR / current.peak_shear
     )
-    return stretches, math.ceil(max(simulation.steps_per_interval, interval / longest) / stretches)
+    steps = max(simulation.steps_per_interval, interval / longest) / stretches
+    return stretches, MOST_STEPS_PER_KICK * math.ceil(steps / MOST_STEPS_PER_KICK)  # so that the bath can act rarely
 
 
 def step_coefficients(run: Run, feels_walls: bool, effects: Effects = _NO_EFFECTS) -> Coefficients:

@@ -12,7 +12,7 @@ import numpy as np
 
 from poreswim.engines.fates import FREE, Rules
 from poreswim.engines.native.algebra import dot
-from poreswim.engines.native.carrying import Carrier, carried, look_up_flow
+from poreswim.engines.native.carrying import Carrier, carried, look_up_flow, order_flow
 from poreswim.engines.native.coefficients import Coefficients
 from poreswim.engines.native.field import DistanceField
 from poreswim.engines.native.field_cells import fetch_corners, find_walls, order_corners
@@ -38,9 +38,9 @@ from poreswim.engines.native.table import (
     read3,
 )
 from poreswim.engines.native.table_column import column_at
-from poreswim.engines.sensing import Sensing, sense
+from poreswim.engines.sensing import Sensing, is_due, next_due, sense
 from poreswim.engines.watch import PUT_BACK, TURN_BACK, watch
-from poreswim.motility.controller import Triple, control
+from poreswim.motility.controller import NEVER, Triple, control
 from poreswim.motility.program import Minds, Program
 from poreswim.support.compiled import EntryPoint, helper, inlined
 
@@ -92,6 +92,8 @@ def _stretch_among_spheres(
             if carrier is not None:
                 rods = carried(rods, carrier, block)
         store_rods(table, block, rods)
+        if carrier is not None:
+            order_flow(table, cell_edges, carrier, block)
         if step.contact_gap:
             clearance = sphere_clearance(table, block, rods, grid, step.contact_gap, flat)
             store(table.floats, block, CLEARANCE, clearance)
@@ -133,6 +135,8 @@ def _stretch_in_image(
             if carrier is not None:
                 rods = carried(rods, carrier, block)
             store_rods(table, block, rods)
+            if carrier is not None and turn // 2 == step.steps - 1:
+                order_flow(table, cell_edges, carrier, block)
     return any_bead_in_a_wall(table)
 
 
@@ -172,14 +176,10 @@ def _pose(table: Table, agent: int, cell_edges: Triple) -> tuple[Triple, Triple]
     return position, (np.float64(x), np.float64(y), np.float64(z))
 
 
-@helper
-def _sense(table: Table, cell_edges: Triple, sensing: Sensing, minds: Minds, now: int) -> None:
-    for agent in range(len(table.column_of)):
-        sense(sensing, minds, agent, now, _pose(table, agent, cell_edges)[0])
-
-
 @inlined
-def _steer(table: Table, cell_edges: Triple, step: Coefficients, program: Program, minds: Minds, now: int) -> None:
+def _steer(
+    table: Table, cell_edges: Triple, step: Coefficients, program: Program, sensing: Sensing, minds: Minds, now: int
+) -> None:
     slot = now % len(minds.past_positions)
     for agent in range(len(table.column_of)):
         mind = minds.agents[agent]
@@ -187,12 +187,16 @@ def _steer(table: Table, cell_edges: Triple, step: Coefficients, program: Progra
             continue
         position, director = _pose(table, agent, cell_edges)
         column = column_at(table.floats, table.column_of[agent])
+        if sensing.apply and is_due(sensing, minds, agent, now):
+            sense(sensing, minds, agent, now, position)
         if control(program, minds, agent, now, slot, position, director, column[CLEARANCE] < 0):
             column[THRUST] = step.thrust_per_speed * mind.speed
             rate = math.sqrt(mind.spin[0] ** 2 + mind.spin[1] ** 2 + mind.spin[2] ** 2)
             column[REACH] = min(step.reach + step.reach_per_rate * rate, step.longest_reach)
             for axis in range(3):
                 column[TWIST + axis] = step.twist_per_rate * mind.spin[axis]
+        if sensing.apply and now + 1 < mind.wake < NEVER:
+            mind.wake = min(mind.wake, next_due(sensing, minds, agent))
     if step.contact_gap:  # the coming interval notes its contacts afresh
         for block in range(len(table.floats)):
             store(table.floats, block, CLEARANCE, absolute(load(table.floats, block, CLEARANCE)))
@@ -252,9 +256,7 @@ def advance(
     """
     for frame in range(len(frames.intervals)):
         while now < frames.intervals[frame]:
-            if sensing.apply:
-                _sense(table, cell_edges, sensing, minds, now)
-            _steer(table, cell_edges, step, program, minds, now)
+            _steer(table, cell_edges, step, program, sensing, minds, now)
             now += 1
             for _ in range(step.stretches):
                 if spheres is not None and _stretch_among_spheres(table, cell_edges, spheres, lids, carrier, step):

@@ -164,6 +164,16 @@ def to_float(_: Any, words: Any) -> Any:
 
 
 @intrinsic
+def to_words(_: Any, value: Any) -> Any:
+    """Convert float32 that are whole, and not negative, to uint32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.pack_array(builder, [builder.fptosi(builder.extract_value(arguments[0], 0), _WORDS)])
+
+    return LanesType(types.uint32, 1)(value), generate
+
+
+@intrinsic
 def as_floats(_: Any, words: Any) -> Any:
     """The same bits, read as float32."""
 
@@ -308,6 +318,23 @@ def store(_: Any, table: Any, block: Any, row: Any, value: Any) -> Any:
             builder.store(builder.extract_value(arguments[3], index), pointer, align=4)
 
     return types.none(table, block, row, value), generate
+
+
+@type_callable(operator.getitem)
+def _type_gather(_: Any) -> Any:
+    return lambda values, places: SCALAR if isinstance(values, types.Array) and isinstance(places, LanesType) else None
+
+
+@lower_builtin(operator.getitem, types.Array, LanesType)
+def _gather(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`values[places]` reads a flat array of float32 at each lane's own place."""
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    places = builder.extract_value(arguments[1], 0)
+    found = _FLOATS(None)
+    for lane in map(_INT, range(WIDTH)):
+        place = builder.zext(builder.extract_element(places, lane), ir.IntType(64))
+        found = builder.insert_element(found, builder.load(builder.gep(array.data, [place])), lane)
+    return cgutils.pack_array(builder, [found])
 
 
 @intrinsic

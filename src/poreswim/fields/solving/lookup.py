@@ -5,7 +5,6 @@ between the nodes too, so tracers gather nowhere. A mirror image beyond a side r
 that side. One beyond an end reverses the two others, and a potential.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from poreswim.support.compiled import EntryPoint, inlined
 
 Triple = tuple[float, float, float]
 _GHOSTS = 3  # nodes along each axis, beyond the cells
-Single = Any  # a float32, which numba keeps in single precision
+Single = Any  # a float32, or in the kernel one for each of its lanes
 _HALF: Single = np.float32(0.5)
 
 
@@ -23,10 +22,11 @@ class Lattice(NamedTuple):
     """A solution as compiled code reads it."""
 
     values: np.ndarray  # flat
-    strides: tuple[int, int, int]  # from a node to the next along x and along y, and to its next component
+    strides: tuple[int, int, int]  # from a node to the next along each axis. Its components follow each other
     per_cell: Triple  # 1 / spacing
     counts: Triple
     periods: Triple  # in cells; twice the count, if the sample is mirrored
+    per_period: Triple  # 1 / periods
     axis: int
 
 
@@ -34,17 +34,17 @@ def lattice_of(solution: Solution) -> Lattice:
     """Return the lattice of a solution."""
     values = np.asarray(solution.values).reshape(-1)
     values.setflags(write=False)  # like one that is mapped from a file, so that both need the same machine code
-    _, along_x, along_y, along_z = solution.values.shape
-    strides = (along_y * along_z, along_z, along_x * along_y * along_z)
+    along_x, along_y, along_z, components = solution.values.shape
+    strides = (along_y * along_z * components, along_z * components, components)
     x, y, z = (float(count - _GHOSTS) for count in (along_x, along_y, along_z))
     copies = 1 if solution.periodic else 2
     dx, dy, dz = solution.spacing
-    return Lattice(
-        values, strides, (1 / dx, 1 / dy, 1 / dz), (x, y, z), (copies * x, copies * y, copies * z), solution.axis
-    )
+    periods = (copies * x, copies * y, copies * z)
+    per_period = (1 / periods[0], 1 / periods[1], 1 / periods[2])
+    return Lattice(values, strides, (1 / dx, 1 / dy, 1 / dz), (x, y, z), periods, per_period, solution.axis)
 
 
-NO_LATTICE = lattice_of(Solution(np.zeros((1, 4, 4, 4), np.float32), (1.0, 1.0, 1.0), True, 0, {}))
+NO_LATTICE = lattice_of(Solution(np.zeros((4, 4, 4, 1), np.float32), (1.0, 1.0, 1.0), True, 0, {}))
 
 
 @inlined
@@ -52,7 +52,7 @@ def _folded(lattice: Lattice, position: Triple, axis: int) -> tuple[int, Single,
     """Return the nearest face in the sample, the way from it in cells, and −1 in a mirror image or else 1."""
     period = lattice.periods[axis]
     place = position[axis] * lattice.per_cell[axis]
-    place -= math.floor(place / period) * period
+    place -= np.floor(place * lattice.per_period[axis]) * period
     is_mirrored = place > lattice.counts[axis]
     place = period - place if is_mirrored else place
     face = min(max(int(place + 0.5), 0), int(lattice.counts[axis]))  # even a runaway reads in bounds
@@ -60,11 +60,21 @@ def _folded(lattice: Lattice, position: Triple, axis: int) -> tuple[int, Single,
 
 
 @inlined
+def place_of(lattice: Lattice, position: Triple) -> tuple[int, Triple, Triple]:
+    """Return the first of the nodes around a position, and along each axis its way and its sign from `_folded`."""
+    i, x, sign_x = _folded(lattice, position, 0)
+    j, y, sign_y = _folded(lattice, position, 1)
+    k, z, sign_z = _folded(lattice, position, 2)
+    to_x, to_y, to_z = lattice.strides
+    return i * to_x + j * to_y + k * to_z, (x, y, z), (sign_x, sign_y, sign_z)
+
+
+@inlined
 def _spline(values: np.ndarray, first: int, stride: int, way: float) -> tuple[float, float]:
     """Return the value and the slope of the B-spline of three nodes, at `way` from the middle one."""
-    before, middle = values[np.uint64(first)], values[np.uint64(first + stride)]
+    before, middle = values[first], values[first + stride]
     rise = middle - before
-    bend = values[np.uint64(first + 2 * stride)] - middle - rise
+    bend = values[first + 2 * stride] - middle - rise
     ahead = way + _HALF
     return middle + way * rise + _HALF * ahead * ahead * bend, rise + ahead * bend
 
@@ -88,17 +98,15 @@ def _component(values: np.ndarray, first: int, strides: tuple[int, int, int], wa
 
 
 @inlined
-def velocity_at(lattice: Lattice, position: Triple) -> tuple[Triple, Triple, Triple, Triple]:
-    """Return the velocity, and its derivatives along x, along y and along z, for each µm."""
-    i, x, sign_x = _folded(lattice, position, 0)
-    j, y, sign_y = _folded(lattice, position, 1)
-    k, z, sign_z = _folded(lattice, position, 2)
-    to_x, to_y, to_next = lattice.strides
-    first = i * to_x + j * to_y + k
-    u, u_x, u_y, u_z = _component(lattice.values, first, (to_x, to_y, 1), (x, y, z))
-    v, v_y, v_x, v_z = _component(lattice.values, first + to_next, (to_y, to_x, 1), (y, x, z))
-    w, w_z, w_x, w_y = _component(lattice.values, first + 2 * to_next, (1, to_x, to_y), (z, x, y))
-    downstream = (sign_x, sign_y, sign_z)[lattice.axis]
+def velocity_at(lattice: Lattice, first: int, ways: Triple, signs: Triple) -> tuple[Triple, Triple, Triple, Triple]:
+    """Return the velocity at a place, and its derivatives along x, along y and along z, for each µm."""
+    x, y, z = ways
+    sign_x, sign_y, sign_z = signs
+    to_x, to_y, to_z = lattice.strides
+    u, u_x, u_y, u_z = _component(lattice.values, first, (to_x, to_y, to_z), (x, y, z))
+    v, v_y, v_x, v_z = _component(lattice.values, first + 1, (to_y, to_x, to_z), (y, x, z))
+    w, w_z, w_x, w_y = _component(lattice.values, first + 2, (to_z, to_x, to_y), (z, x, y))
+    downstream = signs[lattice.axis]
     a, b, c = sign_x * downstream, sign_y * downstream, sign_z * downstream
     per_x = sign_x * np.float32(lattice.per_cell[0])
     per_y = sign_y * np.float32(lattice.per_cell[1])
@@ -114,26 +122,23 @@ def velocity_at(lattice: Lattice, position: Triple) -> tuple[Triple, Triple, Tri
 @inlined
 def potential_at(lattice: Lattice, position: Triple) -> float:
     """Return a potential, interpolated linearly between the centres of the cells."""
-    i, x, sign_x = _folded(lattice, position, 0)
-    j, y, sign_y = _folded(lattice, position, 1)
-    k, z, sign_z = _folded(lattice, position, 2)
+    first, (x, y, z), signs = place_of(lattice, position)
     to_x, to_y, _ = lattice.strides
-    first = i * to_x + j * to_y + k
     low = _between(_along_z(lattice.values, first, z), _along_z(lattice.values, first + to_y, z), y)
     high = _between(_along_z(lattice.values, first + to_x, z), _along_z(lattice.values, first + to_x + to_y, z), y)
-    return (sign_x, sign_y, sign_z)[lattice.axis] * _between(low, high, x)
+    return signs[lattice.axis] * _between(low, high, x)
 
 
 @inlined
 def _along_z(values: np.ndarray, first: int, way: float) -> float:
-    return _between(values[np.uint64(first)], values[np.uint64(first + 1)], way)
+    return _between(values[first], values[first + 1], way)
 
 
 @EntryPoint
 def _fill_velocities(lattice: Lattice, points: np.ndarray, found: np.ndarray) -> None:
     for at in range(len(points)):
-        position = points[at, 0], points[at, 1], points[at, 2]
-        found[at, 0], found[at, 1], found[at, 2] = velocity_at(lattice, position)[0]
+        first, ways, signs = place_of(lattice, (points[at, 0], points[at, 1], points[at, 2]))
+        found[at, 0], found[at, 1], found[at, 2] = velocity_at(lattice, first, ways, signs)[0]
 
 
 @EntryPoint

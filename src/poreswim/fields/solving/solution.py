@@ -35,7 +35,7 @@ class Problem(NamedTuple):
 class Solution:
     """A field of unit strength along the positive sense of its axis."""
 
-    values: np.ndarray  # float32 [component, x, y, z], with the ghosts of `Grid.padded`
+    values: np.ndarray  # float32 [x, y, z, component], with the ghosts of `Grid.padded`
     spacing: tuple[float, ...]  # in µm
     periodic: bool
     axis: int

@@ -29,9 +29,9 @@ def _extremes(grid: Grid, flow: StokesFlow) -> tuple[float, float]:
 def _flow_on(grid: Grid, periodic: bool, threads: int) -> Solution:
     flow = solve_stokes(grid, threads)
     peak, shear = _extremes(grid, flow)
-    values = np.empty((3, *(count + 3 for count in grid.distance.shape)), np.float32)
+    values = np.empty((*(count + 3 for count in grid.distance.shape), 3), np.float32)
     for normal in range(3):
-        values[normal] = grid.padded(flow.velocities[normal], normal)
+        values[..., normal] = grid.padded(flow.velocities[normal], normal)
     values /= np.float32(flow.permeability)
     facts = {
         "permeability_um2": flow.permeability,
@@ -64,7 +64,7 @@ def _attractant_on(grid: Grid, periodic: bool) -> Solution:
     if periodic:  # any constant may be added, so let the inlet have the concentration that is given
         detour -= np.nanmean(detour.take([0, -1], grid.axis))
     facts = {"tortuosity": grid.porosity_of() / diffusion.flux, "voxel_size_um": float(grid.spacing[0])}
-    values = grid.padded(continued_into_the_solid(grid, detour))[None]
+    values = grid.padded(continued_into_the_solid(grid, detour))[..., None]
     return Solution(np.ascontiguousarray(values, np.float32), tuple(grid.spacing.tolist()), periodic, grid.axis, facts)
 
 
@@ -76,7 +76,7 @@ def solve_attractant(medium: Medium, problem: Problem, demand: Demand) -> Soluti
 
     site = Site.of(medium)
     solution = refined(solve, "tortuosity", problem, site, demand)
-    x, y, z = (count - 3 for count in solution.values.shape[1:])
+    x, y, z = (count - 3 for count in solution.values.shape[:3])
     grid = Grid.of(medium, first_counts(site, demand) if site.voxel_size else (x, y, z), problem.axis)
     solution.facts["voxel_tortuosity"] = math.inf
     if _leads_across(grid):
