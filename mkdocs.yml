@@ -31,6 +31,8 @@ nav:
       - docs/spheres.md
       - docs/chips.md
       - docs/fields.md
+      - docs/flow.md
+      - docs/taxis.md
       - docs/tracks.md
       - docs/fitting.md
   - What you get:
@@ -51,6 +53,8 @@ nav:
       - docs/claims.md
       - docs/search.md
       - docs/ecoli.md
+      - docs/findings/flow.md
+      - docs/findings/chemotaxis.md
   - Other machines:
       - docs/clusters.md
       - docs/espresso.md

@@ -11,6 +11,7 @@ media:
 
 swimmers:
   sticky: {pattern: run_and_tumble, attachment_rate: 2 /s, detachment_rate: 1 /s}
+  climber: {pattern: run_and_tumble, chemotaxis: brown_berg}
 
 sweeps:
   - name: engines
@@ -26,4 +27,14 @@ sweeps:
     media: [loose]
     swimmers: [run_and_reverse, sticky]
     column: {length: 30 um}
+    replicas: 1
+  - name: chemotaxis
+    media: [bulk, loose]
+    swimmers: [climber]
+    attractant: {along: y, concentration: 100 uM, gradient: 60 uM/mm}
+    replicas: 1
+  - name: alignment
+    media: [bulk, loose]
+    swimmers: [straight]
+    alignment: {along: z, rate: 1.5 /s}
     replicas: 1

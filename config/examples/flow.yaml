@@ -1,6 +1,5 @@
 # Which way of swimming gets through first in a flow, and which is held back? See docs/findings/flow.md.
 study: flow
-simulation: {agents: 96, warmup: 10 s, duration: 60 s}
 characterisation: {voxel_size: 1 um}
 
 media:
@@ -11,10 +10,22 @@ swimmers:
   passive: {pattern: straight, speed: 0 um/s}
 
 sweeps:
-  - name: column
-    media: [spheres, pillars]
-    swimmers: [straight, run_and_tumble, run_reverse_flick, run_and_reverse, reverse_when_stuck, passive]
+  - name: still
+    media: &media [spheres, pillars]
+    swimmers: &all [straight, run_and_tumble, run_reverse_flick, run_and_reverse, reverse_when_stuck, passive]
     column: {length: 400 um}
-    vary: {flow.pore_velocity: [0 um/s, 28 um/s, 280 um/s]}
-    simulation: {duration: 100 s}
+    simulation: {agents: 64, duration: 1200 s}
+    replicas: 3
+  - name: column
+    media: *media
+    swimmers: *all
+    column: {length: 400 um}
+    vary: {flow.pore_velocity: &velocities [7 um/s, 28 um/s, 280 um/s]}
+    simulation: {agents: 320, duration: 150 s}
+    replicas: 3
+  - name: dispersion
+    media: [spheres]
+    swimmers: [run_and_tumble, run_and_reverse, passive]
+    vary: {flow.pore_velocity: *velocities}
+    simulation: {agents: 128, warmup: 10 s, duration: 100 s}
     replicas: 3

@@ -118,7 +118,7 @@ def judge(motion: Motion, run: Run, scales: Scales, window: Window) -> Verdict:
     unhindered_msd = free.msd(lags[-1], motion.dimensions) + 2 * motion.dimensions * thermal * lags[-1]
     # Cells that drift on in a tight bunch spread little, but no wall holds them.
     drifted = (motion.drift_speed * lags[-1]) ** 2
-    may_be_held = math.isfinite(scales.pore) and drifted <= msd[-1]
+    may_be_held = math.isfinite(scales.pore) and bool(drifted <= msd[-1])
     trapped = may_be_held and bool(
         (exponent < TRAPPED_EXPONENT and motion.d_eff(window).mean() < (free.diffusivity + thermal) / 2)
         or (stays_near(msd[-1], run.rod.length) and msd[-1] < HELD_MSD * unhindered_msd)
