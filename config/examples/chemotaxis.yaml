@@ -1,12 +1,12 @@
 # Which way of swimming climbs a gradient best, and is it the best explorer? See docs/findings/chemotaxis.md.
 study: chemotaxis
-simulation: {agents: 128, warmup: 10 s, duration: 150 s}
+simulation: {agents: 128, warmup: 10 s, duration: 400 s}
 characterisation: {voxel_size: 0.5 um}
 
 media:
   bulk: {spheres: 0}
   open: {porosity: 0.75, box: 50 um}
-  medium: {porosity: 0.5, box: 50 um}
+  narrow: {porosity: 0.5, box: 50 um}
   tight: {porosity: 0.3, box: 50 um}
 
 patterns:
@@ -29,7 +29,7 @@ swimmers:
 
 sweeps:
   - name: climb
-    media: [bulk, open, medium, tight]
+    media: [bulk, open, narrow, tight]
     swimmers: [tumble, flick, reverse, both]
     attractant: &ramp {concentration: 100 uM, gradient: 20 uM/mm}
     vary: {run_time: [0.3 s, 1 s, 3 s]}
@@ -37,7 +37,7 @@ sweeps:
     characterised: 1
   # The best explorer has no runs that chemotaxis could lengthen.
   - name: explorer
-    media: [bulk, open, medium, tight]
+    media: [bulk, open, narrow, tight]
     swimmers: [reverse_when_stuck]
     attractant: *ramp
     replicas: 3

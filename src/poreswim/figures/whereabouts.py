@@ -95,8 +95,8 @@ def keep_whereabouts(name: str, medium: Medium, swimmers: Sequence[dict[str, Any
     porosity = _porosity(medium)
     arrays = {"solid": section.solid()}
     for at, (environment, run, positions) in enumerate(zip(places, runs, recorded, strict=True)):
-        for name, solution in environment.solutions.items():
-            arrays[f"shade_{at}"], arrays[f"lines_{at}"] = backdrop(section, SOLVED[name], solution)
+        for field, solution in environment.solutions.items():
+            arrays[f"shade_{at}"], arrays[f"lines_{at}"] = backdrop(section, SOLVED[field], solution)
         tracks = section.scattered(short_tracks(environment, run, TRACKS, duration)[1])
         arrays[f"tracks_{at}"] = section.seen(tracks[:: math.ceil(len(tracks) / TRACK_POINTS)]).astype(np.float32)
         if len(positions):

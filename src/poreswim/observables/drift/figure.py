@@ -15,6 +15,7 @@ from poreswim.plotting.cases import curve_names, parameter_columns
 from poreswim.plotting.markers import draw_markers, flag_entries
 
 MOST_MEDIA = 12
+MOST_TICKS = 5  # that are put at the values themselves
 ROW_HEIGHT = 1.9  # inches
 WIDE_RANGE = 30  # from here on, an axis is logarithmic
 _PANELS = {
@@ -60,6 +61,9 @@ def _label_places(axes: Axes, rows: pd.DataFrame, label: str) -> None:
     places = np.unique(rows.place.dropna())
     if len(places) and 0 < WIDE_RANGE / 3 * places[0] <= places[-1]:
         axes.set_xscale("log")
+        if len(places) <= MOST_TICKS:
+            axes.set_xticks(places, [f"{place:.3g}" for place in places])
+            axes.minorticks_off()
     axes.set_xlabel(label)
 
 
