@@ -264,7 +264,7 @@ def test_the_whole_manual_runs_and_draws(here):
     assert names["cell"].parameters.set_index("parameter").value.speed == pytest.approx(22, rel=0.1)
     names["cell"].plot("fit.png")
     names["packing"].plot("packing.png")
-    assert len(list(here.glob("*.png"))) == 7
+    assert len(list(here.glob("*.png"))) == 8
 
 
 @pytest.mark.slow

@@ -75,7 +75,9 @@ def test_an_edit_is_noticed_in_a_copy_and_the_old_runs_return_with_their_setting
     printed = run(copy, viscosity=1)
     assert "2 × run: fluid.viscosity was 0.89 and is 1" in printed and "superseded" in printed
     assert tables_in(copy) != tables_in(first) and set(before) < set(runs_in(copy))
-    assert "simulate_run" not in run(copy) and tables_in(copy) == tables_in(first)
+    both = runs_in(copy)
+    run(copy)
+    assert runs_in(copy) == both and tables_in(copy) == tables_in(first)
 
 
 @pytest.mark.slow

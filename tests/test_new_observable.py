@@ -18,7 +18,7 @@ sweeps: [{name: a, media: [bulk], swimmers: [straight], replicas: 2}]
 @pytest.mark.slow
 def test_one_file_and_one_line_give_a_new_table(tmp_path, monkeypatch):
     section = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("## A new observable")[1]
-    module, line = re.findall("(?s)```python\n(.*?)```", section)[:2]
+    module, line = re.findall("(?s)```(?:python|text)\n(.*?)```", section)[:2]
     project = copy_of_the_project(tmp_path / "project", monkeypatch)
     (project / "src/poreswim/observables/reach.py").write_text(module, encoding="utf-8")
     registry = project / "src/poreswim/observables/registry.py"

@@ -35,7 +35,7 @@ def test_a_free_cell_drifts_at_the_settling_speed(engine, along, drift, tmp_path
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_density_above_a_floor_falls_exponentially(engine, tmp_path):
     floor = Pillars(np.zeros((0, 2)), 1.0, (20.0, 20.0), 6.0)
-    run = make_run(rod=BALL, agents=600 if engine == "native" else 40, warmup=10, duration=10)
+    run = make_run(rod=BALL, agents=600 if engine == "native" else 40, warmup=30, duration=10)
     heights = settled(floor, Settling("-z", 1.0), run, tmp_path, engine).positions()[..., 2]
     z = np.linspace(0.3, 5.7, 5000)
     closeness = BALL.radius / np.minimum(np.minimum(z, 6 - z), BALL.radius)

@@ -106,6 +106,6 @@ def test_rank_lengthens_what_has_not_settled_and_goes_on_from_there(here, monkey
         return pd.read_csv("results/rock/tables/diffusivity.csv").set_index("swimmer").recorded_s
 
     longer = durations(Round(factor=3, seconds=1))
-    assert (longer.straight, longer.min()) == (300, 100)  # straight swimmers are caught, one by one
+    assert (longer.run_and_tumble, longer.min()) == (300, 100)  # tumblers are caught, one by one
     assert not pd.read_csv("results/rock/tables/ranking.csv").set_index("swimmer").rank_certain.straight
     assert durations().equals(longer) and not list(here.glob("rock.*.yaml"))

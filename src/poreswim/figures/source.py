@@ -80,7 +80,7 @@ def closeness(row: Any, ranking: pd.DataFrame) -> list[str]:
     """Return, in words, the others that a row of a ranking could change places with, and why."""
     rivals = ranking.swimmer[ranking.medium == row.medium].unique()
     return [
-        f"{words} {', '.join(others)}"
+        f"{words} {', '.join(f'{name} with other values' if name == row.swimmer else name for name in others)}"
         for column, words in _DOUBTS_OF_A_RANK.items()
         if (others := names_in(getattr(row, column, ""), rivals))
     ]

@@ -234,7 +234,7 @@ class Stage:
             "receipt": job.receipt if isinstance(job, DerivedJob) else None,
             "forced": self._is_forced(job, jobs),
             "warm": _warm_folder() if is_here and not invocation.is_benchmarked(jobs.locate(job.output)) else None,
-            "preparations": ["poreswim.jobs.records", *job.preparations],
+            "preparations": ["poreswim.study.records", *job.preparations],
         }
         python = "python" if "conda" in invocation.deployments else sys.executable
         script = shlex.join([python, str(SCRIPTS / f"{job.script}.py")])

@@ -29,7 +29,7 @@ def _options() -> dict[str, list[str]]:
 
 def _is_made(task: Task, job: dict[str, Any]) -> bool:
     """Return whether the stored result is the one that is wanted. One of other settings is set aside."""
-    from poreswim.jobs.records import STORED, Shelf, is_fit_of
+    from poreswim.study.records import STORED, Shelf, is_fit_of
     from poreswim.support.identity import identity_of
 
     path = Path(task.output)
@@ -64,7 +64,7 @@ def running() -> Iterator[Task]:
         for output in task.outputs:
             Path(output).parent.mkdir(parents=True, exist_ok=True)
         yield task
-        from poreswim.jobs.records import write_receipt
+        from poreswim.study.records import write_receipt
 
         for output in task.outputs if job["receipt"] else ():
             write_receipt(Path(output), job["receipt"])

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from poreswim.analysis.fit import default_window
 from poreswim.fields.solving.solution import Problem
 from poreswim.jobs.job import DRAWING, DerivedJob, Job
-from poreswim.jobs.records import STORED
 from poreswim.model.numerics import earlier_choices, is_the_papers
 from poreswim.model.rod import Rod
 from poreswim.model.settings import Simulation
@@ -19,6 +18,7 @@ from poreswim.study import costs, layout
 from poreswim.study.geometries import PlannedMedium
 from poreswim.study.plan import Case, Plan
 from poreswim.study.preflight import check_engine
+from poreswim.study.records import STORED
 from poreswim.study.swimmers import Swimmer
 from poreswim.support.identity import UNRECORDED_VERSION, VERSIONS, MadeFrom, identity_of, run_made_from
 

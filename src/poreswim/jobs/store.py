@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from poreswim.jobs.job import DerivedJob, Job, wildcards_of
-from poreswim.jobs.records import DAMAGED, STORED, Shelf, is_fit_of, read_receipt, receipt_of, write_receipt
 from poreswim.jobs.stages import FitJob, StudyJobs
 from poreswim.observables import registry
+from poreswim.study.records import DAMAGED, STORED, Shelf, is_fit_of, read_receipt, receipt_of, write_receipt
 from poreswim.support.errors import InputError
 from poreswim.support.files import file_digest
 from poreswim.support.identity import MadeFrom, differences, identity_of, plain
