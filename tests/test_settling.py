@@ -39,7 +39,7 @@ def test_the_density_above_a_floor_falls_exponentially(engine, tmp_path):
     heights = settled(floor, Settling("-z", 1.0), run, tmp_path, engine).positions()[..., 2]
     z = np.linspace(0.3, 5.7, 5000)
     closeness = BALL.radius / np.minimum(np.minimum(z, 6 - z), BALL.radius)
-    weight = np.exp(-z * 1.0 / run.dynamics.diffusivity - (closeness**6 - 1) ** 2)
+    weight = np.exp(-z * 1.0 / run.dynamics.diffusivity - 5 * (closeness**6 - 1) ** 2)  # a ball's five beads coincide
     assert_mean(heights.mean(axis=0), np.average(z, weights=weight))
     assert_mean((heights > 1.5).mean(axis=0), np.average(z > 1.5, weights=weight))
 
