@@ -21,7 +21,7 @@ from poreswim.support.errors import InputError
 _LINEAR = -1  # in place of a signal's number
 _LARGEST_EXPONENT = 20.0
 _LONGEST_WAIT = 24  # control intervals
-_SHARE_OF_THE_MEMORY = 0.125  # that a cell may wait. Its filter is then right to 0.2%
+_SHARE_OF_THE_MEMORY = 0.125  # that a cell may wait, so that its filter changes little meanwhile
 _signal_at = inlined(signal_at)
 
 
